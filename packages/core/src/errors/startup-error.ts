@@ -1,0 +1,49 @@
+import { remedies, type StartupCode } from './catalogue.js';
+
+/** One reason why an application cannot start. */
+export interface StartupProblem {
+  /** A stable code, listed in docs/errors.md. */
+  readonly code: string;
+  readonly message: string;
+  readonly remedy: string;
+  readonly cause?: unknown;
+}
+
+/** What `listen` rejects with. It lists every problem that was found, not only the first. */
+export class StartupError extends Error {
+  override readonly name: string = 'StartupError';
+  /** The first problem's code. */
+  readonly code: string | undefined;
+  declare readonly problems: readonly StartupProblem[];
+
+  constructor(problems: readonly StartupProblem[]) {
+    const lines = problems.map(({ code, message, remedy }) => `\n  [${code}] ${message}\n    ${remedy}`);
+    const cause = problems.find((problem) => problem.cause !== undefined)?.cause;
+    super(`The application cannot start:${lines.join('')}`, cause === undefined ? undefined : { cause });
+    this.code = problems[0]?.code;
+    // Hidden from inspection, which would print every problem a second time.
+    Object.defineProperty(this, 'problems', { value: problems });
+  }
+}
+
+/** Collects the problems of one start, so that they are reported together. */
+export class Diagnostics {
+  readonly #problems: StartupProblem[] = [];
+
+  report(code: StartupCode, message: string, cause?: unknown): void {
+    if (this.#problems.some((problem) => problem.code === code && problem.message === message)) return;
+    this.#problems.push({ code, message, remedy: remedies[code], cause });
+  }
+
+  throwIfAny(): void {
+    if (this.#problems.length > 0) throw new StartupError(this.#problems);
+  }
+}
+
+export function startupError(code: StartupCode, message: string, cause?: unknown): StartupError {
+  return new StartupError([{ code, message, remedy: remedies[code], cause }]);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,29 @@
+// Usage: node scripts/test.mjs [--suite name] [part of a file's path ...]
+//
+// Tests are compiled by tsc, since they need decorator metadata. The folders in `separate` need more than Node and
+// run only when --suite names them.
+import { readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { install, root, run, tsc } from './toolchain.mjs';
+
+const separate = ['packaging', 'external'];
+const { values, positionals } = parseArgs({ options: { suite: { type: 'string' } }, allowPositionals: true });
+const output = join(root, 'build', 'tests');
+
+install();
+await import('./build.mjs');
+tsc('--project', 'examples');
+rmSync(output, { recursive: true, force: true });
+tsc('--project', 'tsconfig.test.json');
+
+const files = readdirSync(output, { recursive: true })
+  .map((path) => path.replaceAll('\\', '/'))
+  .filter((path) => path.endsWith('.test.js'))
+  .filter((path) => separate.find((suite) => path.startsWith(`test/${suite}/`)) === values.suite)
+  .filter((path) => positionals.length === 0 || positionals.some((part) => path.includes(part)))
+  .map((path) => join(output, path));
+if (files.length === 0) throw new Error('No test file matches.');
+
+const flags = ['--enable-source-maps', '--test-reporter=spec', '--test-concurrency=2', '--test-timeout=300000'];
+run(process.execPath, ['--test', ...flags, ...files]);

@@ -1,0 +1,26 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const root = fileURLToPath(new URL('..', import.meta.url));
+
+/** Runs a command to its end, and ends this process too if it fails. */
+export function run(command, args, options = {}) {
+  const { status, error } = spawnSync(command, args, { cwd: root, stdio: 'inherit', ...options });
+  if (error) throw error;
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+/** Installs a folder's locked dependencies, unless they are newer than its lock file. */
+export function install(folder = root) {
+  const marker = join(folder, 'node_modules', '.package-lock.json');
+  if (existsSync(marker) && statSync(marker).mtimeMs >= statSync(join(folder, 'package-lock.json')).mtimeMs) return;
+  // The compiler is a development dependency, and NODE_ENV=production would leave it out.
+  const args = ['ci', '--ignore-scripts', '--include=dev', '--no-audit', '--no-fund'];
+  run('npm', args, { cwd: folder, shell: process.platform === 'win32' });
+}
+
+export function tsc(...args) {
+  run(process.execPath, [join(root, 'node_modules', 'typescript', 'bin', 'tsc'), ...args]);
+}
