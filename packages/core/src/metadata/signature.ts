@@ -7,6 +7,8 @@ export interface SourceParameter {
   readonly name: string | undefined;
   readonly hasDefault: boolean;
   readonly rest: boolean;
+  /** Present where the default is plain data (`3`, `'a'`, `[]`, `{}`), which shows that the type is no class. */
+  readonly literalDefault?: true;
 }
 
 // Most signatures are lists of plain names, and these spare them the parser's loading time.
@@ -69,5 +71,12 @@ function describe(pattern: Acorn.Pattern): SourceParameter {
   const hasDefault = pattern.type === 'AssignmentPattern';
   const rest = pattern.type === 'RestElement';
   const target = hasDefault ? pattern.left : rest ? pattern.argument : pattern;
-  return { name: target.type === 'Identifier' ? target.name : undefined, hasDefault, rest };
+  const parameter = { name: target.type === 'Identifier' ? target.name : undefined, hasDefault, rest };
+  return hasDefault && isLiteral(pattern.right) ? { ...parameter, literalDefault: true } : parameter;
+}
+
+function isLiteral(node: Acorn.Expression): boolean {
+  if (node.type === 'Literal') return node.value !== null;
+  if (node.type === 'UnaryExpression') return node.operator !== 'void';
+  return ['TemplateLiteral', 'BinaryExpression', 'ArrayExpression', 'ObjectExpression'].includes(node.type);
 }
