@@ -1,1 +1,1 @@
-export const pending = true;
+export { SingletonBeanFactory as default } from './singleton-factory.js';
