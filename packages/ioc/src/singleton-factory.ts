@@ -13,23 +13,23 @@ import { container, instanceCachingFactory, type DependencyContainer } from 'tsy
 export class SingletonBeanFactory implements BeanFactory {
   readonly name: string = 'singleton';
   readonly #container: DependencyContainer = container.createChildContainer();
-  readonly #tokens = new Map<BeanDefinition, symbol>();
+  readonly #beans = new Map<BeanDefinition, { readonly token: symbol; instance: unknown }>();
 
   register(definition: BeanDefinition, create: () => unknown): void {
     const token = Symbol(definition.name);
     this.#container.register(token, { useFactory: instanceCachingFactory(() => create()) });
-    this.#tokens.set(definition, token);
+    this.#beans.set(definition, { token, instance: undefined });
   }
 
   get(definition: BeanDefinition): unknown {
-    const token = this.#tokens.get(definition);
-    if (token === undefined)
-      throw new Error(`The bean ${definition.name} is not registered, or its factory is closed.`);
-    return this.#container.resolve(token);
+    const bean = this.#beans.get(definition);
+    if (bean === undefined) throw new Error(`The bean ${definition.name} is not registered, or its factory is closed.`);
+    // This runs for each request, and tsyringe allocates a context for each look-up, even of a cached instance.
+    return (bean.instance ??= this.#container.resolve(bean.token));
   }
 
   close(): void {
-    this.#tokens.clear();
+    this.#beans.clear();
     this.#container.reset();
   }
 }

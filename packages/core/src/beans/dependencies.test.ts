@@ -100,7 +100,7 @@ test('without metadata, @Inject is enough', async () => {
 
 test('without metadata, no parameter is left undefined or quietly given its default', () => {
   class Late {
-    constructor(_period = 5, _clock: Clock, { now: _ }: DateConstructor, _spare = new Clock()) {}
+    constructor(_period = 5, _clock: Clock, { now: _now }: DateConstructor, _spare = new Clock()) {}
   }
   class Base {
     constructor(_clock: Clock) {}
