@@ -1,0 +1,106 @@
+import type { $ZodType, $ZodTypes } from 'zod/v4/core';
+
+/** A schema of zod 4 or zod/mini. This module reads definitions only, so it does not load zod. */
+export type Schema<Output = unknown> = $ZodType<Output>;
+
+export type Definition = $ZodTypes['_zod']['def'];
+
+export function isSchema(value: unknown): value is Schema {
+  return typeof value === 'object' && value !== null && '_zod' in value;
+}
+
+export function definitionOf(schema: Schema): Definition {
+  return (schema as $ZodTypes)._zod.def;
+}
+
+/** The members of a definition that hold a schema or a list of them, besides an object's `shape`. */
+export const childKeys = [
+  'innerType',
+  'element',
+  'catchall',
+  'options',
+  'left',
+  'right',
+  'items',
+  'rest',
+  'keyType',
+  'valueType',
+  'in',
+  'out',
+] as const;
+
+/** What a `z.lazy` stands for. Unlike its getter, this gives the same instance each time. */
+export function resolveLazy(schema: Schema): Schema {
+  return (schema._zod as unknown as { innerType: Schema }).innerType;
+}
+
+export function childrenOf(schema: Schema): Schema[] {
+  const definition = definitionOf(schema);
+  if (definition.type === 'lazy') return [resolveLazy(schema)];
+  const children = childKeys.flatMap((key): unknown => Reflect.get(definition, key)).filter(isSchema);
+  return definition.type === 'object' ? [...Object.values(definition.shape), ...children] : children;
+}
+
+/** A recursive schema that a function builds anew at each level has no end, so walks stop here. */
+const maxNodes = 5000;
+
+/** Whether a schema, or any inside it, may pass a test. True also for one too large to search. */
+export function mayContain(root: Schema, test: (schema: Schema) => boolean): boolean {
+  const seen = new Set([root]);
+  for (const schema of seen) {
+    if (test(schema) || seen.size > maxNodes) return true;
+    for (const child of childrenOf(schema)) seen.add(child);
+  }
+  return false;
+}
+
+/** The schemas that meet the input itself: what is left after opening wrappers, unions and pipes. */
+export function inputsOf(root: Schema): Schema[] {
+  const inputs: Schema[] = [];
+  const seen = new Set([root]);
+  for (const schema of seen) {
+    if (seen.size > maxNodes) break;
+    const definition = definitionOf(schema);
+    if (definition.type === 'pipe') seen.add(passesInputOn(definition.in) ? definition.out : definition.in);
+    else if ('innerType' in definition || ['union', 'intersection', 'lazy'].includes(definition.type)) {
+      for (const child of childrenOf(schema)) seen.add(child);
+    } else inputs.push(schema);
+  }
+  return inputs;
+}
+
+/** Whether the first half of a pipe says nothing of the input's type, as in `z.preprocess`. */
+export function passesInputOn(schema: Schema): boolean {
+  return ['transform', 'any', 'unknown'].includes(definitionOf(schema).type);
+}
+
+/** Whether a schema is prepared for no value: it is optional, or has a default. */
+export function allowsAbsence(schema: Schema): boolean {
+  const definition = definitionOf(schema);
+  if (definition.type === 'pipe' && passesInputOn(definition.in)) return allowsAbsence(definition.out);
+  return schema._zod.optin !== undefined;
+}
+
+/** The class of a `z.instanceof`. */
+export function instanceClassOf(schema: Schema): unknown {
+  return schema._zod.bag['Class'];
+}
+
+const openTypes = ['any', 'unknown', 'custom', 'transform'];
+
+export function isOpen(schema: Schema): boolean {
+  return openTypes.includes(definitionOf(schema).type) && instanceClassOf(schema) === undefined;
+}
+
+export function isList(schema: Schema): boolean {
+  return ['array', 'tuple', 'set'].includes(definitionOf(schema).type);
+}
+
+/** Whether the empty string is a value to a schema, rather than a field left blank. */
+export function takesBlank(schema: Schema): boolean {
+  return inputsOf(schema).some((input) => {
+    const { type } = definitionOf(input);
+    if (isList(input)) return childrenOf(input).some((item) => !inputsOf(item).some(isList) && takesBlank(item));
+    return type === 'string' || type === 'template_literal' || isOpen(input) || input._zod.values?.has('') === true;
+  });
+}
