@@ -1,1 +1,16 @@
-export const pending = true;
+export { Channel, type ChannelErrorListener, type SocketAddress } from './channel/channel.js';
+export { CancelledError, ChannelClosedError } from './channel/errors.js';
+export { inputClosed } from './channel/events.js';
+export { type ChannelFuture, ChannelPromise } from './channel/future.js';
+export type { ChannelHandler } from './channel/handler.js';
+export type { ChannelHandlerContext } from './channel/handler-context.js';
+export type { ChannelPipeline } from './channel/pipeline.js';
+export { EmbeddedChannel } from './embedded/embedded-channel.js';
+export type { HttpServerCodecOptions } from './http1/codec-options.js';
+export { HttpServerCodec } from './http1/server-codec.js';
+export { HttpContent } from './message/content.js';
+export { HttpHeaders, type HttpHeaderValue } from './message/headers.js';
+export { HttpRequest, type HttpVersion } from './message/request.js';
+export { HttpResponse } from './message/response.js';
+export { ServerBootstrap, type ServerBootstrapOptions } from './transport/server-bootstrap.js';
+export { ServerChannel } from './transport/server-channel.js';

@@ -1,0 +1,13 @@
+export const NO_BYTES: Buffer = Buffer.alloc(0);
+
+/** A piece of a body that did not come with its head. Inbound pieces are Buffers; outbound strings are sent as UTF-8. */
+export class HttpContent {
+  readonly data: Buffer | string;
+  /** Whether this piece, which may be empty, ends the body. */
+  readonly last: boolean;
+
+  constructor(data: Buffer | string, last: boolean) {
+    this.data = data;
+    this.last = last;
+  }
+}

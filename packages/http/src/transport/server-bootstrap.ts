@@ -1,0 +1,63 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import type { Channel, ChannelErrorListener } from '../channel/channel.js';
+import { ServerChannel } from './server-channel.js';
+import { SocketChannel } from './socket-channel.js';
+
+/** Node's default of 511 drops connections in a burst. The system lowers this to its own maximum. */
+const BACKLOG = 4096;
+
+/** What a {@link ServerBootstrap} does with the connections that it accepts. */
+export interface ServerBootstrapOptions {
+  /** Fills the pipeline of each new connection. If it returns a promise, reading waits for that. */
+  initChannel(channel: Channel): unknown;
+  /** Logs the errors that no handler dealt with; `console.error` by default. A peer's reset is not an error. */
+  onError?: ChannelErrorListener;
+}
+
+/**
+ * Starts TCP servers.
+ *
+ * @example
+ * const server = await new ServerBootstrap({
+ *   initChannel: (channel) => channel.pipeline.addLast({ channelRead: (ctx, bytes) => ctx.writeAndFlush(bytes) }),
+ * }).bind(8888);
+ */
+export class ServerBootstrap {
+  readonly #options: ServerBootstrapOptions;
+
+  constructor(options: ServerBootstrapOptions) {
+    if (typeof options?.initChannel !== 'function')
+      throw new TypeError('ServerBootstrap needs an initChannel function.');
+    this.#options = options;
+  }
+
+  /** Listens, on loopback unless `host` says otherwise. Rejects with Node's own error, such as EADDRINUSE. */
+  async bind(port: number, host = '127.0.0.1'): Promise<ServerChannel> {
+    const { onError } = this.#options;
+    const server = createServer({ allowHalfOpen: true, noDelay: true });
+    await once(server.listen({ port, host, backlog: BACKLOG }), 'listening');
+    const parent = new ServerChannel(server, onError);
+    server.on('connection', (socket) => {
+      const child = new SocketChannel(socket, onError);
+      parent.adopt(child);
+      this.#initialise(child);
+    });
+    return parent;
+  }
+
+  #initialise(channel: Channel): void {
+    const activate = (): void => {
+      if (channel.isActive) channel.pipeline.fireChannelActive();
+      channel.resumeReading(this);
+    };
+    try {
+      const result = this.#options.initChannel(channel);
+      if (!(result instanceof Promise)) return activate();
+      channel.pauseReading(this);
+      result.then(activate, (error) => channel.handleUncaught(error));
+    } catch (error) {
+      channel.handleUncaught(error);
+    }
+  }
+}
