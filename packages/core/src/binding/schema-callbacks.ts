@@ -87,11 +87,11 @@ export function forSyncParse(z: Zod, root: Schema): Schema {
   return mayContain(root, hasCallback) ? rewriteSchema(z, root, (copy) => guardNode(z, copy, refusePromise)) : root;
 }
 
-/** The schema for asynchronous parsing. It must be the last rewrite, since a copy would lose its guards. */
-export function forAsyncParse(z: Zod, root: Schema): Schema {
-  return rewriteSchema(z, root, (copy, original) => {
-    const schema = guardNode(z, copy, observePromise);
-    if (schema !== original) schema._zod.run = observePromise(schema._zod.run) as Schema['_zod']['run'];
-    return schema;
-  });
+/** One node of a schema for asynchronous parsing. This must come last, since a further copy would lose the guard. */
+export function forAsyncParse(z: Zod, copy: Schema, original: Schema, adjust: (copy: Schema) => void): Schema {
+  const schema = guardNode(z, copy, observePromise);
+  if (schema === original) return schema;
+  adjust(schema);
+  schema._zod.run = observePromise(schema._zod.run) as Schema['_zod']['run'];
+  return schema;
 }

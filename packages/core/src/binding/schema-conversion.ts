@@ -39,6 +39,8 @@ function convert(z: Zod, root: Schema, stepFor: (schema: Schema) => Step | undef
       context.issues.push({ code: 'custom', message: value.message, input });
       return z.NEVER;
     });
+    // A transform claims to be optional. Whether a key may be absent, or has a default, must stay as it was.
+    transform._zod.optin = original._zod.optin;
     return z.pipe(transform, copy);
   };
   return rewriteSchema(z, root, rewriter, (parent, key) => {

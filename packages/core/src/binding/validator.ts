@@ -1,9 +1,10 @@
-import type { $ZodIssue, $ZodRawIssue, ParseContextInternal, ParsePayload } from 'zod/v4/core';
+import type { $ZodIssue, $ZodRawIssue, ParsePayload } from 'zod/v4/core';
 import type { ValidationProblem } from '../errors/http-error.js';
 import { missing, notSingle, Rejection } from './rejection.js';
+import { boundIssues, type BoundedContext } from './schema-bounds.js';
 import { forAsyncParse, forSyncParse, isDeclaredAsync, turnedAsync } from './schema-callbacks.js';
 import { forJson, forText } from './schema-conversion.js';
-import type { Zod } from './schema-rewrite.js';
+import { rewriteSchema, type Zod } from './schema-rewrite.js';
 import type { Schema } from './schema-shape.js';
 
 type Place = ValidationProblem['in'];
@@ -13,7 +14,8 @@ export class Validator {
   readonly #z: Zod;
   readonly #schema: Schema;
   readonly #format: 'json' | 'text';
-  readonly #maxProblems: number;
+  /** One more than the limit on problems, so that the binder can tell that a list was cut. */
+  readonly #room: number;
   /** What runs. A schema is parsed synchronously, and compiled, until it is seen to return a promise. */
   #parser: Schema;
   #async: boolean;
@@ -22,61 +24,54 @@ export class Validator {
     this.#z = z;
     this.#schema = schema;
     this.#format = format;
-    this.#maxProblems = maxProblems;
+    this.#room = maxProblems + 1;
     this.#async = isDeclaredAsync(schema);
     this.#parser = this.#prepare();
   }
 
   /** Returns the output or a {@link Rejection}, or a promise of either. `name` starts each problem's path. */
   validate(value: unknown, place: Place, name: string): unknown {
-    return this.#run(value, place, name, false);
+    let result: ParsePayload | Promise<ParsePayload>;
+    try {
+      // Unlike safeParse, this returns a promise only if it must, and words no more issues than will be listed.
+      const context: BoundedContext = { async: this.#async, traffic: 0 };
+      result = this.#parser._zod.run({ value, issues: [] }, context);
+    } catch (error) {
+      if (error !== turnedAsync || this.#async) throw error;
+      this.#async = true;
+      this.#parser = this.#prepare();
+      return this.validate(value, place, name);
+    }
+    return result instanceof Promise ? this.#await(result, place, name) : this.#finish(result, place, name);
   }
 
   #prepare(): Schema {
     const z = this.#z;
     const convert = this.#format === 'json' ? forJson : forText;
-    if (this.#async) return forAsyncParse(z, convert(z, this.#schema));
+    const bound = (copy: Schema): void => boundIssues(copy, this.#room);
+    if (this.#async) {
+      return rewriteSchema(z, convert(z, this.#schema), (copy, original) => forAsyncParse(z, copy, original, bound));
+    }
+    const bounded = rewriteSchema(z, convert(z, forSyncParse(z, this.#schema)), (copy, original) => {
+      if (copy !== original) bound(copy);
+      return copy;
+    });
     // Where code generation is disabled, z.compile hands the schema back.
-    return z.compile(convert(z, forSyncParse(z, this.#schema)));
+    return z.compile(bounded);
   }
 
-  #run(value: unknown, place: Place, name: string, abortEarly: boolean): unknown {
-    let result: ParsePayload | Promise<ParsePayload>;
-    try {
-      // Unlike safeParse, this returns a promise only if it must, and words no more issues than will be listed.
-      const context = { async: this.#async, abortEarly } as ParseContextInternal;
-      result = this.#parser._zod.run({ value, issues: [] }, context);
-    } catch (error) {
-      return this.#recover(error, value, place, name, abortEarly);
-    }
-    if (result instanceof Promise) return this.#await(result, value, place, name, abortEarly);
-    return result.issues.length === 0 ? result.value : this.#reject(result.issues, place, name);
+  async #await(pending: Promise<ParsePayload>, place: Place, name: string): Promise<unknown> {
+    return this.#finish(await pending, place, name);
   }
 
-  #await(pending: Promise<ParsePayload>, value: unknown, place: Place, name: string, abortEarly: boolean): unknown {
-    return pending.then(
-      (result) => (result.issues.length === 0 ? result.value : this.#reject(result.issues, place, name)),
-      (error: unknown) => this.#recover(error, value, place, name, abortEarly),
-    );
-  }
-
-  #recover(error: unknown, value: unknown, place: Place, name: string, abortEarly: boolean): unknown {
-    if (error === turnedAsync && !this.#async) {
-      this.#async = true;
-      this.#parser = this.#prepare();
-      return this.#run(value, place, name, abortEarly);
-    }
-    // zod spreads a child's issues into a call, which overflows the stack when there are some 100,000 of them.
-    const overflowed = error instanceof RangeError && error.message.includes('call stack');
-    if (overflowed && !abortEarly) return this.#run(value, place, name, true);
-    throw error;
+  #finish({ value, issues }: ParsePayload, place: Place, name: string): unknown {
+    return issues.length === 0 ? value : this.#reject(issues, place, name);
   }
 
   #reject(issues: readonly $ZodRawIssue[], place: Place, name: string): Rejection {
     const problems: ValidationProblem[] = [];
     const context = { error: (issue: $ZodRawIssue): string | undefined => this.#describe(issue) };
-    // One more than the limit, so that the binder can tell that the list was cut.
-    const room = this.#maxProblems + 1;
+    const room = this.#room;
     const add = (issue: $ZodIssue, parent: readonly PropertyKey[]): void => {
       if (problems.length >= room) return;
       const path = [...parent, ...issue.path];
