@@ -19,8 +19,8 @@ function relativeImport(file, name, subpath = '') {
 function copyPackage(name) {
   const folder = join(root, 'packages', name);
   for (const path of readdirSync(join(folder, 'dist'), { recursive: true })) {
-    if (!/\.(js|d\.ts)$/.test(path)) continue;
-    if (!existsSync(join(folder, 'src', path.replace(/\.(js|d\.ts)$/, '.ts')))) {
+    if (!/\.(c?js|d\.ts)$/.test(path)) continue;
+    if (!existsSync(join(folder, 'src', path.replace(/\.(?:(c?)js|d\.ts)$/, '.$1ts')))) {
       rmSync(join(folder, 'dist', path)); // tsc leaves the output of a deleted source behind.
       continue;
     }

@@ -1,3 +1,45 @@
-export const pending = true;
+export { createApp } from './app/create-app.js';
+export type { Application } from './app/application.js';
+export type { AppOptions } from './app/options.js';
+export type { Limits } from './settings/limits.js';
+export type { PoolOptions } from './settings/pool-options.js';
+
+export {
+  DeleteMapping,
+  GetMapping,
+  PatchMapping,
+  PostMapping,
+  PutMapping,
+  RequestMapping,
+  RestController,
+  type MappingOptions,
+} from './web/decorators.js';
+export type { WebDefinition } from './web/web-definition.js';
+export type { CookieOptions, RequestContext } from './context/request-context.js';
+export { ResponseEntity } from './response/response-entity.js';
+
+export {
+  CookieValue,
+  createParamDecorator,
+  Ctx,
+  PathVariable,
+  RequestBody,
+  RequestHeader,
+  RequestParam,
+  RequestParams,
+} from './binding/decorators.js';
+export type { ParameterDefinition } from './binding/parameter-definition.js';
+export { Params } from './binding/params.js';
+
+export { Interceptor, UseInterceptors, type HandlerInterceptor } from './interceptors/interceptor.js';
+export { ControllerAdvice, ExceptionHandler } from './advice/decorators.js';
+export { HttpError, ValidationError, type ValidationProblem } from './errors/http-error.js';
+export { StartupError, type StartupProblem } from './errors/startup-error.js';
+
+export { Component, Inject, Service } from './beans/decorators.js';
 export type { BeanFactory } from './beans/bean-factory.js';
 export type { BeanDefinition, BeanDependency, BeanScope } from './beans/definition.js';
+export type { Token } from './beans/token.js';
+
+export { Offload } from './executors/offload.js';
+export type { Executor, Invocation, RemoteCall, RemoteExecutor, RemoteReply } from './executors/executor.js';

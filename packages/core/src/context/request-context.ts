@@ -18,7 +18,7 @@ export interface RequestContext {
   /** The client's `X-Request-Id` if it is a short token, or else a new unique id. */
   readonly id: string;
   readonly method: string;
-  /** The path as routing saw it: decoded, without the query, empty segments or dot segments. */
+  /** The path as routing saw it: decoded but for `%2F` and `%25`, without the query, empty segments or dot segments. */
   readonly path: string;
   /** The query as it was sent, without the `?`. */
   readonly query: string;
@@ -32,6 +32,8 @@ export interface RequestContext {
   readonly attributes: Map<string | symbol, unknown>;
   /** The response's status so far; in `complete`, the one that was sent. */
   readonly status: number;
+  /** The one of the route's `produces` that suits the client best. */
+  readonly responseType?: string | undefined;
   /** One request header, in any letter case. Cheaper than `headers`. */
   header(name: string): string | undefined;
   /** The body's bytes exactly as they were sent, as a webhook's signature needs them. */

@@ -1,0 +1,34 @@
+import { registerComponent, rejectStandardDecorator } from '../beans/registry.js';
+import { Annotations } from '../metadata/annotations.js';
+import type { Class } from '../metadata/class.js';
+
+export const advices = new Annotations<true>();
+export const handledTypes = new Annotations<readonly Class[]>();
+
+/** Marks a bean whose `@ExceptionHandler` methods serve every controller. */
+export function ControllerAdvice(): ClassDecorator {
+  return (type: object, context?: unknown) => {
+    rejectStandardDecorator('ControllerAdvice', context);
+    advices.add(type, undefined, true);
+    registerComponent(type as Class);
+  };
+}
+
+/**
+ * Marks a method `(error, ctx)` that answers errors of these classes and their subclasses. It returns what a route
+ * would, or throws an `HttpError`.
+ *
+ * @example
+ * @ExceptionHandler(OutOfStock)
+ * outOfStock(error: OutOfStock) { return new ResponseEntity(409, { sku: error.sku }); }
+ */
+export function ExceptionHandler(type: Class, ...more: Class[]): MethodDecorator {
+  return (prototype, key) => {
+    rejectStandardDecorator('ExceptionHandler', key);
+    const types = [type, ...more];
+    if (types.some((each) => typeof each !== 'function')) {
+      throw new TypeError(`@ExceptionHandler on ${String(key)} takes the classes of the errors that it answers.`);
+    }
+    handledTypes.add(prototype, key, types);
+  };
+}

@@ -1,0 +1,24 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Logger } from 'pino';
+import type { Token } from '../beans/token.js';
+import type { WebDefinition } from '../web/web-definition.js';
+
+/** What `createApp` returns. */
+export interface Application {
+  /** Where the application listens, such as `http://127.0.0.1:3000`. An error before `listen` has resolved. */
+  readonly url: string;
+  readonly port: number;
+  /** The route table; empty until the application has started. */
+  readonly routes: readonly WebDefinition[];
+  readonly log: Logger;
+  /** A `node:http` request listener on the same dispatcher. Reading it starts the application, and requests wait for that. */
+  readonly handler: (request: IncomingMessage, response: ServerResponse) => void;
+  /** Checks and builds everything, without opening a port. Rejects with a `StartupError`. */
+  start(): Promise<Application>;
+  /** Starts the application and opens its port; 0 picks a free one. Rejects with a `StartupError`. */
+  listen(port?: number | string, host?: string): Promise<Application>;
+  /** Looks a bean up. */
+  get<T>(token: Token<T>): T;
+  /** Stops accepting, finishes the requests in flight, and then stops the executors and the beans. */
+  close(): Promise<void>;
+}

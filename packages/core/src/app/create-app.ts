@@ -1,0 +1,13 @@
+import { callerUrl } from '../metadata/call-site.js';
+import type { Application } from './application.js';
+import type { AppOptions } from './options.js';
+import { RunningApp } from './running-app.js';
+
+/**
+ * Makes an application from the decorated classes. Nothing starts until `listen`.
+ *
+ * @example await createApp({ scan: './controllers' }).listen(3000);
+ */
+export function createApp(options: AppOptions = {}): Application {
+  return new RunningApp(options, callerUrl(createApp));
+}

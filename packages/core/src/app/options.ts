@@ -1,0 +1,33 @@
+import type { ChannelPipeline } from '@tymbal/http';
+import type { Logger, LoggerOptions } from 'pino';
+import type { BeanFactory } from '../beans/bean-factory.js';
+import type { Executor, RemoteExecutor } from '../executors/executor.js';
+import type { Class } from '../metadata/class.js';
+import type { Limits } from '../settings/limits.js';
+import type { PoolOptions } from '../settings/pool-options.js';
+
+/** The options of `createApp`. */
+export interface AppOptions {
+  /** Exactly these classes, and no others. Without it, every decorated class that has been loaded. */
+  readonly components?: readonly Class[];
+  /** Folders whose modules are imported first. A relative one is relative to the calling module. */
+  readonly scan?: string | URL | readonly (string | URL)[];
+  /** A prefix for every route. */
+  readonly rootPath?: string;
+  /** The port, where `listen` names none. The default is `PORT` from the environment, or else 3000. */
+  readonly port?: number;
+  /** The address, where `listen` names none. The default is loopback. */
+  readonly host?: string;
+  /** pino's options, a pino logger, or false for silence. */
+  readonly logger?: LoggerOptions | Logger | false;
+  /** Overrides the bean factory that the application's dependencies choose. */
+  readonly beanFactory?: BeanFactory | (new () => BeanFactory) | 'prototype';
+  /** Where routes without `@Offload` run: `event-loop` (the default), `pool`, or a name in `executors`. */
+  readonly executor?: 'event-loop' | 'pool' | (string & {});
+  /** Executors of your own, by the name that `@Offload` uses. */
+  readonly executors?: Readonly<Record<string, Executor | RemoteExecutor>>;
+  readonly pool?: Partial<PoolOptions>;
+  /** Called with each new connection's pipeline. What it adds sits between `http` and `dispatcher`. */
+  readonly pipeline?: (pipeline: ChannelPipeline) => unknown;
+  readonly limits?: Partial<Limits>;
+}

@@ -1,0 +1,155 @@
+import { HttpHeaders } from '@tymbal/http';
+import type { Logger } from 'pino';
+import type { BindingInput } from '../binding/binding-input.js';
+import { ClientGone } from '../errors/client-gone.js';
+import type { HandlerInterceptor } from '../interceptors/interceptor.js';
+import type { Limits } from '../settings/limits.js';
+import type { WebDefinition } from '../web/web-definition.js';
+import type { Exchange, ExchangeListener } from './exchange.js';
+import { bodyTooLarge, readBody } from './read-body.js';
+import type { CookieOptions } from './request-context.js';
+import { requestId } from './request-id.js';
+import { mergeHeader } from './response-headers.js';
+import { formatCookie } from './set-cookie.js';
+
+/** What all the requests of one application share. */
+export interface ContextHost {
+  readonly log: Logger;
+  readonly limits: Limits;
+  /** Answers a request with an error. */
+  fail(ctx: Context, error: unknown): void;
+}
+
+const NO_VALUES: readonly string[] = [];
+
+/** The state of one request. Whatever a handler may never ask for is made on first use. */
+export class Context implements BindingInput, ExchangeListener {
+  readonly exchange: Exchange;
+  readonly host: ContextHost;
+  path: string;
+  readonly query: string;
+  route: WebDefinition | undefined = undefined;
+  pathValues: readonly string[] = NO_VALUES;
+  body: Buffer | undefined = undefined;
+  customValues: readonly unknown[] | undefined = undefined;
+  responseType: string | undefined = undefined;
+  /** Zero until someone chooses a status. */
+  chosenStatus = 0;
+  responseHeaders: HttpHeaders | undefined = undefined;
+  /** The instances of the route's interceptors, and how many of them the request has reached. */
+  interceptors: (HandlerInterceptor | undefined)[] | undefined = undefined;
+  reached = 0;
+  /** Once a request has failed or been answered, what is still running for it can no longer answer. */
+  state: 'open' | 'failed' | 'answered' = 'open';
+  error: unknown = undefined;
+  abortReason: Error | undefined = undefined;
+  drainListener: (() => void) | undefined = undefined;
+  #cleanUps: (() => unknown)[] | undefined;
+  #id: string | undefined;
+  #log: Logger | undefined;
+  #headers: Record<string, string | undefined> | undefined;
+  #attributes: Map<string | symbol, unknown> | undefined;
+  #aborter: AbortController | undefined;
+  #rawBody: Promise<Buffer> | undefined;
+
+  constructor(exchange: Exchange, host: ContextHost) {
+    const { target } = exchange;
+    const mark = target.indexOf('?');
+    this.exchange = exchange;
+    this.host = host;
+    this.path = mark === -1 ? target : target.slice(0, mark);
+    this.query = mark === -1 ? '' : target.slice(mark + 1);
+    exchange.listener = this;
+  }
+
+  get id(): string {
+    return (this.#id ??= requestId(this.exchange.header('x-request-id')));
+  }
+
+  set id(id: string) {
+    this.#id = id;
+  }
+
+  get method(): string {
+    return this.exchange.method;
+  }
+
+  get headers(): Record<string, string | undefined> {
+    return (this.#headers ??= this.exchange.headers());
+  }
+
+  get log(): Logger {
+    return (this.#log ??= this.host.log.child({ requestId: this.id }));
+  }
+
+  get attributes(): Map<string | symbol, unknown> {
+    return (this.#attributes ??= new Map());
+  }
+
+  set attributes(attributes: Map<string | symbol, unknown>) {
+    this.#attributes = attributes;
+  }
+
+  get signal(): AbortSignal {
+    if (this.#aborter === undefined) {
+      this.#aborter = new AbortController();
+      if (this.abortReason !== undefined) this.#aborter.abort(this.abortReason);
+    }
+    return this.#aborter.signal;
+  }
+
+  get status(): number {
+    return this.chosenStatus || (this.route?.status ?? 200);
+  }
+
+  get bodyLimit(): number {
+    return this.route?.bodyLimit ?? this.host.limits.bodySize;
+  }
+
+  header(name: string): string | undefined {
+    return this.exchange.header(name);
+  }
+
+  rawBody(): Promise<Buffer> {
+    const { exchange, bodyLimit } = this;
+    if ((exchange.body?.length ?? exchange.contentLength) > bodyLimit) return Promise.reject(bodyTooLarge(bodyLimit));
+    return (this.#rawBody ??= exchange.body ? Promise.resolve(exchange.body) : readBody(exchange, bodyLimit));
+  }
+
+  setStatus(status: number): void {
+    if (!Number.isInteger(status) || status < 200 || status > 599) {
+      throw new RangeError(`A response needs a status from 200 to 599, not ${status}.`);
+    }
+    if (this.state !== 'answered') this.chosenStatus = status;
+  }
+
+  setHeader(name: string, value: string | number | readonly string[]): void {
+    mergeHeader((this.responseHeaders ??= new HttpHeaders()), name, value);
+  }
+
+  setCookie(name: string, value: string, options?: CookieOptions): void {
+    this.setHeader('set-cookie', formatCookie(name, value, options));
+  }
+
+  /** Registers work for the very end of the request. The latest runs first. */
+  onEnd(cleanUp: () => unknown): void {
+    (this.#cleanUps ??= []).push(cleanUp);
+  }
+
+  takeCleanUp(): (() => unknown) | undefined {
+    return this.#cleanUps?.pop();
+  }
+
+  abort(reason: Error): void {
+    this.abortReason ??= reason;
+    this.#aborter?.abort(reason);
+  }
+
+  onGone(): void {
+    this.abort(new ClientGone());
+  }
+
+  onDrain(): void {
+    this.drainListener?.();
+  }
+}

@@ -1,0 +1,65 @@
+import { Context } from '../context/context.js';
+import type { Exchange } from '../context/exchange.js';
+import { HttpError } from '../errors/http-error.js';
+import { canonicalPath } from '../routing/canonical-path.js';
+import { parsePattern } from '../routing/pattern.js';
+import { Router } from '../routing/router.js';
+import type { WebDefinition } from '../web/web-definition.js';
+import type { InFlight } from './in-flight.js';
+import type { Responder } from './responder.js';
+import type { Step } from './step.js';
+
+interface CompiledRoute {
+  readonly definition: WebDefinition;
+  readonly run: Step;
+}
+
+/** Takes each request from a transport to its route. */
+export class Dispatcher {
+  readonly #router = new Router<CompiledRoute>();
+  readonly #responder: Responder;
+  readonly #inFlight: InFlight;
+
+  constructor(responder: Responder, inFlight: InFlight) {
+    this.#responder = responder;
+    this.#inFlight = inFlight;
+  }
+
+  add(definition: WebDefinition, run: Step): void {
+    this.#router.add(definition.method, parsePattern(definition.path), { definition, run });
+  }
+
+  /** Never throws. */
+  dispatch(exchange: Exchange): void {
+    const ctx = new Context(exchange, this.#responder);
+    this.#inFlight.begin();
+    try {
+      const route = this.#router.findExact(exchange.method, ctx.path) ?? this.#match(ctx);
+      if (route === undefined) return this.#answerUnmatched(ctx);
+      ctx.route = route.definition;
+      route.run(ctx);
+    } catch (error) {
+      this.#responder.fail(ctx, error);
+    }
+  }
+
+  #match(ctx: Context): CompiledRoute | undefined {
+    if (ctx.path[0] !== '/') return undefined;
+    const values: string[] = [];
+    ctx.path = canonicalPath(ctx.path);
+    ctx.pathValues = values;
+    return this.#router.find(ctx.method, ctx.path, values);
+  }
+
+  #answerUnmatched(ctx: Context): void {
+    const { method, path } = ctx;
+    // RFC 9110, 9.3.7: `OPTIONS *` asks about the server as a whole.
+    if (path === '*' && method === 'OPTIONS') return this.#responder.answer(ctx, undefined);
+    if (path[0] !== '/') throw new HttpError(400, 'The request target is not a path.');
+    const allow = this.#router.allowed(path).join(', ');
+    if (allow === '') throw new HttpError(404, 'No route has this path.');
+    if (method !== 'OPTIONS') throw new HttpError(405, `This path takes ${allow}.`, { headers: { allow } });
+    ctx.setHeader('allow', allow);
+    this.#responder.answer(ctx, undefined);
+  }
+}

@@ -1,0 +1,64 @@
+import type { Context } from '../context/context.js';
+import { HttpError } from '../errors/http-error.js';
+import type { HandlerInterceptor } from '../interceptors/interceptor.js';
+import { unwrap } from '../response/render.js';
+import { isThenable, proceed, type Step, type ValueStep } from './step.js';
+
+/** Supplies an interceptor's instance for a request, or nothing if it does not apply to that path. */
+export type InterceptorSource = (path: string) => HandlerInterceptor | undefined;
+
+/** Runs `before` hooks in order, then `next`. A hook's own answer goes to `answer`. */
+export function beforeStep(sources: readonly InterceptorSource[], next: Step, answer: ValueStep): Step {
+  const judge: ValueStep = (ctx, verdict) => {
+    if (verdict === undefined || verdict === true) enter(ctx);
+    else if (verdict === false) throw new HttpError(403);
+    else answer(ctx, unwrap(ctx, verdict));
+  };
+  const enter: Step = (ctx) => {
+    const interceptors = ctx.interceptors!;
+    while (ctx.reached < interceptors.length) {
+      const verdict = interceptors[ctx.reached++]?.before?.(ctx);
+      if (verdict !== undefined) return proceed(ctx, verdict, judge);
+    }
+    ctx.reached++; // The handler counts as one more, so the last one reached is always the one that answered.
+    next(ctx);
+  };
+  return (ctx) => {
+    ctx.interceptors = sources.map((source) => source(ctx.path));
+    enter(ctx);
+  };
+}
+
+/** Runs the `after` hooks of the interceptors that let the request through, innermost first. */
+export function afterStep(next: ValueStep): ValueStep {
+  const leave = (ctx: Context, given: unknown, from: number): void => {
+    let result = given;
+    for (let index = from; index >= 0; index--) {
+      const replacement = ctx.interceptors![index]?.after?.(ctx, result);
+      if (replacement === undefined) continue;
+      if (isThenable(replacement)) {
+        return proceed(ctx, replacement, (_, value) =>
+          leave(ctx, value === undefined ? result : unwrap(ctx, value), index - 1),
+        );
+      }
+      result = unwrap(ctx, replacement);
+    }
+    next(ctx, result);
+  };
+  return (ctx, result) => leave(ctx, result, ctx.reached - 2);
+}
+
+export function hasAfterHook(ctx: Context): boolean {
+  return ctx.interceptors?.some((interceptor) => interceptor?.after !== undefined) ?? false;
+}
+
+/** Takes the next interceptor to complete. One whose `before` never ran has nothing to complete. */
+export function takeCompletable(ctx: Context): HandlerInterceptor | undefined {
+  const { interceptors } = ctx;
+  while (interceptors !== undefined && interceptors.length > 0) {
+    const interceptor = interceptors.pop();
+    if (interceptor?.complete === undefined) continue;
+    if (interceptors.length < ctx.reached || interceptor.before === undefined) return interceptor;
+  }
+  return undefined;
+}

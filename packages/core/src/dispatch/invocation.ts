@@ -1,0 +1,49 @@
+import type { Container } from '../beans/container.js';
+import { compileBinder, type Binder } from '../binding/binder.js';
+import type { Executor } from '../executors/executor.js';
+import type { MemberKey } from '../metadata/annotations.js';
+import { compileProjection } from '../response/projection.js';
+import { isData, unwrap } from '../response/render.js';
+import { parsePattern, variablesOf } from '../routing/pattern.js';
+import type { Limits } from '../settings/limits.js';
+import type { WebDefinition } from '../web/web-definition.js';
+import { bodyStep } from './body-step.js';
+import { proceed, type Step, type ValueStep } from './step.js';
+
+export type Methods = Record<MemberKey, (...args: unknown[]) => unknown>;
+
+export function binderFor({ parameters, method, path, consumes }: WebDefinition, limits: Limits): Promise<Binder> {
+  return compileBinder(parameters, { method, pathVariables: variablesOf(parsePattern(path)), consumes, limits });
+}
+
+/**
+ * The part of a route that runs where its controller lives: read the body, bind, call the method, and filter its
+ * result. A worker thread runs the same steps, which is why a controller behaves alike on every executor.
+ */
+export function invocationStep(
+  route: WebDefinition,
+  binder: Binder,
+  container: Container,
+  next: ValueStep,
+  executor?: Executor,
+): Step {
+  const controller = container.provider(route.controller) as () => Methods;
+  const { handler } = route;
+  const finish = resultStep(route, next);
+  const call: ValueStep<unknown[]> =
+    executor === undefined
+      ? (ctx, args) => proceed(ctx, controller()[handler]!(...args), finish)
+      : (ctx, args) =>
+          proceed(ctx, executor.execute({ route, context: ctx, run: () => controller()[handler]!(...args) }), finish);
+  const bind: Step = (ctx) => proceed(ctx, binder.bind(ctx), call);
+  return binder.needsBody ? bodyStep(bind) : bind;
+}
+
+function resultStep({ returns }: WebDefinition, next: ValueStep): ValueStep {
+  if (returns === undefined) return (ctx, result) => next(ctx, unwrap(ctx, result));
+  const project = compileProjection(returns);
+  return (ctx, result) => {
+    const body = unwrap(ctx, result);
+    next(ctx, ctx.status < 400 && isData(body) ? project(body) : body);
+  };
+}

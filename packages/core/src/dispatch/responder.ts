@@ -1,0 +1,115 @@
+import type { HttpResponse } from '@tymbal/http';
+import type { Logger } from 'pino';
+import type { ExceptionHandlerTable, HandlerMethod } from '../advice/handler-table.js';
+import type { Container } from '../beans/container.js';
+import type { Context, ContextHost } from '../context/context.js';
+import { ClientGone } from '../errors/client-gone.js';
+import { HttpError } from '../errors/http-error.js';
+import { problemResponse } from '../response/problem.js';
+import { render, unwrap } from '../response/render.js';
+import type { Limits } from '../settings/limits.js';
+import type { InFlight } from './in-flight.js';
+import type { Methods } from './invocation.js';
+import { isAbort, proceed, type ValueStep } from './step.js';
+
+/** They describe the answer that the handler had in mind, and would be wrong on an error. */
+const REPRESENTATION_HEADERS = [
+  'content-type',
+  'content-length',
+  'content-encoding',
+  'content-disposition',
+  'content-range',
+  'cache-control',
+  'etag',
+  'last-modified',
+  'location',
+];
+
+export interface ResponderParts {
+  readonly log: Logger;
+  readonly limits: Limits;
+  readonly container: Container;
+  readonly exceptionHandlers: ExceptionHandlerTable;
+  readonly inFlight: InFlight;
+}
+
+/** Gives each request exactly one answer: its result, an exception handler's, or a problem document. */
+export class Responder implements ContextHost {
+  readonly log: Logger;
+  readonly limits: Limits;
+  readonly #parts: ResponderParts;
+
+  constructor(parts: ResponderParts) {
+    this.log = parts.log;
+    this.limits = parts.limits;
+    this.#parts = parts;
+  }
+
+  readonly answer: ValueStep = (ctx, result) => this.#send(ctx, render(ctx, result));
+
+  /** Never throws. An error inside an exception handler is answered without asking the handlers again. */
+  fail(ctx: Context, thrown: unknown): void {
+    const error = thrown ?? new Error(`A handler threw ${String(thrown)}.`);
+    if (ctx.state === 'answered') return ctx.log.error({ err: error }, 'A request failed after it had been answered');
+    const handler = ctx.state === 'open' ? this.#handlerFor(ctx, error) : undefined;
+    ctx.state = 'failed';
+    ctx.error ??= error;
+    ctx.responseType = undefined;
+    for (const name of REPRESENTATION_HEADERS) ctx.responseHeaders?.delete(name);
+    if (handler === undefined) return this.#sendProblem(ctx, error);
+    try {
+      ctx.chosenStatus = error instanceof HttpError ? error.status : 500;
+      if (error instanceof HttpError)
+        for (const header of Object.entries(error.headers ?? {})) ctx.setHeader(...header);
+      const bean = this.#parts.container.provider(handler.owner)() as Methods;
+      proceed(ctx, bean[handler.key]!(error, ctx), this.#answerHandled);
+    } catch (failure) {
+      this.fail(ctx, failure);
+    }
+  }
+
+  #handlerFor(ctx: Context, error: unknown): HandlerMethod | undefined {
+    if (error instanceof ClientGone) return undefined;
+    const { exceptionHandlers } = this.#parts;
+    if (ctx.route !== undefined) return exceptionHandlers.find(ctx.route.controller, error);
+    // A catch-all for `Error` should not turn every 404 into its 500.
+    return error instanceof HttpError ? exceptionHandlers.findExact(HttpError) : undefined;
+  }
+
+  readonly #answerHandled: ValueStep = (ctx, result) => {
+    const body = unwrap(ctx, result);
+    if (result === undefined && ctx.status === (ctx.error instanceof HttpError ? ctx.error.status : 500)) {
+      return this.#sendProblem(ctx, ctx.error);
+    }
+    if (ctx.status >= 500) this.#logFailure(ctx, ctx.error);
+    this.answer(ctx, body);
+  };
+
+  #sendProblem(ctx: Context, thrown: unknown): void {
+    const error = isAbort(ctx, thrown) ? ctx.abortReason : thrown;
+    if (!(error instanceof HttpError) || error.status >= 500) this.#logFailure(ctx, error);
+    let response: HttpResponse;
+    try {
+      response = problemResponse(ctx, error);
+    } catch (failure) {
+      this.#logFailure(ctx, failure);
+      response = problemResponse(ctx, undefined);
+    }
+    this.#send(ctx, response);
+  }
+
+  #logFailure(ctx: Context, error: unknown): void {
+    const request = { method: ctx.method, path: ctx.path };
+    // Under overload a stack trace for every refusal would only add to it.
+    if (error instanceof HttpError && error.status === 503) ctx.log.warn(request, '%s', error.message);
+    else ctx.log.error({ err: error, ...request }, 'A request failed');
+  }
+
+  #send(ctx: Context, response: HttpResponse): void {
+    if (ctx.responseHeaders !== undefined) response.headers = ctx.responseHeaders;
+    ctx.chosenStatus = response.status;
+    ctx.state = 'answered';
+    ctx.exchange.send(response);
+    this.#parts.inFlight.end(ctx);
+  }
+}

@@ -1,0 +1,48 @@
+import type { RequestContext } from '../context/request-context.js';
+import type { WebDefinition } from '../web/web-definition.js';
+
+/** A call of a controller's method, with its arguments bound and validated. */
+export interface Invocation {
+  readonly route: WebDefinition;
+  readonly context: RequestContext;
+  /** Calls the method, on this thread. */
+  run(): unknown;
+}
+
+interface ExecutorLifecycle {
+  /** Called before the port opens, and only if some route uses this executor. */
+  start?(routes: readonly WebDefinition[]): void | Promise<void>;
+  /** Called at shutdown, after the requests have ended and before the beans are destroyed. */
+  close?(): void | Promise<void>;
+}
+
+/**
+ * Decides when an invocation runs: a queue, a concurrency limit, a transaction around it.
+ *
+ * @example const later: Executor = { execute: (invocation) => setImmediate().then(invocation.run) };
+ */
+export interface Executor extends ExecutorLifecycle {
+  /** Returns the invocation's result, or a promise of it. */
+  execute(invocation: Invocation): unknown;
+}
+
+/** A request on its way to another thread or process. Opaque, and made only of what structured cloning keeps. */
+export interface RemoteCall {
+  /** The route's verb and pattern, such as `GET /users/:id`. */
+  readonly route: string;
+}
+
+/** The outcome of a {@link RemoteCall}: a result or an error. Opaque, and cloneable likewise. */
+export interface RemoteReply {
+  readonly failed: boolean;
+}
+
+/** Carries a request to another copy of the program, which binds its arguments and calls the method. */
+export interface RemoteExecutor extends ExecutorLifecycle {
+  /** Enforces the route's `timeout`. Rejects, with an `HttpError` where one fits, if no reply comes. */
+  send(call: RemoteCall, route: WebDefinition, context: RequestContext): Promise<RemoteReply>;
+}
+
+export function isRemote(executor: Executor | RemoteExecutor): executor is RemoteExecutor {
+  return 'send' in executor;
+}

@@ -1,0 +1,47 @@
+import type { Class } from './class.js';
+
+export type MemberKey = string | symbol;
+
+/** What one decorator has recorded on classes and their methods, read back with inheritance. */
+export class Annotations<T> {
+  readonly #classes = new WeakMap<object, T[]>();
+  readonly #methods = new WeakMap<object, Map<MemberKey, T[]>>();
+
+  /** Takes a decorator's own arguments. Decorators apply bottom-up, so prepending restores the source's order. */
+  add(target: object, key: MemberKey | undefined, value: T): void {
+    if (key === undefined) {
+      this.#classes.set(target, [value, ...(this.#classes.get(target) ?? [])]);
+      return;
+    }
+    if (typeof target === 'function') {
+      throw new TypeError(`${target.name}.${String(key)} is static, and only a bean's own methods can be decorated.`);
+    }
+    const methods = this.#methods.get(target) ?? new Map<MemberKey, T[]>();
+    this.#methods.set(target, methods.set(key, [value, ...(methods.get(key) ?? [])]));
+  }
+
+  /** The values on a class and its ancestors, the farthest ancestor's first. */
+  onClass(type: Class): T[] {
+    return lineage(type).flatMap((owner) => this.#classes.get(owner) ?? []);
+  }
+
+  /** The values on a method and on those that it overrides, the farthest ancestor's first. */
+  onMethod(type: Class, key: MemberKey): T[] {
+    return lineage(type.prototype).flatMap((owner) => this.#methods.get(owner)?.get(key) ?? []);
+  }
+
+  /** Every decorated method. An override that is decorated anew replaces what it inherits. */
+  methods(type: Class): Map<MemberKey, T[]> {
+    return new Map(lineage(type.prototype).flatMap((owner) => [...(this.#methods.get(owner) ?? [])]));
+  }
+}
+
+function lineage(start: object): object[] {
+  const owners: object[] = [];
+  for (let owner: object | null = start; owner !== null; owner = Object.getPrototypeOf(owner)) owners.unshift(owner);
+  return owners;
+}
+
+export function methodName(type: Class, key: MemberKey): string {
+  return `${type.name}.${String(key)}`;
+}

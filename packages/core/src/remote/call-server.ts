@@ -1,0 +1,102 @@
+import type { Logger } from 'pino';
+import type { Container } from '../beans/container.js';
+import { Context, type ContextHost } from '../context/context.js';
+import { binderFor, invocationStep } from '../dispatch/invocation.js';
+import type { Step, ValueStep } from '../dispatch/step.js';
+import type { RemoteCall, RemoteReply } from '../executors/executor.js';
+import { stringify } from '../response/json.js';
+import { isData } from '../response/render.js';
+import type { Limits } from '../settings/limits.js';
+import { routeKey, type WebDefinition } from '../web/web-definition.js';
+import { packAttributes, RemoteAttributes } from './attributes.js';
+import { CallExchange } from './call-exchange.js';
+import { cannotCross, obstacleIn, ownBytes } from './crossing.js';
+import type { ErrorCodec } from './error-codec.js';
+import type { Call, Reply } from './messages.js';
+
+type Outcome = Pick<Reply, 'json' | 'value' | 'error'>;
+
+class CallContext extends Context {
+  readonly wantsValue: boolean;
+  readonly reply: (reply: Reply) => void;
+
+  constructor(call: Call, host: ContextHost, reply: (reply: Reply) => void) {
+    super(new CallExchange(call), host);
+    this.id = call.id;
+    this.path = call.path;
+    this.pathValues = call.pathValues;
+    this.customValues = call.customValues;
+    this.chosenStatus = call.status;
+    this.responseType = call.responseType;
+    if (call.attributes !== undefined) this.attributes = new RemoteAttributes(call.attributes);
+    this.wantsValue = call.wantsValue;
+    this.reply = reply;
+  }
+}
+
+/** A call that is running. */
+export interface ServedCall {
+  /** Never rejects: an error travels inside the reply. */
+  readonly reply: Promise<RemoteReply>;
+  /** Aborts the handler's `ctx.signal`. */
+  abort(): void;
+}
+
+/** The far side of a remote invocation: runs calls on this thread's own beans. */
+export class CallServer implements ContextHost {
+  readonly log: Logger;
+  readonly limits: Limits;
+  readonly #errors: ErrorCodec;
+  readonly #routes = new Map<string, { readonly route: WebDefinition; readonly run: Step }>();
+
+  constructor(log: Logger, limits: Limits, errors: ErrorCodec) {
+    this.log = log;
+    this.limits = limits;
+    this.#errors = errors;
+  }
+
+  async add(route: WebDefinition, container: Container): Promise<void> {
+    const run = invocationStep(route, await binderFor(route, this.limits), container, succeed);
+    this.#routes.set(routeKey(route), { route, run });
+  }
+
+  serve(call: RemoteCall): ServedCall {
+    let resolve!: (reply: Reply) => void;
+    const reply = new Promise<Reply>((settle) => (resolve = settle));
+    const ctx = new CallContext(call as Call, this, resolve);
+    try {
+      const target = this.#routes.get(call.route);
+      if (target === undefined) throw new Error(`This worker has no route ${call.route}.`);
+      ctx.route = target.route;
+      target.run(ctx);
+    } catch (error) {
+      this.fail(ctx, error);
+    }
+    return { reply, abort: () => ctx.onGone() };
+  }
+
+  fail(ctx: Context, error: unknown): void {
+    settle(ctx, { error: this.#errors.pack(error) });
+  }
+}
+
+const succeed: ValueStep = (ctx, result) => {
+  if (result instanceof Uint8Array) return settle(ctx, { value: ownBytes(result) });
+  if (!isData(result)) return settle(ctx, { value: result });
+  if (Symbol.asyncIterator in Object(result) || result instanceof Response || result instanceof Blob) {
+    throw cannotCross(`The result of ${routeKey(ctx.route!)}`, 'a stream');
+  }
+  if (!(ctx as CallContext).wantsValue) return settle(ctx, { json: stringify(result) });
+  settle(ctx, { value: obstacleIn(result) === undefined ? result : JSON.parse(stringify(result)) });
+};
+
+function settle(ctx: Context, outcome: Outcome): void {
+  ctx.state = 'answered';
+  (ctx as CallContext).reply({
+    failed: outcome.error !== undefined,
+    status: ctx.chosenStatus,
+    headers: [...(ctx.responseHeaders ?? [])],
+    attributes: ctx.attributes.size === 0 ? undefined : packAttributes(ctx.attributes),
+    ...outcome,
+  });
+}

@@ -1,0 +1,60 @@
+import type { Context } from '../context/context.js';
+import { rawBodyStep } from '../dispatch/body-step.js';
+import { hasAfterHook } from '../dispatch/intercept.js';
+import { proceed, type Step, type ValueStep } from '../dispatch/step.js';
+import type { RemoteExecutor, RemoteReply } from '../executors/executor.js';
+import { JsonText } from '../response/json.js';
+import { routeKey, type WebDefinition } from '../web/web-definition.js';
+import { packAttributes } from './attributes.js';
+import { asBuffer, cannotCross, obstacleIn, ownBytes } from './crossing.js';
+import type { ErrorCodec } from './error-codec.js';
+import type { Call, Reply } from './messages.js';
+
+/** The near side of a remote invocation: packs the request, and makes the reply look like a local result. */
+export function remoteStep(route: WebDefinition, executor: RemoteExecutor, errors: ErrorCodec, next: ValueStep): Step {
+  const key = routeKey(route);
+
+  const send = async (ctx: Context, body: Buffer): Promise<RemoteReply> => {
+    // The user's own parameters read what interceptors left on this thread, so they are resolved here.
+    const customValues: unknown[] = [];
+    for (const parameter of route.parameters) {
+      if (parameter.source !== 'custom') continue;
+      const value = await parameter.resolve!(ctx);
+      const obstacle = obstacleIn(value);
+      if (obstacle !== undefined) throw cannotCross(`Parameter ${parameter.index + 1} of ${key}`, obstacle);
+      customValues[parameter.index] = value;
+    }
+    const call: Call = {
+      route: key,
+      method: ctx.method,
+      path: ctx.path,
+      query: ctx.query,
+      headers: { ...ctx.headers },
+      id: ctx.id,
+      pathValues: ctx.pathValues,
+      body: body.length === 0 ? undefined : ownBytes(body),
+      customValues,
+      attributes: ctx.attributes.size === 0 ? undefined : packAttributes(ctx.attributes),
+      status: ctx.chosenStatus,
+      responseType: ctx.responseType,
+      wantsValue: hasAfterHook(ctx),
+    };
+    return executor.send(call, route, ctx);
+  };
+
+  const receive: ValueStep<RemoteReply> = (ctx, given) => {
+    const { status, headers, attributes, json, value, error } = given as Reply;
+    if (status !== 0) ctx.setStatus(status);
+    for (const [name] of new Map(headers)) {
+      ctx.setHeader(
+        name,
+        headers.filter((header) => header[0] === name).map((header) => header[1]),
+      );
+    }
+    for (const [name, attribute] of attributes?.values ?? []) ctx.attributes.set(name, attribute);
+    if (error !== undefined) throw errors.unpack(error);
+    next(ctx, json !== undefined ? new JsonText(json) : value instanceof Uint8Array ? asBuffer(value) : value);
+  };
+
+  return rawBodyStep((ctx, body) => proceed(ctx, send(ctx, body), receive));
+}

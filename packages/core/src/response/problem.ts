@@ -1,0 +1,20 @@
+import { HttpResponse } from '@tymbal/http';
+import type { Context } from '../context/context.js';
+import { HttpError } from '../errors/http-error.js';
+import { stringify } from './json.js';
+
+/** The RFC 9457 answer to an error. Of anything but an `HttpError` the client learns only the request's id. */
+export function problemResponse(ctx: Context, error: unknown): HttpResponse {
+  const known = error instanceof HttpError ? error : undefined;
+  const status = known?.status ?? 500;
+  for (const [name, value] of Object.entries(known?.headers ?? {})) ctx.setHeader(name, value);
+  const problem = {
+    type: 'about:blank',
+    title: process.getBuiltinModule('node:http').STATUS_CODES[status] ?? 'Error',
+    detail: known?.detail,
+    ...known?.members,
+    status,
+    requestId: status >= 500 ? ctx.id : undefined,
+  };
+  return new HttpResponse(status, stringify(problem), 'application/problem+json');
+}

@@ -1,0 +1,128 @@
+import type { $ZodType, $ZodTypes } from 'zod/v4/core';
+
+/** Copies a value with only the fields that its schema declares. */
+export type Projection = (value: unknown) => unknown;
+
+type Fields = Record<string, unknown>;
+
+const keep: Projection = (value) => value;
+
+/**
+ * Compiles a route's `returns`. It filters and does not validate, so refinements and transforms do not run. A value
+ * whose shape leaves no way to tell what to drop is an error, never sent whole.
+ */
+export function compileProjection(schema: $ZodType, known = new Map<$ZodType, Projection>()): Projection {
+  const existing = known.get(schema);
+  if (existing !== undefined) return existing;
+  known.set(schema, (value) => projection(value)); // Lets a recursive schema refer to itself.
+  const projection: Projection = compileNode(schema as $ZodTypes, (child) => compileProjection(child, known));
+  known.set(schema, projection);
+  return projection;
+}
+
+function compileNode(schema: $ZodTypes, compile: (schema: $ZodType) => Projection): Projection {
+  const def = schema._zod.def;
+  switch (def.type) {
+    case 'object': {
+      const fields = Object.entries(def.shape).map(([key, field]) => [key, compile(field)] as const);
+      const others = def.catchall && def.catchall._zod.def.type !== 'never' ? compile(def.catchall) : undefined;
+      return container('an object', (value) => {
+        const copy = others ? mapFields(value, others, def.shape) : {};
+        for (const [key, project] of fields) if (value[key] !== undefined) copy[key] = project(value[key]);
+        return copy;
+      });
+    }
+    case 'record':
+    case 'map': {
+      const project = compile(def.valueType);
+      return container('an object', (value) =>
+        mapFields(value instanceof Map ? Object.fromEntries(value) : value, project),
+      );
+    }
+    case 'array':
+    case 'set': {
+      const project = compile(def.type === 'array' ? def.element : def.valueType);
+      return container('a list', (value) => itemsOf(value).map((item) => project(item)));
+    }
+    case 'tuple': {
+      const items = def.items.map(compile);
+      const rest = def.rest ? compile(def.rest) : undefined;
+      return container('a list', (value) =>
+        itemsOf(value)
+          .slice(0, rest ? undefined : items.length)
+          .map((item, index) => (items[index] ?? rest!)(item)),
+      );
+    }
+    case 'union': {
+      const options = def.options.map((option) => ({ option, project: compile(option) }));
+      const discriminator = 'discriminator' in def ? String(def.discriminator) : undefined;
+      return container('a member of the union', (value) => {
+        const match = options.find(({ option }) =>
+          discriminator === undefined
+            ? accepts(option, value)
+            : option._zod.propValues?.[discriminator]?.has(value[discriminator] as string),
+        );
+        if (match === undefined) throw mismatch('a member of the union');
+        return match.project(value);
+      });
+    }
+    case 'intersection': {
+      const [left, right] = [compile(def.left), compile(def.right)];
+      return (value) => merge(left(value), right(value));
+    }
+    case 'lazy':
+      return compile((schema._zod as { innerType: $ZodType }).innerType);
+    case 'pipe':
+      return compile(def.out._zod.def.type === 'transform' ? def.in : def.out);
+    case 'any':
+    case 'unknown':
+    case 'custom':
+    case 'transform':
+      return keep;
+    default:
+      if ('innerType' in def) return compile(def.innerType);
+      return container(`a ${def.type}`, () => {
+        throw mismatch(`a ${def.type}`);
+      });
+  }
+}
+
+/** Only an object can hide fields. One with `toJSON` (an entity, a decimal) is judged by what that gives. */
+function container(wanted: string, project: (value: Fields) => unknown): Projection {
+  return (given) => {
+    if (typeof given !== 'object' || given === null || given instanceof Date) return given;
+    const value: unknown = 'toJSON' in given && typeof given.toJSON === 'function' ? given.toJSON() : given;
+    if (typeof value !== 'object' || value === null) return value;
+    if (wanted === 'an object' && Array.isArray(value)) throw mismatch(wanted);
+    return project(value as Fields);
+  };
+}
+
+function itemsOf(value: unknown): unknown[] {
+  if (Array.isArray(value)) return value;
+  if (value instanceof Set) return [...value];
+  throw mismatch('a list');
+}
+
+function mapFields(value: Fields, project: Projection, except: object = {}): Fields {
+  const entries = Object.entries(value).filter(([key]) => !Object.hasOwn(except, key));
+  return Object.fromEntries(entries.map(([key, field]) => [key, project(field)]));
+}
+
+function accepts(schema: $ZodType, value: unknown): boolean {
+  const result = schema['~standard'].validate(value);
+  if (!(result instanceof Promise)) return result.issues === undefined;
+  result.catch(() => {});
+  throw new TypeError('A union in `returns` cannot have an async refinement.');
+}
+
+function merge(left: unknown, right: unknown): unknown {
+  if (typeof left !== 'object' || typeof right !== 'object' || !left || !right || left === right) return left ?? right;
+  if (Array.isArray(left)) return left.map((item, index) => merge(item, (right as unknown[])[index]));
+  const keys = Object.keys({ ...left, ...right });
+  return Object.fromEntries(keys.map((key) => [key, merge((left as Fields)[key], (right as Fields)[key])]));
+}
+
+function mismatch(wanted: string): TypeError {
+  return new TypeError(`The result does not fit the route's \`returns\`, which wants ${wanted} here.`);
+}

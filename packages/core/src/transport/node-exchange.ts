@@ -1,0 +1,153 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { HttpResponse } from '@tymbal/http';
+import type { BodySink, Exchange, ExchangeListener } from '../context/exchange.js';
+import { ClientGone } from '../errors/client-gone.js';
+import { HttpError } from '../errors/http-error.js';
+import type { Limits } from '../settings/limits.js';
+import { writeNodeHead } from './node-head.js';
+
+const EMPTY = Buffer.alloc(0);
+const ABSOLUTE_FORM = /^https?:\/\/[^/?]*\/?/i;
+
+/** A request that `node:http` parsed. */
+export class NodeExchange implements Exchange {
+  readonly method: string;
+  readonly target: string;
+  readonly contentLength: number;
+  readonly body: Buffer | undefined;
+  listener: ExchangeListener | undefined = undefined;
+  readonly #request: IncomingMessage;
+  readonly #response: ServerResponse;
+  readonly #limits: Limits;
+  #sink: BodySink | undefined;
+  #stall: NodeJS.Timeout | undefined;
+  #answered = false;
+
+  constructor(request: IncomingMessage, response: ServerResponse, limits: Limits) {
+    const { headers, url = '/' } = request;
+    this.method = request.method ?? 'GET';
+    this.target = url[0] === '/' ? url : url.replace(ABSOLUTE_FORM, '/');
+    this.contentLength = headers['transfer-encoding'] === undefined ? Number(headers['content-length'] ?? 0) : -1;
+    this.body = this.contentLength === 0 ? EMPTY : undefined;
+    this.#request = request;
+    this.#response = response;
+    this.#limits = limits;
+  }
+
+  /** Call once dispatching has returned. A request that was answered at once needs no listener. */
+  watch(): void {
+    if (this.#answered) return;
+    const { socket } = this.#request;
+    const gone = (): void => {
+      if (this.#answered) return;
+      this.#closeBody(new ClientGone());
+      this.listener?.onGone();
+    };
+    if (socket.destroyed) gone();
+    // A pipelined response has no socket until its turn, and so hears nothing of a connection that closes before it.
+    else if (this.#response.socket === null) this.#request.once('close', () => socket.destroyed && gone());
+    this.#response.once('close', gone);
+  }
+
+  header(name: string): string | undefined {
+    const lower = name.toLowerCase();
+    const { headers, rawHeaders } = this.#request;
+    if (!Object.hasOwn(headers, lower)) return undefined;
+    // Of some repeated headers, such as Authorization, Node keeps only the first; our codec joins them all.
+    const values = rawHeaders.filter(
+      (_, index) =>
+        index % 2 === 1 &&
+        rawHeaders[index - 1]!.length === lower.length &&
+        rawHeaders[index - 1]!.toLowerCase() === lower,
+    );
+    return values.length > 1 ? values.join(lower === 'cookie' ? '; ' : ', ') : String(headers[lower]);
+  }
+
+  headers(): Record<string, string | undefined> {
+    const { headers, rawHeaders } = this.#request;
+    const names = Object.keys(headers);
+    const repeats = names.length * 2 !== rawHeaders.length;
+    const record: Record<string, string | undefined> = Object.create(null);
+    const distinct = repeats ? this.#request.headersDistinct : undefined;
+    for (const name of names) {
+      const values = distinct?.[name] ?? [];
+      record[name] = values.length > 1 ? values.join(name === 'cookie' ? '; ' : ', ') : String(headers[name]);
+    }
+    return record;
+  }
+
+  read(sink: BodySink): void {
+    const request = this.#request;
+    if (this.#answered) return sink.fail(new Error('The request was answered before its body was read.'));
+    if (request.readableDidRead || request.readableEnded) {
+      return sink.fail(new Error('Middleware has already read the body. Mount Tymbal before any body parser.'));
+    }
+    if (request.destroyed) return sink.fail(new ClientGone());
+    this.#sink = sink;
+    // Node sends the 100 itself unless the server listens for `checkContinue`.
+    if (request.headers.expect !== undefined && !Reflect.get(this.#response, '_sent100'))
+      this.#response.writeContinue();
+    request.on('data', (chunk: Buffer) => {
+      this.#stall?.refresh();
+      this.#sink?.data(chunk);
+    });
+    request.once('end', () => this.#closeBody());
+    this.resume();
+  }
+
+  pause(): void {
+    if (this.#sink === undefined) return;
+    clearTimeout(this.#stall);
+    this.#stall = undefined;
+    this.#request.pause();
+  }
+
+  resume(): void {
+    this.#request.resume();
+    if (this.#sink === undefined || this.#stall !== undefined) return;
+    const { bodyTimeout } = this.#limits;
+    this.#stall = setTimeout(() => {
+      const detail = `The body stalled for ${bodyTimeout} ms.`;
+      this.#closeBody(new HttpError(408, detail, { headers: { connection: 'close' } }));
+    }, bodyTimeout);
+  }
+
+  send(response: HttpResponse): void {
+    const target = this.#response;
+    writeNodeHead(target, response, this.method === 'HEAD');
+    if (response.streamed) {
+      target.on('drain', () => this.listener?.onDrain()).flushHeaders();
+      return;
+    }
+    this.#release();
+    target.end(response.body);
+  }
+
+  write(chunk: Uint8Array | string): boolean {
+    return this.#response.write(chunk);
+  }
+
+  end(): void {
+    this.#release();
+    this.#response.end();
+  }
+
+  abort(): void {
+    this.#response.destroy();
+  }
+
+  #release(): void {
+    this.#answered = true;
+    if (this.#sink === undefined) return;
+    this.#closeBody(new Error('The request was answered before its body was read.'));
+    this.#request.resume();
+  }
+
+  #closeBody(error?: Error): void {
+    const sink = this.#sink;
+    this.#sink = undefined;
+    clearTimeout(this.#stall);
+    if (error === undefined) sink?.end();
+    else sink?.fail(error);
+  }
+}
