@@ -7,7 +7,7 @@ import { ProtocolError } from './protocol-error.js';
 const QUOTED = String.raw`"(?:[\t !#-\[\]-~\x80-\xff]|\\[\t -~\x80-\xff])*"`;
 const SIZE_LINE = new RegExp(`^([0-9A-Fa-f]{1,16})((?:;${TOKEN}(?:=(?:${TOKEN}|${QUOTED}))?)*)\r\n$`);
 const TRAILER_LINE = new RegExp(`^${TOKEN}:[\t -~\x80-\xff]*\r\n$`);
-const FRAMING_TRAILER = /^(?:content-length|transfer-encoding|connection):/i;
+const FRAMING_TRAILER = /^(?:content-length|transfer-encoding|(?:proxy-)?connection):/i;
 
 /** A chunked body (RFC 9112, 7.1). Extensions and trailers are checked, bounded and dropped. */
 export class ChunkedBodyDecoder implements BodyDecoder {

@@ -7,6 +7,7 @@ import { ProtocolError } from './protocol-error.js';
 /** Gives each method one string, which compares by identity. CONNECT is left out: its target is no resource. */
 const KNOWN_METHODS = new Map(METHODS.filter((method) => method !== 'CONNECT').map((method) => [method, method]));
 const AUTHORITY = /^(?:\[[0-9A-Fa-f:.]+\]|[\w\-.~%!$&'()*+,;=]*)(?::\d*)?$/;
+const TAB_AFTER_FRAMING = /\n(?:content-length|transfer-encoding):[ \t]*\w+ *\t/i;
 const ABSOLUTE_FORM = /^https?:\/\/([^/?:][^/?]*)(.*)$/i;
 
 /** Makes a request of a head whose syntax has been checked, or refuses what the head means. */
@@ -21,6 +22,7 @@ export function interpretHead(head: string, methodEnd: number, targetEnd: number
   if (target.charCodeAt(0) !== 0x2f && !(target === '*' && method === 'OPTIONS'))
     target = toOriginForm(target, headers);
   const contentLength = readBodyLength(headers, version);
+  checkFramingTabs(head);
   return new HttpRequest(method, target, version, headers, contentLength, readExpectation(headers, version));
 }
 
@@ -75,6 +77,13 @@ function readBodyLength(headers: HttpHeaders, version: HttpVersion): number {
   }
   if (codings.length > 1) throw new ProtocolError(501, 'The only Transfer-Encoding implemented is chunked.');
   return -1;
+}
+
+/** The grammar allows a trailing tab, but some parsers, Node's among them, take it for part of the value. */
+function checkFramingTabs(head: string): void {
+  if (head.includes('\t') && TAB_AFTER_FRAMING.test(head)) {
+    throw new ProtocolError(400, 'A tab follows the value of Content-Length or Transfer-Encoding.');
+  }
 }
 
 /** RFC 9110, 10.1.1. */

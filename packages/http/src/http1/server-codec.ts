@@ -75,7 +75,7 @@ export class HttpServerCodec implements ChannelHandler {
     this.#draining = true;
     this.#ctx.channel.clock.afterPoll(() => {
       this.#drainEnd = this.#decoder.position + this.#decoder.unread;
-      this.#decode();
+      this.#decodeWaiting();
     });
   }
 
@@ -153,7 +153,14 @@ export class HttpServerCodec implements ChannelHandler {
   #decodeSoon(): void {
     if (this.#decoding) return;
     if (this.#decoder.unread === 0) this.#decode();
-    else this.#ctx.channel.clock.soon(this.#decode.bind(this));
+    else this.#ctx.channel.clock.soon(this.#decodeWaiting.bind(this));
+  }
+
+  /** Input that had to wait is a read of its own to handlers that flush when a read is complete. */
+  #decodeWaiting(): void {
+    const { position } = this.#decoder;
+    this.#decode();
+    if (this.#state !== ENDED && this.#decoder.position > position) this.#ctx.fireChannelReadComplete();
   }
 
   /** Does one thing, and tells whether there may be another to do. */
