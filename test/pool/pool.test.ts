@@ -1,0 +1,120 @@
+import assert from 'node:assert/strict';
+import { connect } from 'node:net';
+import { it } from 'node:test';
+import { BroadcastChannel } from 'node:worker_threads';
+import { createApp, GetMapping, Offload, RestController } from 'tymbal';
+import { until } from '../support/client.fixture.js';
+import { onCodec } from '../support/serve.fixture.js';
+import { Counter, Fragile, Session, Streaming, Work } from './controllers.fixture.js';
+
+async function start(t, pool) {
+  const server = await onCodec({ components: [Counter, Session, Work], pool });
+  t.after(server.close);
+  const logged = (msg) => until(() => server.logs.find((line) => line.msg === msg), msg);
+  return { ...server, logged, get: (path) => server.send('GET', path) };
+}
+
+function release() {
+  const channel = new BroadcastChannel('release');
+  channel.postMessage('go');
+  channel.close();
+}
+
+it('injects in a thread, which has singletons of its own', async (t) => {
+  const { get } = await start(t, { size: 1 });
+  await get('/thread');
+  const { threadId, count } = (await get('/thread')).json;
+  assert.ok(threadId > 0);
+  assert.equal(count, 2);
+  assert.deepEqual((await get('/main')).json, { threadId: 0, count: 0 });
+});
+
+for (const [path, status] of [
+  ['/exit', 500],
+  ['/crash', 500],
+  ['/spin', 504],
+]) {
+  it(`answers ${path} with ${status}, replaces the thread, and loses no other request`, async (t) => {
+    const { get, logged } = await start(t, { size: 2 });
+    const held = get('/hold');
+    await logged('holding');
+    const answers = await Promise.all([get(path), get('/quick'), get(path), get('/quick'), get('/thread')]);
+    assert.deepEqual(
+      answers.map((answer) => answer.status),
+      [status, 200, status, 200, 200],
+    );
+    release();
+    assert.equal((await held).text, 'released');
+  });
+}
+
+it('refuses with 503 when the queue is full, and serves what was queued', async (t) => {
+  const { get, logged } = await start(t, { size: 1, queue: 1 });
+  const held = get('/hold');
+  await logged('holding');
+  const rivals = [get('/thread'), get('/thread')];
+  const refused = await Promise.race(rivals);
+  assert.deepEqual([refused.status, refused.headers['retry-after']], [503, '1']);
+  release();
+  assert.deepEqual((await Promise.all([held, ...rivals])).map(({ status }) => status).sort(), [200, 200, 503]);
+});
+
+it('aborts the signal in the thread when the client leaves', async (t) => {
+  const { port, logged } = await start(t, { size: 1 });
+  const socket = connect(port, '127.0.0.1');
+  socket.write('GET /wait HTTP/1.1\r\nHost: a\r\n\r\n');
+  const { requestId } = await logged('waiting');
+  socket.destroy();
+  assert.equal((await logged('aborted')).requestId, requestId);
+});
+
+it('names what cannot cross a thread', async (t) => {
+  const { get, logs } = await start(t, { size: 1 });
+  const causes = {
+    '/stream': /a stream/,
+    '/attribute': /"session".*instance of Counter/,
+    '/custom': /Parameter 1.*instance of Counter/,
+  };
+  for (const [path, cause] of Object.entries(causes)) {
+    const { requestId } = (await get(path)).json;
+    assert.match(logs.find((line) => line.requestId === requestId).err.message, cause);
+  }
+});
+
+it('refuses at start-up what it can see will not work', async () => {
+  await assert.rejects(createApp({ components: [Streaming], logger: false }).listen(0), (error) => {
+    assert.deepEqual(error.problems.map(({ code }) => code).sort(), [
+      'TYMBAL_CANNOT_OFFLOAD',
+      'TYMBAL_CANNOT_OFFLOAD',
+      'TYMBAL_UNKNOWN_EXECUTOR',
+    ]);
+    assert.match(error.message, /Streaming\.helper[^]*Streaming\.numbers[^]*Streaming\.lost/);
+    return true;
+  });
+  await assert.rejects(
+    createApp({ components: [Fragile], logger: false }).listen(0),
+    /TYMBAL_POOL_FAILED[^]*not in a thread/,
+  );
+});
+
+it('starts no thread unless a route needs one, and runs a user’s own executor', async (t) => {
+  @RestController()
+  class Queued {
+    @Offload('mine') @GetMapping('/:n') double(n: number) {
+      return n * 2;
+    }
+  }
+  const events = [];
+  const onWorker = () => events.push('worker');
+  process.on('worker', onWorker);
+  t.after(() => process.off('worker', onWorker));
+  const mine = {
+    start: (routes) => events.push(`start ${routes[0].path}`),
+    execute: async ({ run, context }) => [context.path, run()],
+    close: () => events.push('close'),
+  };
+  const server = await onCodec({ components: [Queued], executors: { mine } });
+  assert.deepEqual((await server.send('GET', '/21')).json, ['/21', 42]);
+  await server.close();
+  assert.deepEqual(events, ['start /:n', 'close']);
+});

@@ -1,0 +1,4 @@
+import { createApp } from 'tymbal';
+
+console.log('entry module');
+await createApp({ scan: '.' }).listen(0);
