@@ -1,0 +1,41 @@
+import { HttpError, Service } from 'tymbal';
+import { z } from 'zod';
+
+export const NewBook = z.object({ title: z.string().min(1).max(200), year: z.int().min(1450) });
+export type NewBook = z.infer<typeof NewBook>;
+export type Book = NewBook & { id: number };
+
+const CAPACITY = 1000;
+
+export class NoSuchBook extends Error {
+  constructor(readonly id: number) {
+    super(`No book has the id ${id}.`);
+  }
+}
+
+@Service()
+export class BookShelf {
+  readonly #books = new Map<number, Book>();
+  #lastId = 0;
+
+  list(): Book[] {
+    return [...this.#books.values()];
+  }
+
+  find(id: number): Book {
+    const book = this.#books.get(id);
+    if (book === undefined) throw new NoSuchBook(id);
+    return book;
+  }
+
+  add(fields: NewBook): Book {
+    if (this.#books.size >= CAPACITY) throw new HttpError(409, 'The shelf is full.');
+    const book = { id: ++this.#lastId, ...fields };
+    this.#books.set(book.id, book);
+    return book;
+  }
+
+  remove(id: number): void {
+    this.#books.delete(this.find(id).id);
+  }
+}

@@ -1,0 +1,50 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { root } from '../support/process.fixture.js';
+
+export const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)]
+  .filter((path) => path.endsWith('.md'))
+  .map((path) => ({ path, text: readFileSync(join(root, path), 'utf8') }));
+
+/**
+ * A page's examples. Every `ts` block is a program, unless its first line is a comment with a file's name: a block of
+ * any language so named is written beside the programs, and run only if it is `main.ts` or a test. The `console`
+ * blocks after a program hold curl commands, each followed by the body that it prints.
+ */
+export function examplesOf(text) {
+  const files = new Map();
+  const programs = [];
+  for (const [, language, code] of text.matchAll(/^```(\w*)\n([^]*?)^```$/gm)) {
+    const named = /^(?:\/\/|#) ([\w./-]*\.\w+)\n/.exec(code)?.[1];
+    const name = named ?? (language === 'ts' ? `example-${programs.length + 1}.ts` : undefined);
+    if (name !== undefined) {
+      files.set(name, code);
+      if (!named || /(^|\/)main\.ts$|\.test\.ts$/.test(name)) programs.push({ name, commands: [] });
+    } else if (language === 'console') {
+      for (const [, line, output] of code.replaceAll('\\\n', '').matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
+        if (line.startsWith('curl ')) programs.at(-1)?.commands.push({ line, output: output.trim() });
+      }
+    }
+  }
+  return { files, programs };
+}
+
+/** The request that a curl command makes. Knows only the flags that the docs use. */
+export function parseCurl(line) {
+  const words = [...line.matchAll(/'([^']*)'|(\S+)/g)].map((match) => match[1] ?? match[2]).slice(1);
+  const request = { headers: {} };
+  while (words.length > 0) {
+    const word = words.shift();
+    if (word === '-X') request.method = words.shift();
+    else if (word === '-H') {
+      const [, name, value] = /^([^:]+): *(.*)/.exec(words.shift());
+      request.headers[name.toLowerCase()] = value;
+    } else if (word === '-d' || word === '--json') {
+      request.body = words.shift();
+      request.headers['content-type'] ??= word === '-d' ? 'application/x-www-form-urlencoded' : 'application/json';
+    } else if (word === '-s' || word === '-N') continue;
+    else if (word.startsWith('-')) throw new Error(`The docs test does not know curl's ${word}.`);
+    else request.target = word.replace(/^(http:\/\/)?[^/]+/, '') || '/';
+  }
+  return { method: request.body === undefined ? 'GET' : 'POST', ...request };
+}
