@@ -19,6 +19,10 @@ export const remedies = {
   TYMBAL_CANNOT_OFFLOAD: 'Keep the route on the event loop with @Offload(false), or change what the message names.',
   TYMBAL_POOL_FAILED: 'Declare classes at the top level of modules that a worker thread can import.',
   TYMBAL_INVALID_OPTION: 'Correct the option that the message names.',
+  TYMBAL_CONFIG_FILE: 'Correct the configuration file at the place that the message names.',
+  TYMBAL_MISSING_CONFIG: 'Set the key in a configuration file, the environment or an argument, or give it a default.',
+  TYMBAL_INVALID_CONFIG:
+    'Correct the value where the message says it was set. Values are not shown: they may be secret.',
   TYMBAL_PORT_IN_USE: 'Stop the process that holds the port, or choose another port.',
   TYMBAL_LISTEN_FAILED: 'Choose a host that this machine has, and a port that this user may open.',
 } as const;
