@@ -8,6 +8,7 @@ export const remedies = {
   TYMBAL_STANDARD_DECORATORS: 'Set "experimentalDecorators": true in tsconfig.json.',
   TYMBAL_INVALID_BEAN: 'Correct the declaration that the message names.',
   TYMBAL_BEAN_FAILED: 'Fix the error that the bean threw; it is the `cause`.',
+  TYMBAL_INVALID_SCHEDULE: 'Give @Scheduled one of fixedRate, fixedDelay (milliseconds) or a valid cron expression.',
   TYMBAL_FACTORY_CONFLICT: 'Depend on one bean factory, or choose one with the `beanFactory` option.',
   TYMBAL_INVALID_FACTORY: 'The module must export by default a class with register, get and close.',
   TYMBAL_SCAN_FAILED: 'Point `scan` at a folder of modules that Node can import.',
