@@ -40,6 +40,7 @@ export function decodeFile(bytes: Buffer): string {
       ? 'It has a Unicode replacement character, left by a wrong conversion of its encoding. Type the text again'
       : 'It is not UTF-8, and may be in a legacy code page such as Windows-1252. Save the file as UTF-8',
   );
+  if (text.startsWith('```')) throw new FileFault(1, 'It starts with a Markdown code fence. Remove both fences');
   // DOS tools end a file with Ctrl-Z.
   return text.endsWith('\x1a') ? text.slice(0, -1) : text;
 }

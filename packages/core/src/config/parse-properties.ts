@@ -34,8 +34,11 @@ export async function parseProperties(text: string, file: string): Promise<Entry
 /** What the format would read otherwise than its writer may have meant. */
 function faultOf(written: string): string | undefined {
   const escapes = written.replaceAll('\\\\', '__');
-  if (/\\(?![tnrf\n :=#!]|u[\da-fA-F]{4})|^[A-Za-z]\\?:\\/.test(escapes)) {
+  if (/\\(?![tnrf\n :=#!"']|u[\da-fA-F]{4})|^[A-Za-z]\\?:\\/.test(escapes)) {
     return 'A backslash in a .properties file starts an escape. Write it twice';
+  }
+  if (/^(?:"[^"]*"|'[^']*')\s*$/.test(written)) {
+    return 'Quotes in a .properties file are part of the value. Remove them, or keep them with a backslash before each';
   }
   if (/\s#\s/.test(escapes)) return 'A comment needs a line of its own. If the # is part of the value, write \\#';
   return undefined;

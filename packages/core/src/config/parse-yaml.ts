@@ -16,6 +16,8 @@ const reasons: Partial<Record<string, string>> = {
   TAG_RESOLVE_FAILED: 'A value that starts with ! needs quotes. Tags are not supported',
 };
 
+const noBreakSpace = 'The line is not valid, and has a no-break space. Type a plain space in its place';
+
 const plainTags = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)$/;
 
 /** Aliases can multiply a small file without bound, or refer to themselves. */
@@ -29,18 +31,19 @@ export async function parseJson(text: string, file: string): Promise<Entry[]> {
     JSON.parse(text);
   } catch {
     const offset = findJsonFault(text);
-    const reason =
-      text[offset] === '/' || text[offset] === '#'
-        ? 'JSON has no comments'
-        : text[offset] === '\\'
-          ? 'A backslash in JSON is written twice'
-          : /^[}\]]/.test(text.slice(offset)) && text.slice(0, offset).trimEnd().endsWith(',')
-            ? 'JSON allows no comma after the last item'
-            : 'It is not valid JSON';
-    throw new FileFault(lineFinder(text)(offset), reason);
+    throw new FileFault(lineFinder(text)(offset), jsonReason(text.slice(0, offset), text.slice(offset)));
   }
   // A tab in valid JSON can only be white space.
   return parseYaml(text.replaceAll('\t', ' '), file);
+}
+
+function jsonReason(before: string, after: string): string {
+  if (/^[/#]/.test(after)) return 'JSON has no comments';
+  if (after.startsWith('\\')) return 'A backslash in JSON is written twice';
+  if (after.startsWith('\u00A0')) return noBreakSpace;
+  if (/^-?(NaN|Infinity)\b/.test(after)) return 'JSON has only finite numbers';
+  if (/^[}\]]/.test(after) && before.trimEnd().endsWith(',')) return 'JSON allows no comma after the last item';
+  return 'It is not valid JSON';
 }
 
 export async function parseYaml(text: string, file: string): Promise<Entry[]> {
@@ -50,7 +53,10 @@ export async function parseYaml(text: string, file: string): Promise<Entry[]> {
   const all = [...yaml.parseAllDocuments(text, { prettyErrors: false, uniqueKeys: false, logLevel: 'silent' })];
   for (const { errors } of all) {
     const error = errors.find(({ code }) => code === 'TAB_AS_INDENT') ?? errors[0];
-    if (error) throw new FileFault(lineAt(error.pos[0]), reasons[error.code] ?? 'It is not valid YAML');
+    if (error === undefined) continue;
+    const line = lineAt(error.pos[0]);
+    const pasted = text.split('\n')[line - 1]?.includes('\u00A0');
+    throw new FileFault(line, pasted ? noBreakSpace : (reasons[error.code] ?? 'It is not valid YAML'));
   }
   const [document, second] = all.filter(({ contents }) => !(yaml.isScalar(contents) && contents.source === ''));
   if (second?.contents) {
@@ -128,16 +134,18 @@ export async function parseYaml(text: string, file: string): Promise<Entry[]> {
     } else if (yaml.isSeq(node)) {
       if (node.items.length === 0) entries.push({ path, origin, empty: 'list' });
       (node.items as Node[]).forEach((item, index) => walk(item, [...path, index], lineOf(item)));
-    } else entries.push({ path, origin, ...(node && valueOf(node as Scalar)) });
+    } else entries.push({ path, origin, ...(node && valueOf(node as Scalar, text)) });
   }
 
   walk(document.contents, [], 1);
   return entries;
 }
 
-function valueOf({ value, source = '', anchor }: Scalar): Partial<Entry> {
-  if (value === null && source === '' && anchor !== undefined) {
-    return { text: '', fault: 'A value that starts with & needs quotes' };
+function valueOf({ value, source = '', anchor, range }: Scalar, text: string): Partial<Entry> {
+  if (value === null && source === '') {
+    // What was meant as the value may have been taken for an anchor or a comment.
+    const mark = anchor !== undefined ? '&' : /^ *(#)[^\s#]/.exec(text.slice(range![0], range![0] + 80))?.[1];
+    if (mark !== undefined) return { text: '', fault: `A value that starts with ${mark} needs quotes` };
   }
   if (value === null) return {};
   const exact = (typeof value === 'number' || typeof value === 'boolean') && String(value) === source;
