@@ -1,50 +1,66 @@
 import { inspect } from 'node:util';
 import type { Diagnostics } from '../errors/startup-error.js';
 import type { Class } from '../metadata/class.js';
-import type { BeanDefinition } from './definition.js';
-import { readDependencies } from './dependencies.js';
+import type { BeanFactory } from './bean-factory.js';
+import { classRecipe } from './class-recipe.js';
+import { beanMethods } from './configuration.js';
+import { methodRecipe } from './method-recipe.js';
+import { isActive, methodProfiles } from './profiles.js';
+import type { Recipe } from './recipe.js';
 import { optionsOf } from './registry.js';
 import { describeToken } from './token.js';
 
-/** A definition, and the way to make an instance from its dependencies, each at its `index`. */
-export interface Recipe {
-  readonly definition: BeanDefinition;
-  readonly make: (values: unknown[]) => unknown;
+/** A bean that a class declares, itself or by a method. */
+export interface Declaration {
+  readonly name: string | undefined;
+  /** The profile condition that keeps it out, if one does. */
+  readonly unmet: string | readonly string[] | undefined;
+  readonly read: () => Recipe;
 }
 
-/** Turns classes into recipes, and reports what is wrong with each declaration. */
-export function defineBeans(components: readonly Class[], diagnostics: Diagnostics): Recipe[] {
-  const invalid = (message: string): void => diagnostics.report('TYMBAL_INVALID_BEAN', message);
-  const named = new Map<string, Class>();
-  const recipes: Recipe[] = [];
+export function declarationsOf(type: Class, factory: BeanFactory, profiles: readonly string[]): Declaration[] {
+  const { name, profile } = optionsOf(type);
+  const unmet = isActive(profile, profiles) ? undefined : profile;
+  const methods = [...beanMethods.methods(type)].map(([key, [method]]): Declaration => {
+    const options = { ...method!.options, profile: methodProfiles.onMethod(type, key).at(-1) ?? method!.options.profile };
+    return {
+      name: options.name,
+      unmet: unmet ?? (isActive(options.profile, profiles) ? undefined : options.profile),
+      read: () => methodRecipe(type, key, { ...method!, options }),
+    };
+  });
+  return [{ name, unmet, read: () => classRecipe(type, factory) }, ...methods];
+}
 
+export function isClass(type: unknown): type is Class {
+  return typeof type === 'function' && type.prototype !== undefined;
+}
+
+/** Turns classes and their `@Bean` methods into recipes, leaving out those of inactive profiles. */
+export function defineBeans(
+  components: readonly Class[],
+  factory: BeanFactory,
+  profiles: readonly string[],
+  diagnostics: Diagnostics,
+): Recipe[] {
+  const named = new Map<string, string>();
+  const recipes: Recipe[] = [];
   for (const type of new Set(components)) {
-    if (typeof type !== 'function' || type.prototype === undefined) {
-      invalid(`components[${components.indexOf(type)}] is ${inspect(type, { depth: 0 })}, not a class.`);
+    if (!isClass(type)) {
+      const message = `components[${components.indexOf(type)}] is ${inspect(type, { depth: 0 })}, not a class.`;
+      diagnostics.report('TYMBAL_INVALID_BEAN', message);
       continue;
     }
-    const { name, scope } = optionsOf(type);
-    const label = describeToken(type);
-    if (scope !== undefined && scope !== 'singleton' && scope !== 'prototype') {
-      invalid(`The scope of ${label} is ${inspect(scope)}, not 'singleton' or 'prototype'.`);
-    }
-    if (name !== undefined) {
+    for (const { name, unmet, read } of declarationsOf(type, factory, profiles)) {
+      if (unmet !== undefined) continue;
+      const recipe = read();
+      recipes.push(recipe);
+      if (name === undefined) continue;
+      const { label } = recipe.definition;
       const rival = named.get(name);
-      if (typeof name !== 'string' || name === '') invalid(`The name of ${label} is ${inspect(name)}, not a word.`);
-      else if (rival) invalid(`${describeToken(rival)} and ${label} are both named ${describeToken(name)}.`);
-      named.set(name, type);
+      if (rival) recipe.inputs.report('TYMBAL_INVALID_BEAN', `${rival} and ${label} are both named ${describeToken(name)}.`);
+      named.set(name, label);
     }
-    const dependencies = Object.freeze(readDependencies(type, diagnostics));
-    const concrete = type as unknown as new (...values: unknown[]) => unknown;
-    recipes.push({
-      definition: Object.freeze({ name: name ?? defaultName(type), type, scope, dependencies }),
-      make: (values) => new concrete(...values),
-    });
   }
   return recipes;
-}
-
-/** As in Spring: `UserService` gives `userService`, and `URLStore` stays as it is. */
-function defaultName({ name }: Class): string {
-  return /^[A-Z]{2}/.test(name) ? name : name.charAt(0).toLowerCase() + name.slice(1);
 }

@@ -1,124 +1,135 @@
-import type { Diagnostics } from '../errors/startup-error.js';
-import type { BeanDefinition, BeanDependency } from './definition.js';
-import { describeParameter } from './dependencies.js';
-import { isComponent, optionsOf } from './registry.js';
-import { describeToken, type Token } from './token.js';
+import { adopt } from './adoption.js';
+import type { BeanFactory } from './bean-factory.js';
+import type { Need, Recipe } from './recipe.js';
+import type { Token } from './token.js';
 
-/** A dependency, and the bean that meets it. */
+/** A need, and the beans that match it. Unless it takes a list, it is met by exactly one. */
 export interface Edge {
-  readonly dependency: BeanDependency;
-  readonly target: BeanDefinition;
+  readonly need: Need;
+  readonly matches: readonly Recipe[];
 }
 
-/** Which bean needs which. It knows definitions only, and no instance. */
+/** Which bean needs which. It knows recipes only, and no instance. */
 export class BeanGraph {
-  readonly #definitions: readonly BeanDefinition[];
-  readonly #byToken = new Map<Token, BeanDefinition[]>();
-  readonly #edges = new Map<BeanDefinition, Edge[]>();
+  readonly #factory: BeanFactory;
+  readonly #byToken = new Map<Token, Recipe[]>();
+  readonly #adopted = new Map<Token, readonly Recipe[]>();
+  readonly #edges = new Map<Recipe, readonly Edge[]>();
+  readonly #overridden: ReadonlySet<Token>;
+  readonly aspectsOf: (recipe: Recipe) => readonly Recipe[];
 
-  constructor(definitions: readonly BeanDefinition[]) {
-    this.#definitions = definitions;
-    for (const definition of definitions) {
-      for (const token of tokensOf(definition)) {
+  constructor(
+    recipes: readonly Recipe[],
+    factory: BeanFactory,
+    aspectsOf: (recipe: Recipe) => readonly Recipe[],
+    overridden: readonly Token[] = [],
+  ) {
+    this.#factory = factory;
+    this.#overridden = new Set(overridden);
+    this.aspectsOf = aspectsOf;
+    for (const recipe of recipes) {
+      for (const token of recipe.definition.tokens) {
         const matches = this.#byToken.get(token);
-        if (matches) matches.push(definition);
-        else this.#byToken.set(token, [definition]);
+        if (matches) matches.push(recipe);
+        else this.#byToken.set(token, [recipe]);
       }
-    }
-    for (const definition of definitions) {
-      const edges = definition.dependencies.flatMap((dependency) => {
-        const [target, rival] = this.candidates(dependency.token, definition);
-        return target && !rival ? [{ dependency, target }] : [];
-      });
-      this.#edges.set(definition, edges);
     }
   }
 
   /**
-   * The best matches for a token. The very class wins over its subclasses, and a declared name over a derived one. A
-   * bean that asks is its own last choice, so that it can wrap another of its kind.
+   * The best matches for a token. A primary bean wins; then the very class wins over its subclasses, and a declared
+   * name over a derived one. A bean that asks is its own last choice, so that it can wrap another of its kind. The bean
+   * factory's registrations count only where the application has no bean.
    */
-  candidates(token: Token, asker?: BeanDefinition): readonly BeanDefinition[] {
-    const all = this.#byToken.get(token) ?? [];
-    if (all.length < 2) return all;
-    const others = all.filter((definition) => definition !== asker);
-    const exact = others.filter(({ type }) => type === token || optionsOf(type).name === token);
-    return exact.length > 0 ? exact : others;
-  }
-
-  edgesOf(definition: BeanDefinition): readonly Edge[] {
-    return this.#edges.get(definition)!;
-  }
-
-  /** The roots and all that they need, each after its dependencies. */
-  order(roots: readonly BeanDefinition[] = this.#definitions): BeanDefinition[] {
-    const ordered: BeanDefinition[] = [];
-    this.#walk(roots, (chain) => ordered.push(chain.at(-1)!));
-    return ordered;
-  }
-
-  /** Reports every cycle, and every dependency that no bean or more than one would meet. */
-  check(diagnostics: Diagnostics): void {
-    // Starting from the beans that nothing needs makes each chain begin where the user's request would.
-    const needed = new Set([...this.#edges.values()].flat().map(({ target }) => target));
-    const roots = [...this.#definitions.filter((definition) => !needed.has(definition)), ...this.#definitions];
-    this.#walk(
-      roots,
-      (chain) => this.#checkDependencies(chain, diagnostics),
-      (cycle) => diagnostics.report('TYMBAL_BEAN_CYCLE', `These beans need each other: ${spell(cycle)}.`),
+  candidates(token: Token, asker?: Recipe): readonly Recipe[] {
+    const filters: ((recipe: Recipe) => boolean)[] = [
+      (recipe) => recipe !== asker,
+      ({ definition }) => definition.primary,
+      ({ declared }) => declared.includes(token),
+    ];
+    return filters.reduce<readonly Recipe[]>(
+      (found, keep) => (found.some(keep) ? found.filter(keep) : found),
+      this.#byToken.get(token) ?? this.#foreign(token),
     );
   }
 
-  #checkDependencies(chain: readonly BeanDefinition[], diagnostics: Diagnostics): void {
-    const definition = chain.at(-1)!;
-    for (const dependency of definition.dependencies) {
-      const { token, optional } = dependency;
-      const found = this.candidates(token, definition);
-      if (found.length === 1 || (found.length === 0 && optional)) continue;
-      const wanted = describeToken(token);
-      const place = `the ${describeParameter(dependency)} of ${describeToken(definition.type)}`;
-      const need = `${wanted}, for ${place} (${spell(chain)} -> ${wanted})`;
-      if (found.length > 1) {
-        diagnostics.report('TYMBAL_AMBIGUOUS_BEAN', `Several beans match ${need}: ${listBeans(found)}.`);
-      } else {
-        const hint = typeof token === 'function' && isComponent(token) ? ' It is not listed in `components`.' : '';
-        diagnostics.report('TYMBAL_MISSING_BEAN', `No bean matches ${need}.${hint}`);
-      }
+  /** The bean that a class itself declares, or the override in its place. */
+  own(type: Token): Recipe | undefined {
+    return this.#byToken
+      .get(type)
+      ?.find(({ definition, declared }) =>
+        definition.source === 'class' ? definition.type === type : definition.source === 'value' && declared.includes(type),
+      );
+  }
+
+  all(token: Token, asker?: Recipe): readonly Recipe[] {
+    const foreign = this.#overridden.has(token) ? [] : this.#foreign(token);
+    return [...(this.#byToken.get(token) ?? []), ...foreign].filter((recipe) => recipe !== asker);
+  }
+
+  edgesOf(recipe: Recipe): readonly Edge[] {
+    let edges = this.#edges.get(recipe);
+    if (edges === undefined) {
+      edges = recipe.inputs.needs.map((need) => {
+        const own = need.exact ? this.own(need.token) : undefined;
+        return { need, matches: own ? [own] : this[need.all ? 'all' : 'candidates'](need.token, recipe) };
+      });
+      this.#edges.set(recipe, edges);
     }
+    return edges;
+  }
+
+  /** The beans that must exist before this one can: those injected at once, and its aspects. */
+  before(recipe: Recipe): Recipe[] {
+    return [...this.#targets(recipe, false), ...this.aspectsOf(recipe)];
+  }
+
+  /** The roots and all that they need, now or later. */
+  reach(roots: Iterable<Recipe>): Set<Recipe> {
+    const reached = new Set(roots);
+    for (const recipe of reached) {
+      for (const next of [...this.before(recipe), ...this.#targets(recipe, true)]) reached.add(next);
+    }
+    return reached;
+  }
+
+  /** The roots and all that must exist before them, each after its dependencies. */
+  order(roots: Iterable<Recipe>): Recipe[] {
+    const ordered: Recipe[] = [];
+    this.walk(roots, (chain) => ordered.push(chain.at(-1)!));
+    return ordered;
   }
 
   /** Depth first, each bean once. `leave` gets the chain from a root to the bean. */
-  #walk(
-    roots: readonly BeanDefinition[],
-    leave: (chain: readonly BeanDefinition[]) => void,
-    onCycle?: (cycle: readonly BeanDefinition[]) => void,
+  walk(
+    roots: Iterable<Recipe>,
+    leave: (chain: readonly Recipe[]) => void,
+    onCycle?: (cycle: readonly Recipe[]) => void,
   ): void {
-    const done = new Set<BeanDefinition>();
-    const chain: BeanDefinition[] = [];
-    const visit = (definition: BeanDefinition): void => {
-      if (done.has(definition)) return;
-      if (chain.includes(definition)) return onCycle?.([...chain.slice(chain.indexOf(definition)), definition]);
-      chain.push(definition);
-      for (const { target } of this.edgesOf(definition)) visit(target);
+    const done = new Set<Recipe>();
+    const chain: Recipe[] = [];
+    const visit = (recipe: Recipe): void => {
+      if (done.has(recipe)) return;
+      if (chain.includes(recipe)) return onCycle?.([...chain.slice(chain.indexOf(recipe)), recipe]);
+      chain.push(recipe);
+      this.before(recipe).forEach(visit);
       leave(chain);
       chain.pop();
-      done.add(definition);
+      done.add(recipe);
     };
-    roots.forEach(visit);
+    for (const root of roots) visit(root);
   }
-}
 
-export function listBeans(definitions: readonly BeanDefinition[]): string {
-  return definitions.map(({ type, name }) => `${describeToken(type)} (${describeToken(name)})`).join(', ');
-}
+  #targets(recipe: Recipe, lazy: boolean): Recipe[] {
+    return this.edgesOf(recipe)
+      .filter(({ need, matches }) => (need.lazy === true) === lazy && (need.all || matches.length === 1))
+      .flatMap(({ matches }) => matches);
+  }
 
-function spell(chain: readonly BeanDefinition[]): string {
-  return chain.map(({ type }) => describeToken(type)).join(' -> ');
-}
-
-function tokensOf({ name, type }: BeanDefinition): Token[] {
-  const tokens: Token[] = [name];
-  for (let base = type; base.prototype !== undefined; base = Object.getPrototypeOf(base) as typeof type)
-    tokens.push(base);
-  return tokens;
+  #foreign(token: Token): readonly Recipe[] {
+    const recipes = this.#adopted.get(token) ?? adopt(token, this.#factory, (type) => this.own(type));
+    // Misses are not kept: look-ups by ever new names must not grow the map.
+    if (recipes.length > 0) this.#adopted.set(token, recipes);
+    return recipes;
+  }
 }

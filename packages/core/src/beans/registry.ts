@@ -2,6 +2,7 @@ import { startupError } from '../errors/startup-error.js';
 import { evaluatingModuleUrl } from '../metadata/call-site.js';
 import type { Class } from '../metadata/class.js';
 import type { BeanScope } from './definition.js';
+import type { Token } from './token.js';
 
 /** The options of `@Component` and `@Service`. */
 export interface ComponentOptions {
@@ -9,6 +10,12 @@ export interface ComponentOptions {
   readonly name?: string;
   /** By default the bean factory decides. */
   readonly scope?: BeanScope;
+  /** Chosen where several beans match. */
+  readonly primary?: boolean;
+  /** The bean exists only under this profile, or under any of these. `!name` means that a profile is not active. */
+  readonly profile?: string | readonly string[];
+  /** More tokens to find it by, such as a symbol that stands for an interface. */
+  readonly tokens?: readonly Token[];
 }
 
 /** Where a class was declared, in a form that another thread can find it by. */
@@ -22,11 +29,16 @@ export interface Origin {
 
 const components = new Map<Class, { readonly options: ComponentOptions; readonly origin: Origin }>();
 const namesakes = new Map<string, Class[]>();
+const entryPoints = new WeakSet<Class>();
 
-/** Marks a class as a bean. A second call adds its options to those of the first. */
-export function registerComponent(type: Class, options: ComponentOptions = {}): void {
+/**
+ * Marks a class as a bean. A second call adds its options to those of the first. A call without options is for a class
+ * that the framework itself calls, such as a controller: it is in use even where no bean needs it.
+ */
+export function registerComponent(type: Class, options?: ComponentOptions): void {
+  if (options === undefined) entryPoints.add(type);
   const known = components.get(type);
-  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  const given = Object.entries(options ?? {}).filter(([, value]) => value !== undefined);
   components.set(type, {
     options: { ...known?.options, ...Object.fromEntries(given) },
     origin: known?.origin ?? recordOrigin(type),
@@ -48,6 +60,10 @@ export function loadedComponents(): Class[] {
 
 export function isComponent(type: Class): boolean {
   return components.has(type);
+}
+
+export function isEntryPoint(type: Class): boolean {
+  return entryPoints.has(type);
 }
 
 export function optionsOf(type: Class): ComponentOptions {

@@ -1,0 +1,106 @@
+import type { Recipe } from '../beans/recipe.js';
+import { isComponent } from '../beans/registry.js';
+import { methodName, type MemberKey } from '../metadata/annotations.js';
+import type { Class } from '../metadata/class.js';
+import { isAspect, orderOf, pointcuts } from './decorators.js';
+import type { JoinPoint } from './join-point.js';
+import { faultOf, methodsOf, selects, type Pointcut } from './pointcut.js';
+
+interface Advice {
+  readonly aspect: Recipe;
+  readonly key: MemberKey;
+  readonly pointcut: Pointcut;
+}
+
+/** The advice on each method of a bean, the outermost first. */
+type Plan = ReadonlyMap<string, readonly (Advice & { readonly annotation: unknown })[]>;
+
+type Invoke = (args: readonly unknown[]) => unknown;
+
+/**
+ * Applies one application's aspects. Advised methods are set on the instance itself. No proxy stands between, so
+ * `#private` members work; and no prototype changes, so other instances of the class are untouched.
+ */
+export class Weaver {
+  readonly aspects: readonly Recipe[];
+  readonly #advice: readonly Advice[];
+  readonly #matched = new Set<Pointcut>();
+  readonly #plans = new Map<Recipe, WeakMap<Class, Plan>>();
+
+  constructor(recipes: readonly Recipe[]) {
+    this.aspects = recipes
+      .filter(({ kind, definition }) => kind !== 'ready' && isAspect(definition.type))
+      .sort((one, other) => orderOf(one.definition.type) - orderOf(other.definition.type));
+    this.#advice = this.aspects.flatMap((aspect) =>
+      [...pointcuts.methods(aspect.definition.type)].flatMap(([key, list]) =>
+        list.filter((pointcut) => faultOf(pointcut) === undefined).map((pointcut) => ({ aspect, key, pointcut })),
+      ),
+    );
+  }
+
+  /** The aspects that apply to a bean's declared class. */
+  aspectsOf(recipe: Recipe): Recipe[] {
+    return [...new Set([...this.#plan(recipe, recipe.definition.type).values()].flat().map(({ aspect }) => aspect))];
+  }
+
+  /** Those that might apply to what a `@Bean` method returns, whose class is not known until it has run. */
+  possibleAspectsOf({ kind, definition }: Recipe): Recipe[] {
+    if (kind !== 'method') return [];
+    return this.#advice
+      .filter(({ pointcut: { type } }) => !type || (!isComponent(type) && type.prototype instanceof definition.type))
+      .map(({ aspect }) => aspect);
+  }
+
+  /** Advises an instance of the class `actual`. If that changed anything, returns the way to undo it. */
+  weave(recipe: Recipe, actual: Class, target: object, supply: (aspect: Recipe) => unknown): (() => void) | undefined {
+    const plan = this.#plan(recipe, actual);
+    if (plan.size === 0) return undefined;
+    const undo = [...plan].map(([method, chain]) => {
+      const own = Object.getOwnPropertyDescriptor(target, method);
+      const original = Reflect.get(target, method) as Function;
+      const invoke = chain.reduceRight<Invoke>(
+        (next, { aspect, key, annotation }) => {
+          const advisor = supply(aspect) as Record<MemberKey, (call: JoinPoint) => unknown>;
+          return (args) => advisor[key]!({ target, method, args, annotation, proceed: (given = args) => next(given) });
+        },
+        (args) => Reflect.apply(original, target, args),
+      );
+      const value = (...args: unknown[]): unknown => invoke(args);
+      if (!Reflect.defineProperty(target, method, { value, writable: true, configurable: true })) {
+        throw new Error(`${methodName(actual, method)} cannot be advised, because the instance is frozen or sealed.`);
+      }
+      return () => (own ? Reflect.defineProperty(target, method, own) : Reflect.deleteProperty(target, method));
+    });
+    return () => undo.forEach((restore) => restore());
+  }
+
+  /** The advice methods with a pointcut that has selected nothing so far. */
+  unmatched(): string[] {
+    return this.#advice
+      .filter(({ pointcut }) => !this.#matched.has(pointcut))
+      .map(({ aspect, key }) => methodName(aspect.definition.type, key));
+  }
+
+  #plan(recipe: Recipe, actual: Class): Plan {
+    if (this.#advice.length === 0 || recipe.kind === 'ready') return noPlan;
+    const plans = this.#plans.get(recipe) ?? new WeakMap<Class, Plan>();
+    if (!plans.has(actual)) this.#plans.set(recipe, plans.set(actual, this.#select(recipe, actual)));
+    return plans.get(actual)!;
+  }
+
+  #select({ definition }: Recipe, actual: Class): Plan {
+    if (isAspect(actual)) return noPlan;
+    const chains = methodsOf(actual).map((method) => {
+      const selected = this.#advice.filter(({ pointcut }) => selects(pointcut, actual, definition.tokens, method));
+      for (const { pointcut } of selected) this.#matched.add(pointcut);
+      // An advice method with several pointcuts runs once a call.
+      const chain = selected
+        .filter((one) => one === selected.find(({ aspect, key }) => aspect === one.aspect && key === one.key))
+        .map((advice) => ({ ...advice, annotation: advice.pointcut.decorator?.of(actual, method) }));
+      return [method, chain] as const;
+    });
+    return new Map(chains.filter(([, chain]) => chain.length > 0));
+  }
+}
+
+const noPlan: Plan = new Map();

@@ -1,0 +1,47 @@
+import { startupError } from '../errors/startup-error.js';
+import { Annotations, type MemberKey } from './annotations.js';
+import type { Class } from './class.js';
+
+/** A decorator of your own, which records one value on a class or a method. */
+export interface Annotation<T = void> {
+  (value: T): (target: object, key?: string | symbol, descriptor?: PropertyDescriptor) => void;
+  /** The value on the method or else on the class, inherited ones too. The nearest wins. */
+  of(type: Class, method?: string | symbol): T | undefined;
+  /** Whether the method or the class has the decorator, which `of` cannot tell for one without a value. */
+  has(type: Class, method?: string | symbol): boolean;
+}
+
+/**
+ * Makes a decorator for classes and methods, for aspects and interceptors to look for.
+ *
+ * @example
+ * const Retry = createAnnotation<number>();
+ * class Mailer { @Retry(3) send() {} }
+ * Retry.of(Mailer, 'send'); // 3
+ */
+export function createAnnotation<T = void>(): Annotation<T> {
+  const annotations = new Annotations<T>();
+  const values = (type: Class, method: MemberKey | undefined): T[] => [
+    ...annotations.onClass(type),
+    ...(method === undefined ? [] : annotations.onMethod(type, method)),
+  ];
+  const annotate = (value: T, ...rest: unknown[]): ReturnType<Annotation<T>> => {
+    if (rest.length > 0) {
+      throw startupError('TYMBAL_INVALID_BEAN', 'An annotation is written with parentheses, and takes one value at most.');
+    }
+    return (target, key, descriptor) => {
+      if (typeof key === 'object') {
+        throw startupError('TYMBAL_STANDARD_DECORATORS', 'An annotation was compiled as a standard decorator.');
+      }
+      if (key === undefined ? descriptor !== undefined : typeof descriptor?.value !== 'function') {
+        const place = key === undefined ? 'a parameter' : String(key);
+        throw startupError('TYMBAL_INVALID_BEAN', `An annotation belongs on a class or a method, and ${place} is neither.`);
+      }
+      annotations.add(target, key, value);
+    };
+  };
+  return Object.assign(annotate, {
+    of: (type: Class, method?: MemberKey) => values(type, method).at(-1),
+    has: (type: Class, method?: MemberKey) => values(type, method).length > 0,
+  });
+}
