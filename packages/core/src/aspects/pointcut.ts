@@ -31,7 +31,12 @@ export function faultOf(pointcut: Pointcut): string | undefined {
   return given.length === 0 ? 'needs a `type`, a `method` or a `decorator`' : undefined;
 }
 
-export function selects({ type, method, decorator }: Pointcut, actual: Class, tokens: readonly Token[], key: string): boolean {
+export function selects(
+  { type, method, decorator }: Pointcut,
+  actual: Class,
+  tokens: readonly Token[],
+  key: string,
+): boolean {
   if (type && actual !== type && !(actual.prototype instanceof type) && !tokens.includes(type)) return false;
   if (typeof method === 'string' ? key !== method : method && key.search(method) === -1) return false;
   if (decorator && !decorator.has(actual, key)) return false;

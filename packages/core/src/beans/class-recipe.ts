@@ -53,7 +53,11 @@ export function classRecipe(
   const tokens = adopted ? [adopted.token] : [name, ...declared.flatMap(withBases)];
   const concrete = type as unknown as new (...args: unknown[]) => Fields;
   return {
-    definition: defineBean({ name, label, source: adopted ? 'factory' : 'class', type, scope, primary }, tokens, inputs),
+    definition: defineBean(
+      { name, label, source: adopted ? 'factory' : 'class', type, scope, primary },
+      tokens,
+      inputs,
+    ),
     declared: adopted ? tokens : declared,
     inputs,
     kind: 'class',

@@ -33,7 +33,9 @@ export const beanMethods = new Annotations<BeanMethod>();
 export function Configuration(type: Class): void;
 export function Configuration(options?: Pick<ComponentOptions, 'name' | 'profile'>): (type: Class) => void;
 export function Configuration(...args: unknown[]): unknown {
-  return classDecorator<ComponentOptions>('Configuration', args, (type, options) => registerComponent(type, options ?? {}));
+  return classDecorator<ComponentOptions>('Configuration', args, (type, options) =>
+    registerComponent(type, options ?? {}),
+  );
 }
 
 /**

@@ -62,8 +62,12 @@ export class Container {
     const graph = (this.#graph = new BeanGraph(recipes, factory, (recipe) => weaver.aspectsOf(recipe), overridden));
 
     const replaced = declared.filter((recipe) => !recipes.includes(recipe));
-    const spare = new BeanGraph(declared, factory, (recipe) => (weaver.aspectsOf(recipe), [])).reach(replaced);
-    const needed = roots ? this.#reach(roots) : graph.reach(recipes.filter((each) => !spare.has(each) || runsAlone(each)));
+    // A pointcut that selects a replaced bean has not missed.
+    for (const recipe of replaced) weaver.aspectsOf(recipe);
+    const spare = new BeanGraph(declared, factory, () => []).reach(replaced);
+    const needed = roots
+      ? this.#reach(roots)
+      : graph.reach(recipes.filter((each) => !spare.has(each) || runsAlone(each)));
     this.#inUse = [...new Set([...recipes.filter((recipe) => needed.has(recipe)), ...needed])];
     this.definitions = Object.freeze(this.#inUse.map(({ definition }) => definition));
     this.#check(this.#inUse, diagnostics);
@@ -184,7 +188,8 @@ export class Container {
     }
     diagnostics.throwIfAny();
     if (roots !== undefined || only !== undefined) return;
-    for (const advice of this.#weaver.unmatched()) log?.warn('The pointcut of %s matches no method of any bean', advice);
+    for (const advice of this.#weaver.unmatched())
+      log?.warn('The pointcut of %s matches no method of any bean', advice);
   }
 
   /** Serves a look-up of a bean that the start has not built: a spare one, or one that only the factory knows. */

@@ -22,7 +22,10 @@ export function declarationsOf(type: Class, factory: BeanFactory, profiles: read
   const { name, profile } = optionsOf(type);
   const unmet = isActive(profile, profiles) ? undefined : profile;
   const methods = [...beanMethods.methods(type)].map(([key, [method]]): Declaration => {
-    const options = { ...method!.options, profile: methodProfiles.onMethod(type, key).at(-1) ?? method!.options.profile };
+    const options = {
+      ...method!.options,
+      profile: methodProfiles.onMethod(type, key).at(-1) ?? method!.options.profile,
+    };
     return {
       name: options.name,
       unmet: unmet ?? (isActive(options.profile, profiles) ? undefined : options.profile),
@@ -58,7 +61,8 @@ export function defineBeans(
       if (name === undefined) continue;
       const { label } = recipe.definition;
       const rival = named.get(name);
-      if (rival) recipe.inputs.report('TYMBAL_INVALID_BEAN', `${rival} and ${label} are both named ${describeToken(name)}.`);
+      if (rival)
+        recipe.inputs.report('TYMBAL_INVALID_BEAN', `${rival} and ${label} are both named ${describeToken(name)}.`);
       named.set(name, label);
     }
   }

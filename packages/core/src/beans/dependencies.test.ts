@@ -121,7 +121,7 @@ test('a decorator in the wrong place or style says so', () => {
     () =>
       decorator(...values);
   assert.throws(call(Service(), class {}, { kind: 'class', name: 'A' }), { code: 'TYMBAL_STANDARD_DECORATORS' });
-  assert.throws(call(Service, class A {}), /@Service on A needs parentheses/);
+  assert.throws(call(Service, class {}, { kind: 'class', name: 'A' }), { code: 'TYMBAL_STANDARD_DECORATORS' });
   assert.throws(call(Service(), Clock.prototype, 'now'), /belongs on a class/);
-  assert.throws(call(Inject(Clock), Clock.prototype, 'now', 0), /not on Clock\.now/);
+  assert.throws(call(Inject(Clock), Clock, 'now'), /not on Clock\.now/);
 });

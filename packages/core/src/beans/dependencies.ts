@@ -90,7 +90,9 @@ function readParameters(
     const injection = injected?.get(index);
     if (injection === undefined) {
       // Without metadata, a default that a bean would have replaced is refused, or toolchains would differ in silence.
-      const keepsDefault = types ? hasDefault && !isBeanClass(types[index]) : literalDefault || (hasDefault && !decorated);
+      const keepsDefault = types
+        ? hasDefault && !isBeanClass(types[index])
+        : literalDefault || (hasDefault && !decorated);
       if (rest || keepsDefault) continue;
     }
     const place = name === undefined ? `parameter ${index + 1}` : `parameter '${name}'`;
@@ -116,7 +118,10 @@ function readPoint(point: Point, injection: Injection, inputs: Inputs): void {
       return;
     }
     const reason = noMetadata ? NO_METADATA : 'its type is not declared as string, number, boolean, bigint or Date.';
-    return inputs.report('TYMBAL_NO_METADATA', `${subject} needs a schema in @Value(${JSON.stringify(key)}): ${reason}`);
+    return inputs.report(
+      'TYMBAL_NO_METADATA',
+      `${subject} needs a schema in @Value(${JSON.stringify(key)}): ${reason}`,
+    );
   }
   const explicit = 'token' in injection;
   const token = explicit ? injection.token : type;

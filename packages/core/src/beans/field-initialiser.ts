@@ -18,7 +18,9 @@ function initialisedFields(owner: Class): unknown[] {
   return membersOf(owner).flatMap((member) => {
     if (member.type === 'PropertyDefinition') return !member.static && isValue(member.value) ? [keyOf(member.key)] : [];
     if (member.type !== 'MethodDefinition' || member.kind !== 'constructor') return [];
-    return member.value.body.body.flatMap((each) => (each.type === 'ExpressionStatement' ? assigned(each.expression) : []));
+    return member.value.body.body.flatMap((each) =>
+      each.type === 'ExpressionStatement' ? assigned(each.expression) : [],
+    );
   });
 }
 

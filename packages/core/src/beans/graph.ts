@@ -58,7 +58,9 @@ export class BeanGraph {
     return this.#byToken
       .get(type)
       ?.find(({ definition, declared }) =>
-        definition.source === 'class' ? definition.type === type : definition.source === 'value' && declared.includes(type),
+        definition.source === 'class'
+          ? definition.type === type
+          : definition.source === 'value' && declared.includes(type),
       );
   }
 

@@ -31,7 +31,10 @@ export function injectionDecorator(name: string, injection: Injection): Injectio
     const onInstance = typeof target !== 'function';
     if (typeof index === 'number' && (onInstance || key === undefined)) {
       const members = parameters.get(target) ?? new Map<MemberKey | undefined, Map<number, Injection>>();
-      parameters.set(target, members.set(key, (members.get(key) ?? new Map<number, Injection>()).set(index, injection)));
+      parameters.set(
+        target,
+        members.set(key, (members.get(key) ?? new Map<number, Injection>()).set(index, injection)),
+      );
     } else if (index === undefined && onInstance) {
       fieldInjections.add(target, key, injection);
     } else {

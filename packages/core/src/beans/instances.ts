@@ -43,7 +43,8 @@ export class Instances {
     if (typeof destroy === 'function') {
       this.#undo.push({ label, run: () => destroy(instance as never) });
     } else if (destroy !== undefined && !stop.includes(destroy)) {
-      if (typeof bean?.[destroy] !== 'function') throw new Error(`its result has no method ${String(destroy)} to destroy it.`);
+      if (typeof bean?.[destroy] !== 'function')
+        throw new Error(`its result has no method ${String(destroy)} to destroy it.`);
       this.#undo.push({ label, run: () => bean[destroy]!() });
     }
     if (actual === undefined) return instance;
@@ -126,7 +127,7 @@ function requireResult(instance: unknown): void {
 }
 
 export async function runAwaiting(steps: Steps<void>): Promise<void> {
-  for (let step = steps.next(); !step.done; ) {
+  for (let step = steps.next(); !step.done;) {
     step = await Promise.resolve(step.value).then(
       (value) => steps.next(value),
       (error: unknown) => steps.throw(error),

@@ -34,7 +34,11 @@ export function methodRecipe(owner: Class, key: MemberKey, { holder, given, opti
 
   const { scope = 'singleton', primary, destroy, name = String(key) } = options;
   if (scope === 'prototype') {
-    const features = [...(async ? ['an async method'] : []), ...(destroy ? ['`destroy`'] : []), ...singletonFeatures(type)];
+    const features = [
+      ...(async ? ['an async method'] : []),
+      ...(destroy ? ['`destroy`'] : []),
+      ...singletonFeatures(type),
+    ];
     if (features.length > 0) inputs.report('TYMBAL_INVALID_BEAN', refusePrototype(label, features));
   }
   const tokens = [name, ...declared.flatMap(withBases)];

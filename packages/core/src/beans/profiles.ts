@@ -33,7 +33,9 @@ export function isProfile(profile: unknown): profile is string | readonly string
 /** A malformed profile counts as active, so that the container sees the bean and reports it. */
 export function isActive(profile: unknown, active: readonly string[]): boolean {
   if (!isProfile(profile)) return true;
-  return [profile].flat().some((name) => (name.startsWith('!') ? !active.includes(name.slice(1)) : active.includes(name)));
+  return [profile]
+    .flat()
+    .some((name) => (name.startsWith('!') ? !active.includes(name.slice(1)) : active.includes(name)));
 }
 
 /** The components that exist under these profiles. */

@@ -17,7 +17,9 @@ export function startsAsync(type: Class): boolean {
 export function singletonFeatures(type: Class): string[] {
   const { start, stop } = hooksOf(type);
   return [
-    ...start.filter((key) => isAsyncMethod(type.prototype, key)).map((key) => `an async @PostConstruct (${methodName(type, key)})`),
+    ...start
+      .filter((key) => isAsyncMethod(type.prototype, key))
+      .map((key) => `an async @PostConstruct (${methodName(type, key)})`),
     ...stop.map((key) => `@PreDestroy (${methodName(type, key)})`),
     ...[...schedules.methods(type).keys()].map((key) => `@Scheduled (${methodName(type, key)})`),
   ];

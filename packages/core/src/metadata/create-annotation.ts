@@ -27,7 +27,10 @@ export function createAnnotation<T = void>(): Annotation<T> {
   ];
   const annotate = (value: T, ...rest: unknown[]): ReturnType<Annotation<T>> => {
     if (rest.length > 0) {
-      throw startupError('TYMBAL_INVALID_BEAN', 'An annotation is written with parentheses, and takes one value at most.');
+      throw startupError(
+        'TYMBAL_INVALID_BEAN',
+        'An annotation is written with parentheses, and takes one value at most.',
+      );
     }
     return (target, key, descriptor) => {
       if (typeof key === 'object') {
@@ -35,7 +38,10 @@ export function createAnnotation<T = void>(): Annotation<T> {
       }
       if (key === undefined ? descriptor !== undefined : typeof descriptor?.value !== 'function') {
         const place = key === undefined ? 'a parameter' : String(key);
-        throw startupError('TYMBAL_INVALID_BEAN', `An annotation belongs on a class or a method, and ${place} is neither.`);
+        throw startupError(
+          'TYMBAL_INVALID_BEAN',
+          `An annotation belongs on a class or a method, and ${place} is neither.`,
+        );
       }
       annotations.add(target, key, value);
     };

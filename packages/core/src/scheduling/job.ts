@@ -60,7 +60,9 @@ export class Job {
 
   #run(): Promise<void> {
     return (this.#running ??= new Promise((resolve) => resolve(this.#work()))
-      .catch((error: unknown) => this.#log?.error({ err: error, job: this.#name }, 'The scheduled job %s failed', this.#name))
+      .catch((error: unknown) =>
+        this.#log?.error({ err: error, job: this.#name }, 'The scheduled job %s failed', this.#name),
+      )
       .then(() => (this.#running = undefined)));
   }
 }
