@@ -36,10 +36,27 @@ export { ControllerAdvice, ExceptionHandler } from './advice/decorators.js';
 export { HttpError, ValidationError, type ValidationProblem } from './errors/http-error.js';
 export { StartupError, type StartupProblem } from './errors/startup-error.js';
 
-export { Component, Inject, Service } from './beans/decorators.js';
-export type { BeanFactory } from './beans/bean-factory.js';
+export { Component, Inject, InjectAll, Service } from './beans/decorators.js';
+export { Bean, Configuration, type BeanOptions } from './beans/configuration.js';
+export { PostConstruct, PreDestroy } from './beans/lifecycle.js';
+export { Profile } from './beans/profiles.js';
+export { ConfigurationProperties, Value } from './beans/value-decorators.js';
+export type { ComponentOptions } from './beans/registry.js';
+export type {
+  BeanFactory,
+  BeanLookUp,
+  ForeignDeclaration,
+  ForeignInjection,
+  ForeignProvider,
+} from './beans/bean-factory.js';
 export type { BeanDefinition, BeanDependency, BeanScope } from './beans/definition.js';
 export type { Token } from './beans/token.js';
+
+export { Around, Aspect } from './aspects/decorators.js';
+export type { JoinPoint } from './aspects/join-point.js';
+export type { Pointcut } from './aspects/pointcut.js';
+export { createAnnotation, type Annotation } from './metadata/create-annotation.js';
+export { Scheduled, type Schedule } from './scheduling/scheduled.js';
 
 export { Offload } from './executors/offload.js';
 export type { Executor, Invocation, RemoteCall, RemoteExecutor, RemoteReply } from './executors/executor.js';
