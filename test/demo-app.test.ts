@@ -19,4 +19,8 @@ it('serves the demo, and the curl line that it prints works', async (t) => {
   const primes = await demo.send('GET', '/demo/primes?below=100000');
   assert.equal(primes.json.primes, 9592);
   await demo.printed(new RegExp(`"requestId":"${primes.headers['x-request-id']}"`));
+
+  demo.child.kill('SIGTERM');
+  assert.equal(await demo.exited, 0);
+  assert.match(demo.output, /Books on the shelf at closing: 1/);
 });

@@ -37,8 +37,8 @@ export function project(main: string) {
 }
 
 /** Runs `npm pack` on a folder, and gives the tarball's path. */
-export async function pack(folder: string): Promise<string> {
+export async function pack(folder: string, ...flags: string[]): Promise<string> {
   const destination = scratch();
-  const output = await destination.run('npm', 'pack', folder);
+  const output = await destination.run('npm', 'pack', folder, ...flags);
   return destination.path(output.split('\n').at(-1)!);
 }

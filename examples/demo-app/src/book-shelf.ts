@@ -1,11 +1,9 @@
-import { HttpError, Service } from 'tymbal';
+import { HttpError, PostConstruct, PreDestroy, Service, Value } from 'tymbal';
 import { z } from 'zod';
 
 export const NewBook = z.object({ title: z.string().min(1).max(200), year: z.int().min(1450) });
 export type NewBook = z.infer<typeof NewBook>;
 export type Book = NewBook & { id: number };
-
-const CAPACITY = 1000;
 
 export class NoSuchBook extends Error {
   constructor(readonly id: number) {
@@ -18,6 +16,20 @@ export class BookShelf {
   readonly #books = new Map<number, Book>();
   #lastId = 0;
 
+  // From application.yaml, or SHELF_CAPACITY, or --shelf.capacity=10.
+  constructor(@Value('shelf.capacity', z.int().min(1)) private readonly capacity: number) {}
+
+  @PostConstruct()
+  stock(): void {
+    this.add({ title: 'Pride and Prejudice', year: 1813 });
+  }
+
+  // Runs at shutdown, after the last request has been answered.
+  @PreDestroy()
+  report(): void {
+    console.log(`Books on the shelf at closing: ${this.#books.size}`);
+  }
+
   list(): Book[] {
     return [...this.#books.values()];
   }
@@ -29,7 +41,7 @@ export class BookShelf {
   }
 
   add(fields: NewBook): Book {
-    if (this.#books.size >= CAPACITY) throw new HttpError(409, 'The shelf is full.');
+    if (this.#books.size >= this.capacity) throw new HttpError(409, 'The shelf is full.');
     const book = { id: ++this.#lastId, ...fields };
     this.#books.set(book.id, book);
     return book;

@@ -60,3 +60,8 @@ export { Scheduled, type Schedule } from './scheduling/scheduled.js';
 
 export { Offload } from './executors/offload.js';
 export type { Executor, Invocation, RemoteCall, RemoteExecutor, RemoteReply } from './executors/executor.js';
+
+export { currentRequest } from './context/current-request.js';
+export type { Extension, ExtensionContext, ExtensionRoute, ExtensionSetup } from './extensions/extension.js';
+export type { Filter } from './dispatch/filter.js';
+export type { ConfigOptions } from './config/load-config.js';

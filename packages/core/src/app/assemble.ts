@@ -1,71 +1,83 @@
 import type { Logger } from 'pino';
-import { chooseFactory } from '../beans/discovery.js';
-import { loadedComponents } from '../beans/registry.js';
-import { scan } from '../beans/scan.js';
 import type { Container } from '../beans/container.js';
+import { trackRequests } from '../context/current-request.js';
 import { Dispatcher } from '../dispatch/dispatcher.js';
 import { InFlight } from '../dispatch/in-flight.js';
 import { Responder } from '../dispatch/responder.js';
 import { Diagnostics } from '../errors/startup-error.js';
-import { EVENT_LOOP, POOL } from '../executors/offload.js';
+import { EVENT_LOOP } from '../executors/offload.js';
 import { methodName } from '../metadata/annotations.js';
+import { reportDuplicates } from '../web/describe-routes.js';
 import { routeKey, type WebDefinition } from '../web/web-definition.js';
-import { readBlueprint } from './blueprint.js';
-import { compileRoute } from './compile-route.js';
-import { ExecutorSet } from './executor-set.js';
-import type { AppOptions } from './options.js';
-import { resolveSettings, type Settings } from './settings.js';
+import { RouteCompiler } from './compile-route.js';
+import type { Plan } from './plan.js';
 import type { Teardown } from './teardown.js';
-import { planThreads } from './thread-plan.js';
 
 /** A started application, short of a port. */
-export interface Assembly {
-  readonly settings: Settings;
+export interface Assembly extends Plan {
   readonly routes: readonly WebDefinition[];
   readonly container: Container;
   readonly dispatcher: Dispatcher;
   readonly inFlight: InFlight;
 }
 
-/** Scans, checks, builds the beans and compiles the routes. `base` is the URL of the module that made the app. */
-export async function assemble(
-  options: AppOptions,
-  base: string | undefined,
-  log: Logger,
-  teardown: Teardown,
-): Promise<Assembly> {
-  const diagnostics = new Diagnostics();
-  const settings = resolveSettings(options, diagnostics);
-  if (options.scan !== undefined) await scan([options.scan].flat(), base, diagnostics);
-  const components = options.components ?? loadedComponents();
-  const { factory, name, reason } = await chooseFactory(options.beanFactory, base);
-  const blueprint = readBlueprint(components, settings, factory, diagnostics);
-  const { routes, container, exceptionHandlers } = blueprint;
-  teardown.add('the beans', () => container.close());
+/**
+ * Builds the beans, starts extensions and executors, and compiles the routes. `draining` gets what must be told before
+ * the port closes, and `teardown` what is stopped after it.
+ */
+export async function assemble(plan: Plan, log: Logger, draining: Teardown, teardown: Teardown): Promise<Assembly> {
+  const { blueprint, settings, extensions, factory, config } = plan;
+  const { container, exceptionHandlers } = blueprint;
+  const { executors } = extensions;
+  const routes = [...blueprint.routes];
+  const filters = settings.requestContext ? [trackRequests()] : [];
 
-  const executors = new ExecutorSet();
-  for (const entry of Object.entries(options.executors ?? {})) executors.add(...entry);
-  if (!executors.has(POOL) && routes.some((route) => route.executor === POOL)) {
-    const { PoolExecutor } = await import('../executors/pool/pool-executor.js');
-    executors.add(POOL, new PoolExecutor(settings.pool, planThreads(components, options, settings, base), log));
-  }
-  executors.check(routes, diagnostics);
-  diagnostics.throwIfAny();
-
-  log.info({ beanFactory: name }, 'Using the %s bean factory, because %s', name, reason);
+  log.info({ beanFactory: factory.name }, 'Using the %s bean factory, because %s', factory.name, factory.reason);
+  if (config.profiles.length > 0) log.info('Active profiles: %s', config.profiles.join(', '));
+  teardown.add(
+    () => (container.destroying === undefined ? 'the beans' : `the bean ${container.destroying}`),
+    () => container.close(),
+  );
   await container.start();
+  await extensions.start(blueprint, routes, draining, teardown);
+  if (extensions.routes.size > 0) {
+    const diagnostics = new Diagnostics();
+    reportDuplicates(routes, diagnostics);
+    diagnostics.throwIfAny();
+  }
   teardown.add('the executors', () => executors.close());
   await executors.start(routes);
 
   const inFlight = new InFlight();
   const responder = new Responder({ log, limits: settings.limits, container, exceptionHandlers, inFlight });
-  const dispatcher = new Dispatcher(responder, inFlight);
+  const compiler = new RouteCompiler(blueprint, responder, [...filters, ...extensions.filters]);
+  const dispatcher = new Dispatcher(responder, inFlight, (step) => compiler.unmatched(step));
   for (const route of routes) {
-    dispatcher.add(route, await compileRoute(route, executors.of(route), blueprint, responder));
-    const where = route.executor === EVENT_LOOP ? '' : ` on ${route.executor}`;
-    log.info('Mapped %s to %s%s', routeKey(route), methodName(route.controller, route.handler), where);
+    const added = extensions.routes.get(route);
+    const run = added
+      ? compiler.extensionRoute(route, added)
+      : await compiler.controllerRoute(route, executors.of(route));
+    dispatcher.add(route, run);
+    const target = added ? `the extension ${route.extension}` : methodName(route.controller, route.handler);
+    log.info(
+      'Mapped %s to %s%s',
+      routeKey(route),
+      target,
+      route.executor === EVENT_LOOP ? '' : ` on ${route.executor}`,
+    );
   }
   if (routes.length === 0)
     log.warn('No routes. Import the controllers before `listen`, or name their folder in `scan`.');
-  return { settings, routes, container, dispatcher, inFlight };
+
+  let jobs: Promise<void> | undefined;
+  draining.add('the schedules', () => void (jobs = container.stopSchedules()));
+  teardown.add('a scheduled job', () => jobs);
+  teardown.add(
+    () => `${inFlight.size} unfinished requests`,
+    () => {
+      dispatcher.refuseAll();
+      return inFlight.idle();
+    },
+  );
+  return { ...plan, routes, container, dispatcher, inFlight };
 }

@@ -1,9 +1,12 @@
+import type { Logger } from 'pino';
 import { ExceptionHandlerTable } from '../advice/handler-table.js';
-import type { BeanFactory } from '../beans/bean-factory.js';
-import { Container } from '../beans/container.js';
-import type { Diagnostics } from '../errors/startup-error.js';
+import { Container, type ContainerOptions } from '../beans/container.js';
+import { activeComponents } from '../beans/profiles.js';
+import type { Config } from '../config/config.js';
+import { trackRequests } from '../context/current-request.js';
+import type { RemoteCall } from '../executors/executor.js';
 import { InterceptorSelection, namedInterceptors } from '../interceptors/selection.js';
-import type { Class } from '../metadata/class.js';
+import { CallServer, type ServedCall } from '../remote/call-server.js';
 import { ErrorCodec } from '../remote/error-codec.js';
 import { checkOffloadTargets } from '../remote/offload-checks.js';
 import { describeRoutes } from '../web/describe-routes.js';
@@ -19,26 +22,51 @@ export interface Blueprint {
   readonly errorCodec: ErrorCodec;
 }
 
+/** With `onlyExecutor`, the container has just the beans that this executor's routes need. */
 export function readBlueprint(
-  components: readonly Class[],
+  beans: ContainerOptions & { readonly config: Config },
   settings: Settings,
-  factory: BeanFactory,
-  diagnostics: Diagnostics,
+  onlyExecutor?: string,
 ): Blueprint {
+  const { components, config, diagnostics } = beans;
   // The container reports whatever is not a class.
-  const classes = [...new Set(components)].filter((type) => typeof type === 'function' && type.prototype);
+  const valid = [...new Set(components)].filter((type) => typeof type === 'function' && type.prototype);
+  const classes = activeComponents(valid, config.profiles);
   const routes = describeRoutes(classes, settings, diagnostics);
   const exceptionHandlers = new ExceptionHandlerTable(classes, diagnostics);
   checkOffloadTargets(classes, diagnostics);
+  const named = new Set(routes.flatMap(namedInterceptors));
+  for (const type of named) {
+    if (activeComponents([type], config.profiles).length > 0) continue;
+    diagnostics.report('TYMBAL_MISSING_BEAN', `@UseInterceptors names ${type.name}, whose profile is not active.`);
+  }
+  const roots = routes.filter(({ executor }) => executor === onlyExecutor).map(({ controller }) => controller);
   return {
     routes,
     container: new Container({
-      components: [...components, ...routes.flatMap(namedInterceptors)],
-      factory,
-      diagnostics,
+      ...beans,
+      components: [...components, ...named],
+      roots: onlyExecutor === undefined ? undefined : roots,
     }),
     interceptors: new InterceptorSelection(classes, settings.rootPath, diagnostics),
     exceptionHandlers,
     errorCodec: new ErrorCodec(exceptionHandlers.errorTypes),
   };
+}
+
+/** Makes the far side of an executor's routes, on this thread's beans. */
+export async function serveRoutes(
+  { routes, container, errorCodec }: Blueprint,
+  executor: string,
+  settings: Settings,
+  log: Logger,
+): Promise<(call: RemoteCall) => ServedCall> {
+  const server = new CallServer(
+    log,
+    settings.limits,
+    errorCodec,
+    settings.requestContext ? trackRequests() : undefined,
+  );
+  for (const route of routes) if (route.executor === executor) await server.add(route, container);
+  return (call) => server.serve(call);
 }

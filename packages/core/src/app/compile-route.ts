@@ -1,34 +1,76 @@
+import { aroundStep, type Filter } from '../dispatch/filter.js';
 import { contentTypeStep, negotiateStep } from '../dispatch/head-checks.js';
 import { afterStep, beforeStep, type InterceptorSource } from '../dispatch/intercept.js';
 import { binderFor, invocationStep } from '../dispatch/invocation.js';
 import type { Responder } from '../dispatch/responder.js';
-import type { Step } from '../dispatch/step.js';
+import { proceed, type Step, type ValueStep } from '../dispatch/step.js';
 import { timeoutStep } from '../dispatch/timeout-step.js';
 import { isRemote, type Executor, type RemoteExecutor } from '../executors/executor.js';
+import type { ExtensionRoute } from '../extensions/extension.js';
 import { remoteStep } from '../remote/remote-step.js';
+import { unwrap } from '../response/render.js';
+import { parsePattern, variablesOf } from '../routing/pattern.js';
 import type { WebDefinition } from '../web/web-definition.js';
 import type { Blueprint } from './blueprint.js';
 
 /** Chains the stages that a route needs into one function, from the last stage back to the first. */
-export async function compileRoute(
-  route: WebDefinition,
-  executor: Executor | RemoteExecutor | undefined,
-  { container, interceptors, errorCodec }: Blueprint,
-  responder: Responder,
-): Promise<Step> {
-  const binder = await binderFor(route, responder.limits);
-  const sources = interceptors.select(route).map(({ type, appliesTo }): InterceptorSource => {
-    const instance = container.provider(type);
-    return appliesTo === undefined ? instance : (path) => (appliesTo(path) ? instance() : undefined);
-  });
-  const answer = sources.length > 0 ? afterStep(responder.answer) : responder.answer;
+export class RouteCompiler {
+  readonly #blueprint: Blueprint;
+  readonly #responder: Responder;
+  readonly #filters: readonly Filter[];
 
-  let step: Step;
-  if (executor !== undefined && isRemote(executor)) step = remoteStep(route, executor, errorCodec, answer);
-  else step = invocationStep(route, binder, container, answer, executor);
-  if (binder.checkContentType !== undefined) step = contentTypeStep(binder.checkContentType, step);
-  if (route.produces !== undefined) step = negotiateStep(route.produces, step);
-  if (sources.length > 0) step = beforeStep(sources, step, answer);
-  if (route.timeout !== undefined && !(executor && isRemote(executor))) step = timeoutStep(route.timeout, step);
-  return step;
+  constructor(blueprint: Blueprint, responder: Responder, filters: readonly Filter[]) {
+    this.#blueprint = blueprint;
+    this.#responder = responder;
+    this.#filters = filters;
+  }
+
+  async controllerRoute(route: WebDefinition, executor: Executor | RemoteExecutor | undefined): Promise<Step> {
+    const { container, errorCodec } = this.#blueprint;
+    const binder = await binderFor(route, this.#responder.limits);
+    const remote = executor !== undefined && isRemote(executor);
+    const whole = this.#intercepted(this.#interceptorsOf(route), (answer) => {
+      let step = remote
+        ? remoteStep(route, executor, errorCodec, answer)
+        : invocationStep(route, binder, container, answer, executor);
+      if (binder.checkContentType !== undefined) step = contentTypeStep(binder.checkContentType, step);
+      return route.produces === undefined ? step : negotiateStep(route.produces, step);
+    });
+    return this.#wrapped(route.timeout === undefined || remote ? whole : timeoutStep(route.timeout, whole));
+  }
+
+  extensionRoute(definition: WebDefinition, route: ExtensionRoute): Step {
+    const names = variablesOf(parsePattern(definition.path));
+    const sources = route.intercepted === false ? [] : this.#interceptorsOf(definition);
+    return this.#wrapped(
+      this.#intercepted(sources, (answer) => (ctx) => {
+        const variables = Object.fromEntries(names.map((name, index) => [name, ctx.pathValues[index]!]));
+        proceed(ctx, route.handle(ctx, variables), (_, result) => answer(ctx, unwrap(ctx, result)));
+      }),
+    );
+  }
+
+  /** For a request that has no route, and so meets only the filters. */
+  unmatched(step: Step): Step {
+    return this.#wrapped(this.#intercepted([], () => step));
+  }
+
+  #interceptorsOf(route: WebDefinition): InterceptorSource[] {
+    const { container, interceptors } = this.#blueprint;
+    return interceptors.select(route).map(({ type, appliesTo }): InterceptorSource => {
+      const instance = container.provider(type);
+      return appliesTo === undefined ? instance : (path) => (appliesTo(path) ? instance() : undefined);
+    });
+  }
+
+  #intercepted(interceptors: readonly InterceptorSource[], inner: (answer: ValueStep) => Step): Step {
+    const filters = this.#filters.filter(({ before, complete }) => before || complete).map((filter) => () => filter);
+    const sources = [...filters, ...interceptors];
+    const answer = interceptors.length > 0 ? afterStep(this.#responder.answer) : this.#responder.answer;
+    return sources.length > 0 ? beforeStep(sources, inner(answer), answer) : inner(answer);
+  }
+
+  #wrapped(step: Step): Step {
+    return this.#filters.reduceRight((next, filter) => (filter.around ? aroundStep(filter, next) : next), step);
+  }
 }

@@ -9,5 +9,5 @@ import { RunningApp } from './running-app.js';
  * @example await createApp({ scan: './controllers' }).listen(3000);
  */
 export function createApp(options: AppOptions = {}): Application {
-  return new RunningApp(options, callerUrl(createApp));
+  return new RunningApp({ options, base: callerUrl(createApp) });
 }

@@ -1,7 +1,28 @@
 import { pino, type Logger } from 'pino';
+import type { Config } from '../config/config.js';
+import type { Diagnostics } from '../errors/startup-error.js';
 import type { AppOptions } from './options.js';
+import { configured } from './settings.js';
 
 export function createLogger(option: AppOptions['logger']): Logger {
   if (option === false) return pino({ enabled: false }, { write() {} });
   return option !== undefined && 'child' in option ? option : pino(option ?? {});
+}
+
+/** Applies `logging.level`, unless the code has chosen a level or brought its own logger. */
+export function configureLogger(
+  log: Logger,
+  option: AppOptions['logger'],
+  config: Config,
+  diagnostics: Diagnostics,
+): void {
+  const level = configured(config, 'logging.level', String, diagnostics)?.toLowerCase();
+  if (level === undefined || option === false || option?.level !== undefined) return;
+  const levels = [...Object.keys(log.levels.values), 'silent'];
+  if (levels.includes(level)) log.level = level;
+  else diagnostics.report('TYMBAL_INVALID_OPTION', `logging.level is not one of ${levels.join(', ')}.`);
+}
+
+export function flushLogs(log: Logger): Promise<void> {
+  return new Promise((resolve) => log.flush(() => resolve()));
 }

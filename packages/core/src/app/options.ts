@@ -1,6 +1,8 @@
 import type { ChannelPipeline } from '@tymbal/http';
 import type { Logger, LoggerOptions } from 'pino';
 import type { BeanFactory } from '../beans/bean-factory.js';
+import type { ConfigOptions } from '../config/load-config.js';
+import type { Extension } from '../extensions/extension.js';
 import type { Executor, RemoteExecutor } from '../executors/executor.js';
 import type { Class } from '../metadata/class.js';
 import type { Limits } from '../settings/limits.js';
@@ -14,8 +16,8 @@ export interface AppOptions {
   readonly scan?: string | URL | readonly (string | URL)[];
   /** A prefix for every route. */
   readonly rootPath?: string;
-  /** The port, where `listen` names none. The default is `PORT` from the environment, or else 3000. */
-  readonly port?: number;
+  /** Where configuration is read from, and which profiles are active. */
+  readonly config?: ConfigOptions;
   /** The address, where `listen` names none. The default is loopback. */
   readonly host?: string;
   /** pino's options, a pino logger, or false for silence. */
@@ -30,4 +32,9 @@ export interface AppOptions {
   /** Called with each new connection's pipeline. What it adds sits between `http` and `dispatcher`. */
   readonly pipeline?: (pipeline: ChannelPipeline) => unknown;
   readonly limits?: Partial<Limits>;
+  readonly extensions?: readonly Extension[];
+  /** Makes `currentRequest()` work. */
+  readonly requestContext?: boolean;
+  /** Whether SIGTERM and SIGINT close a listening application and then exit; true by default. */
+  readonly signals?: boolean;
 }

@@ -1,42 +1,46 @@
 import type { Logger } from 'pino';
 import type { Token } from '../beans/token.js';
-import { listenOnChannels } from '../transport/channel-server.js';
+import { Diagnostics } from '../errors/startup-error.js';
+import { defaultLimits } from '../settings/limits.js';
+import { listenOnChannels, type ChannelServerParts } from '../transport/channel-server.js';
 import { nodeListener } from '../transport/node-listener.js';
-import type { Server } from '../transport/server.js';
 import type { WebDefinition } from '../web/web-definition.js';
-import { listenError, LOOPBACK, parsePort, serverUrl } from './address.js';
+import { listenError, LOOPBACK, resolveAddress, serverUrl, type WantedAddress } from './address.js';
 import type { Application } from './application.js';
 import { assemble, type Assembly } from './assemble.js';
-import { createLogger } from './logger.js';
-import type { AppOptions } from './options.js';
+import { createLogger, flushLogs } from './logger.js';
 import { Parked, parking } from './parking.js';
+import { plan, type AppRequest } from './plan.js';
+import { shutDownOnSignal } from './signals.js';
 import { Teardown } from './teardown.js';
 
 /** An application's way from made to started, listening and closed. */
 export class RunningApp implements Application {
-  readonly #options: AppOptions;
-  readonly #base: string | undefined;
+  readonly #request: AppRequest;
+  readonly #draining = new Teardown();
   readonly #teardown = new Teardown();
+  #timeout: number;
+  #stopped = false;
   #log: Logger | undefined;
   #handler: Application['handler'] | undefined;
   #starting: Promise<Assembly> | undefined;
   #listening: Promise<void> | undefined;
-  #closing: Promise<void> | undefined;
+  #closing: Promise<boolean> | undefined;
+  #ignoreSignals: (() => void) | undefined;
   #assembly: Assembly | undefined;
-  #server: Server | undefined;
-  #url: string | undefined;
+  #address: { readonly port: number; readonly url: string } | undefined;
 
-  constructor(options: AppOptions, base: string | undefined) {
-    this.#options = options;
-    this.#base = base;
+  constructor(request: AppRequest) {
+    this.#request = request;
+    this.#timeout = request.options.limits?.shutdownTimeout ?? defaultLimits.shutdownTimeout;
   }
 
   get url(): string {
-    return this.#url ?? notYet('url', 'listen');
+    return this.#address?.url ?? notYet('url', 'listen');
   }
 
   get port(): number {
-    return this.#server?.port ?? notYet('port', 'listen');
+    return this.#address?.port ?? notYet('port', 'listen');
   }
 
   get routes(): readonly WebDefinition[] {
@@ -44,7 +48,7 @@ export class RunningApp implements Application {
   }
 
   get log(): Logger {
-    return (this.#log ??= createLogger(this.#options.logger));
+    return (this.#log ??= createLogger(this.#request.options.logger));
   }
 
   get handler(): Application['handler'] {
@@ -55,14 +59,14 @@ export class RunningApp implements Application {
     return (this.#handler = nodeListener(() => this.#assembly, starting));
   }
 
-  async start(): Promise<Application> {
+  async start(): Promise<this> {
     await this.#start();
     return this;
   }
 
-  async listen(port?: number | string, host?: string): Promise<Application> {
+  async listen(port?: number | string, host?: string): Promise<this> {
     if (this.#listening !== undefined) throw new Error('`listen` has already been called on this application.');
-    await (this.#listening = this.#listen(port, host));
+    await (this.#listening = this.#listen({ port, host: host ?? this.#request.options.host }));
     return this;
   }
 
@@ -70,55 +74,89 @@ export class RunningApp implements Application {
     return (this.#assembly ?? notYet('get', 'start')).container.get(token);
   }
 
-  close(): Promise<void> {
-    return (this.#closing ??= this.#close());
+  async close(): Promise<void> {
+    await this.#close();
   }
 
-  #start(): Promise<Assembly> {
+  /** What a connection's pipeline is built from, once the application has started. */
+  protected get channelParts(): ChannelServerParts {
+    const { dispatcher, settings, extensions } = this.#assembly!;
+    const { pipeline } = this.#request.options;
+    const initializers = [...extensions.initializers, ...(pipeline ? [pipeline] : [])];
+    return { dispatcher, limits: settings.limits, log: this.log, initializers };
+  }
+
+  #start(address?: WantedAddress): Promise<Assembly> {
     if (this.#closing !== undefined) return Promise.reject(new Error('The application is closed.'));
     if (parking.onPark !== undefined) {
-      parking.onPark(this.#options);
+      parking.onPark(this.#request.options);
       return new Promise(() => {});
     }
     return (this.#starting ??= this.#undoOnFailure(async () => {
-      return (this.#assembly = await assemble(this.#options, this.#base, this.log, this.#teardown));
+      const checked = await plan(this.#request, this.log, address);
+      this.#timeout = checked.settings.limits.shutdownTimeout;
+      this.#assembly = await assemble(checked, this.log, this.#draining, this.#teardown);
+      // With a port to open, schedules wait until it is known that the start has succeeded.
+      if (address === undefined) this.#assembly.container.startSchedules();
+      return this.#assembly;
     }));
   }
 
-  async #listen(givenPort: number | string | undefined, givenHost: string | undefined): Promise<void> {
-    const options = this.#options;
-    const port = parsePort(givenPort ?? options.port ?? (process.env.PORT || 3000));
-    const host = givenHost ?? options.host ?? LOOPBACK;
-    const { dispatcher, settings } = await this.#start();
-    const initializers = options.pipeline ? [options.pipeline] : [];
-    const parts = { dispatcher, limits: settings.limits, log: this.log, initializers };
-    const server = await this.#undoOnFailure(() =>
-      listenOnChannels(port, host, parts).catch((error: unknown) => Promise.reject(listenError(error, host, port))),
-    );
-    this.#server = server;
-    this.#url = serverUrl('http', host, server.port);
-    const note = host === LOOPBACK ? ' (loopback only: set the host to 0.0.0.0 to serve other machines)' : '';
-    this.log.info({ host, port: server.port }, 'Listening on %s%s', this.#url, note);
+  async #listen(wanted: WantedAddress): Promise<void> {
+    const starting = this.#start(wanted);
+    if (this.#request.options.signals !== false && parking.onPark === undefined && this.#closing === undefined) {
+      this.#ignoreSignals = shutDownOnSignal((signal) => {
+        this.log.info('Received %s; shutting down', signal);
+        return this.#close();
+      });
+    }
+    const { config, container } = await starting;
+    await this.#undoOnFailure(async () => {
+      if (this.#stopped) throw new Error('The application was closed before it had started.');
+      const diagnostics = new Diagnostics();
+      const address = resolveAddress(wanted, config, diagnostics);
+      diagnostics.throwIfAny();
+      const { host } = address;
+      const server = await listenOnChannels(address.port, host, this.channelParts).catch((error: unknown) => {
+        throw listenError(error, address);
+      });
+      this.#teardown.add(() => `${server.connections} open connections`, server.drain, server.abort);
+      this.#address = { port: server.port, url: serverUrl('http', host, server.port) };
+      const note = host === LOOPBACK ? ' (loopback only: set the host to 0.0.0.0 to serve other machines)' : '';
+      this.log.info({ host, port: server.port }, 'Listening on %s%s', this.#address.url, note);
+      container.startSchedules();
+    });
   }
 
   async #undoOnFailure<T>(work: () => Promise<T>): Promise<T> {
     try {
       return await work();
     } catch (error) {
-      await this.#teardown.run(this.log);
+      await this.#stop(this.#timeout);
       throw error;
     }
   }
 
-  async #close(): Promise<void> {
-    await Promise.allSettled([this.#starting, this.#listening]);
-    if (this.#assembly === undefined) return;
-    const { inFlight, settings } = this.#assembly;
-    const timer = setTimeout(() => this.#server?.abort(), settings.limits.shutdownTimeout);
-    await this.#server?.drain();
-    await inFlight.idle();
-    clearTimeout(timer);
-    await this.#teardown.run(this.log);
+  #close(): Promise<boolean> {
+    return (this.#closing ??= (async () => {
+      const began = performance.now();
+      const start = new Teardown();
+      start.add('the start', () => Promise.allSettled([this.#starting, this.#listening]));
+      const started = await start.run(this.log, this.#timeout);
+      return (await this.#stop(this.#timeout - (performance.now() - began))) && started;
+    })());
+  }
+
+  async #stop(time: number): Promise<boolean> {
+    this.#stopped = true;
+    this.#teardown.prepend(this.#draining);
+    const clean = await this.#teardown.run(this.log, Math.round(Math.max(time, 0)));
+    if (this.#address !== undefined) this.log.info('Stopped');
+    const logs = new Teardown();
+    logs.add('the log', () => flushLogs(this.log));
+    await logs.run(this.log, 1000);
+    this.#ignoreSignals?.();
+    return clean;
   }
 }
 

@@ -1,48 +1,59 @@
 import { inspect } from 'node:util';
+import type { Config } from '../config/config.js';
 import type { Diagnostics } from '../errors/startup-error.js';
 import { EVENT_LOOP } from '../executors/offload.js';
 import { defaultLimits, isDuration, type Limits } from '../settings/limits.js';
 import { defaultPoolOptions, type PoolOptions } from '../settings/pool-options.js';
 import type { AppOptions } from './options.js';
 
-/** The options that are plain data, with their defaults filled in. A worker thread gets a copy. */
+/** The options that are plain data, with configuration and defaults filled in. A worker thread gets a copy. */
 export interface Settings {
   readonly rootPath: string;
   readonly executor: string;
+  readonly requestContext: boolean;
   readonly limits: Limits;
   readonly pool: PoolOptions;
 }
 
-export function resolveSettings(options: AppOptions, diagnostics: Diagnostics): Settings {
+/** Reads one of the framework's own keys. */
+export function configured<T>(
+  config: Config,
+  key: string,
+  type: (value: never) => T,
+  diagnostics: Diagnostics,
+): T | undefined {
+  return config.read(key, { type, optional: true, subject: 'the server' }, diagnostics) as T | undefined;
+}
+
+/** What the code says wins over configuration. */
+export function resolveSettings(options: AppOptions, config: Config, diagnostics: Diagnostics): Settings {
+  const numbers = <T extends object>(group: 'limits' | 'pool', defaults: T): T => {
+    const given: Record<string, unknown> = options[group] ?? {};
+    const known = Object.keys(defaults);
+    // A misspelt or malformed limit would otherwise leave the application unbounded without a word.
+    for (const key of Object.keys(given).filter((each) => !known.includes(each))) {
+      diagnostics.report('TYMBAL_INVALID_OPTION', `${group}.${key} is not one of ${known.join(', ')}.`);
+    }
+    const entries = Object.entries(defaults).map(([key, fallback]) => {
+      const value = given[key] ?? configured(config, `server.${group}.${key}`, Number, diagnostics) ?? fallback;
+      const fault = faultOf(key, value);
+      if (fault === undefined) return [key, value];
+      diagnostics.report('TYMBAL_INVALID_OPTION', `${group}.${key} is ${inspect(value)}, not ${fault}.`);
+      return [key, fallback];
+    });
+    return Object.fromEntries(entries) as T;
+  };
   return {
-    rootPath: options.rootPath ?? '',
-    executor: options.executor ?? EVENT_LOOP,
-    limits: withDefaults('limits', defaultLimits, options.limits, diagnostics),
-    pool: withDefaults('pool', defaultPoolOptions(), options.pool, diagnostics),
+    rootPath: options.rootPath ?? configured(config, 'server.root-path', String, diagnostics) ?? '',
+    executor: options.executor ?? configured(config, 'server.executor', String, diagnostics) ?? EVENT_LOOP,
+    requestContext: options.requestContext ?? false,
+    limits: numbers('limits', defaultLimits),
+    pool: numbers('pool', defaultPoolOptions()),
   };
 }
 
-/** A misspelt or malformed limit would otherwise leave the application unbounded without a word. */
-function withDefaults<T extends object>(
-  group: string,
-  defaults: T,
-  given: Partial<T> | undefined,
-  diagnostics: Diagnostics,
-): T {
-  const valid = Object.entries(given ?? {}).filter(([key, value]) => {
-    const fault = key in defaults ? faultOf(key, value) : `is not one of ${Object.keys(defaults).join(', ')}`;
-    if (fault !== undefined) diagnostics.report('TYMBAL_INVALID_OPTION', `${group}.${key} ${fault}.`);
-    return fault === undefined && value !== undefined;
-  });
-  return { ...defaults, ...Object.fromEntries(valid) };
-}
-
 function faultOf(key: string, value: unknown): string | undefined {
-  if (value === undefined) return undefined;
-  if (/timeout$/i.test(key)) {
-    return isDuration(value as number) ? undefined : `is ${inspect(value)}, not a positive number of milliseconds`;
-  }
+  if (/timeout$/i.test(key)) return isDuration(value as number) ? undefined : 'a positive number of milliseconds';
   const least = key === 'size' || key === 'problems' ? 1 : 0;
-  const fits = Number.isSafeInteger(value) && (value as number) >= least;
-  return fits ? undefined : `is ${inspect(value)}, not a whole number of at least ${least}`;
+  return Number.isSafeInteger(value) && (value as number) >= least ? undefined : `a whole number of at least ${least}`;
 }

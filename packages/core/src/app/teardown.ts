@@ -1,26 +1,57 @@
 import type { Logger } from 'pino';
 
 interface Task {
-  readonly name: string;
+  readonly name: string | (() => string);
   readonly run: () => unknown;
+  readonly cut: (() => void) | undefined;
 }
+
+/** After the deadline, what is left gets this long in all, so that one hung request does not cost the beans their hooks. */
+const GRACE = 1000;
 
 /** What has been started, to be undone in reverse: at shutdown, or when a later part of the start fails. */
 export class Teardown {
   readonly #tasks: Task[] = [];
 
-  add(name: string, run: () => unknown): void {
-    this.#tasks.push({ name, run });
+  /** `cut` ends the task's subject by force, if the deadline comes first. */
+  add(name: Task['name'], run: Task['run'], cut?: Task['cut']): void {
+    this.#tasks.push({ name, run, cut });
   }
 
-  /** A task that fails is logged, and the rest still run. */
-  async run(log: Logger): Promise<void> {
+  /** Puts another's tasks ahead of these. */
+  prepend(other: Teardown): void {
+    this.#tasks.push(...other.#tasks.splice(0));
+  }
+
+  /** A task that fails or overruns is logged, and the rest still run. Resolves to whether none did. */
+  async run(log: Logger, timeout: number): Promise<boolean> {
+    let end = performance.now() + timeout;
+    let overran = false;
+    let failed = false;
     for (let task = this.#tasks.pop(); task !== undefined; task = this.#tasks.pop()) {
+      const { name } = task;
+      const subject = (): string => (typeof name === 'string' ? name : name());
       try {
-        await task.run();
+        if (await finishesWithin(task.run(), end - performance.now())) continue;
+        log.error('The shutdown deadline of %d ms passed while waiting for %s; it is cut', timeout, subject());
+        task.cut?.();
+        if (!overran) end = performance.now() + Math.min(GRACE, timeout);
+        overran = true;
       } catch (error) {
-        log.error({ err: error }, 'Failed to stop %s', task.name);
+        failed = true;
+        log.error({ err: error }, 'Failed to stop %s', subject());
       }
     }
+    return !overran && !failed;
+  }
+}
+
+async function finishesWithin(work: unknown, time: number): Promise<boolean> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<boolean>((resolve) => (timer = setTimeout(resolve, Math.max(time, 0), false)));
+  try {
+    return await Promise.race([Promise.resolve(work).then(() => true), late]);
+  } finally {
+    clearTimeout(timer);
   }
 }

@@ -1,27 +1,33 @@
 import type { Logger } from 'pino';
 import { chooseFactory } from '../beans/discovery.js';
+import { Config } from '../config/config.js';
 import { Diagnostics } from '../errors/startup-error.js';
 import { POOL } from '../executors/offload.js';
 import type { ThreadApp } from '../executors/pool/protocol.js';
-import { CallServer } from '../remote/call-server.js';
-import { readBlueprint } from './blueprint.js';
+import { readBlueprint, serveRoutes } from './blueprint.js';
+import { ExtensionHost } from './extension-host.js';
 import { loadProgram } from './thread-modules.js';
 import type { ThreadPlan } from './thread-plan.js';
 
 /** Builds a worker thread's copy of the application: the pool's controllers, and only the beans that they need. */
 export async function startThread(plan: ThreadPlan, log: Logger): Promise<ThreadApp> {
   const { settings, base, prototypeFactory } = plan;
-  const { components, options } = await loadProgram(plan);
+  const diagnostics = new Diagnostics();
+  const config = new Config(plan.config);
+  const { components: loaded, options } = await loadProgram(plan);
+  const extensions = new ExtensionHost(options?.extensions ?? [], settings, config, log);
+  await extensions.configure(diagnostics);
   const { factory } = await chooseFactory(prototypeFactory ? 'prototype' : options?.beanFactory, base);
-  const { routes, container, errorCodec } = readBlueprint(components, settings, factory, new Diagnostics());
-  const pooled = routes.filter(({ executor }) => executor === POOL);
-  const server = new CallServer(log, settings.limits, errorCodec);
+  const components = [...loaded, ...extensions.components];
+  const beans = { components, factory, diagnostics, log, config, values: extensions.values };
+  const blueprint = readBlueprint(beans, settings, POOL);
+  const { container } = blueprint;
   try {
-    await container.start(pooled.map(({ controller }) => controller));
-    for (const route of pooled) await server.add(route, container);
+    const serve = await serveRoutes(blueprint, POOL, settings, log);
+    await container.start();
+    return { serve, close: () => container.close() };
   } catch (error) {
     await container.close();
     throw error;
   }
-  return { serve: (call) => server.serve(call), close: () => container.close() };
 }

@@ -1,6 +1,9 @@
 import { originOf, type Origin } from '../beans/registry.js';
+import type { Config } from '../config/config.js';
+import { POOL } from '../executors/offload.js';
 import type { ThreadProgram } from '../executors/pool/protocol.js';
 import type { Class } from '../metadata/class.js';
+import type { Blueprint } from './blueprint.js';
 import type { AppOptions } from './options.js';
 import type { Settings } from './settings.js';
 
@@ -8,25 +11,32 @@ import type { Settings } from './settings.js';
 export interface ThreadPlan {
   readonly origins: readonly Origin[];
   readonly settings: Settings;
+  readonly config: Config['data'];
   readonly base: string | undefined;
   readonly prototypeFactory: boolean;
-  /** Something in the options cannot be sent, so the thread runs `base` up to `listen` and takes its own. */
+  /** Something that the threads need cannot be sent, so each runs `base` up to `listen` and takes its own options. */
   readonly rerunsBase: boolean;
 }
 
 export function planThreads(
+  { options, base }: { readonly options: AppOptions; readonly base: string | undefined },
   components: readonly Class[],
-  { beanFactory }: AppOptions,
+  { routes, container }: Blueprint,
   settings: Settings,
-  base: string | undefined,
+  config: Config,
 ): ThreadProgram {
-  const origins = components.map(originOf).filter(({ url }) => url !== '');
+  const { beanFactory } = options;
+  const roots = routes.filter(({ executor }) => executor === POOL).map(({ controller }) => controller);
+  const unsendable = container
+    .requiredBy(roots)
+    .some(({ source, type }) => source === 'value' || (components.includes(type) && originOf(type).url === ''));
   const plan: ThreadPlan = {
-    origins,
+    origins: components.map(originOf).filter(({ url }) => url !== ''),
     settings,
+    config: config.data,
     base,
     prototypeFactory: beanFactory === 'prototype',
-    rerunsBase: origins.length < components.length || (beanFactory !== undefined && beanFactory !== 'prototype'),
+    rerunsBase: unsendable || (beanFactory !== undefined && beanFactory !== 'prototype'),
   };
   return { module: new URL('./thread-app.js', import.meta.url).href, plan };
 }

@@ -16,17 +16,29 @@ interface CompiledRoute {
 
 /** Takes each request from a transport to its route. */
 export class Dispatcher {
-  readonly #router = new Router<CompiledRoute>();
+  #router = new Router<CompiledRoute>();
+  #unmatched: Step;
   readonly #responder: Responder;
   readonly #inFlight: InFlight;
 
-  constructor(responder: Responder, inFlight: InFlight) {
+  /** `filtered` puts the application's filters around a step. */
+  constructor(responder: Responder, inFlight: InFlight, filtered: (step: Step) => Step) {
     this.#responder = responder;
     this.#inFlight = inFlight;
+    this.#unmatched = filtered((ctx) => this.#answerUnmatched(ctx));
   }
 
   add(definition: WebDefinition, run: Step): void {
     this.#router.add(definition.method, parsePattern(definition.path), { definition, run });
+  }
+
+  /** From now on every request gets 503. A server that is not ours may go on sending them. */
+  refuseAll(): void {
+    this.#router = new Router();
+    this.#unmatched = (ctx) => {
+      ctx.state = 'failed'; // Exception handlers are beans, and may be gone.
+      throw new HttpError(503, 'The server is shutting down.', { headers: { connection: 'close' } });
+    };
   }
 
   /** Never throws. */
@@ -35,7 +47,7 @@ export class Dispatcher {
     this.#inFlight.begin();
     try {
       const route = this.#router.findExact(exchange.method, ctx.path) ?? this.#match(ctx);
-      if (route === undefined) return this.#answerUnmatched(ctx);
+      if (route === undefined) return this.#unmatched(ctx);
       ctx.route = route.definition;
       route.run(ctx);
     } catch (error) {
@@ -46,13 +58,19 @@ export class Dispatcher {
   #match(ctx: Context): CompiledRoute | undefined {
     if (ctx.path[0] !== '/') return undefined;
     const values: string[] = [];
-    ctx.path = canonicalPath(ctx.path);
     ctx.pathValues = values;
-    return this.#router.find(ctx.method, ctx.path, values);
+    try {
+      ctx.path = canonicalPath(ctx.path);
+      return this.#router.find(ctx.method, ctx.path, values);
+    } catch (error) {
+      ctx.error = error; // Thrown again once the filters have seen the request.
+      return undefined;
+    }
   }
 
   #answerUnmatched(ctx: Context): void {
     const { method, path } = ctx;
+    if (ctx.error !== undefined) throw ctx.error;
     // RFC 9110, 9.3.7: `OPTIONS *` asks about the server as a whole.
     if (path === '*' && method === 'OPTIONS') return this.#responder.answer(ctx, undefined);
     if (path[0] !== '/') throw new HttpError(400, 'The request target is not a path.');

@@ -19,6 +19,7 @@ export const remedies = {
   TYMBAL_UNKNOWN_EXECUTOR: 'Register an executor under that name, or correct the name in @Offload.',
   TYMBAL_CANNOT_OFFLOAD: 'Keep the route on the event loop with @Offload(false), or change what the message names.',
   TYMBAL_POOL_FAILED: 'Declare classes at the top level of modules that a worker thread can import.',
+  TYMBAL_EXTENSION_FAILED: 'Fix the error that the extension threw; it is the `cause`.',
   TYMBAL_INVALID_OPTION: 'Correct the option that the message names.',
   TYMBAL_CONFIG_FILE: 'Correct the configuration file at the place that the message names.',
   TYMBAL_MISSING_CONFIG: 'Set the key in a configuration file, the environment or an argument, or give it a default.',

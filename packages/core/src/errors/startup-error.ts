@@ -35,8 +35,16 @@ export class Diagnostics {
     this.#problems.push({ code, message, remedy: remedies[code], cause });
   }
 
+  include({ problems }: StartupError): void {
+    for (const { code, message, cause } of problems) this.report(code as StartupCode, message, cause);
+  }
+
+  get any(): boolean {
+    return this.#problems.length > 0;
+  }
+
   throwIfAny(): void {
-    if (this.#problems.length > 0) throw new StartupError(this.#problems);
+    if (this.any) throw new StartupError(this.#problems);
   }
 }
 

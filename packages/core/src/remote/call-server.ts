@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { Container } from '../beans/container.js';
 import { Context, type ContextHost } from '../context/context.js';
+import { aroundStep, type Filter } from '../dispatch/filter.js';
 import { binderFor, invocationStep } from '../dispatch/invocation.js';
 import type { Step, ValueStep } from '../dispatch/step.js';
 import type { RemoteCall, RemoteReply } from '../executors/executor.js';
@@ -47,9 +48,11 @@ export class CallServer implements ContextHost {
   readonly log: Logger;
   readonly limits: Limits;
   readonly #errors: ErrorCodec;
+  readonly #filter: Filter | undefined;
   readonly #routes = new Map<string, { readonly route: WebDefinition; readonly run: Step }>();
 
-  constructor(log: Logger, limits: Limits, errors: ErrorCodec) {
+  constructor(log: Logger, limits: Limits, errors: ErrorCodec, filter: Filter | undefined) {
+    this.#filter = filter;
     this.log = log;
     this.limits = limits;
     this.#errors = errors;
@@ -57,7 +60,7 @@ export class CallServer implements ContextHost {
 
   async add(route: WebDefinition, container: Container): Promise<void> {
     const run = invocationStep(route, await binderFor(route, this.limits), container, succeed);
-    this.#routes.set(routeKey(route), { route, run });
+    this.#routes.set(routeKey(route), { route, run: this.#filter ? aroundStep(this.#filter, run) : run });
   }
 
   serve(call: RemoteCall): ServedCall {

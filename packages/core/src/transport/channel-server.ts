@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import type { Dispatcher } from '../dispatch/dispatcher.js';
 import type { Limits } from '../settings/limits.js';
 import { DispatcherHandler } from './dispatcher-handler.js';
-import type { Server } from './server.js';
+import { emptyBacklog, IDLE_GRACE, type Server } from './server.js';
 
 export interface ChannelServerParts {
   readonly dispatcher: Dispatcher;
@@ -13,7 +13,7 @@ export interface ChannelServerParts {
 }
 
 /** Builds `http`, the user's handlers, `dispatcher`. */
-export function initPipeline(pipeline: ChannelPipeline, parts: ChannelServerParts): void {
+function initPipeline(pipeline: ChannelPipeline, parts: ChannelServerParts): void {
   const handler = new DispatcherHandler(parts.dispatcher);
   pipeline.addLast('http', new HttpServerCodec(parts.limits)).addLast('dispatcher', handler);
   for (const initialize of parts.initializers) {
@@ -26,25 +26,33 @@ export function initPipeline(pipeline: ChannelPipeline, parts: ChannelServerPart
   }
 }
 
-/** Serves on Tymbal's own codec. */
-export async function listenOnChannels(port: number, host: string, parts: ChannelServerParts): Promise<Server> {
-  const server = await new ServerBootstrap({
+export function createBootstrap(parts: ChannelServerParts): ServerBootstrap {
+  return new ServerBootstrap({
     initChannel: (channel) => initPipeline(channel.pipeline, parts),
     onError: (error) => parts.log.error({ err: error }, 'A pipeline handler failed, and its connection was closed'),
-  }).bind(port, host);
+  });
+}
+
+/** Serves on Tymbal's own codec. */
+export async function listenOnChannels(port: number, host: string, parts: ChannelServerParts): Promise<Server> {
+  let accepted = 0;
+  const counted = { ...parts, initializers: [...parts.initializers, () => accepted++] };
+  const server = await createBootstrap(counted).bind(port, host);
   return {
     port: server.port,
+    get connections() {
+      return server.children.size;
+    },
     async drain() {
+      await emptyBacklog(() => accepted);
       const closed = server.stopAccepting();
       for (const channel of server.children) {
         const codec = channel.pipeline.get('http');
-        if (codec instanceof HttpServerCodec) codec.drain();
+        if (codec instanceof HttpServerCodec) codec.drain(IDLE_GRACE);
         else channel.close();
       }
       await closed;
     },
-    abort() {
-      for (const channel of server.children) channel.abort();
-    },
+    abort: () => server.abort(),
   };
 }

@@ -1,7 +1,7 @@
 import { parseMediaType } from '../binding/media-type.js';
 import { describeParameters } from '../binding/parameter-definition.js';
 import { messageOf, type Diagnostics } from '../errors/startup-error.js';
-import { executorNameOf } from '../executors/offload.js';
+import { EVENT_LOOP, executorNameOf } from '../executors/offload.js';
 import { methodName } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
 import { formatPattern, parsePattern, shapeOf, variablesOf, type Segment } from '../routing/pattern.js';
@@ -66,6 +66,22 @@ function describeController(controller: Class, defaults: RouteDefaults, diagnost
     }
   }
   return routes;
+}
+
+export function describeExtensionRoute(
+  extension: string,
+  route: { readonly method: string; readonly path: string; readonly absolute?: boolean; readonly controller?: Class },
+  rootPath: string,
+): WebDefinition {
+  return {
+    method: route.method.toUpperCase(),
+    path: formatPattern(parsePattern(route.absolute ? '' : rootPath, route.path)),
+    controller: route.controller ?? Object.defineProperty(class {}, 'name', { value: extension }),
+    handler: 'handle',
+    parameters: [],
+    executor: EVENT_LOOP,
+    extension,
+  };
 }
 
 function listOf(types: string | readonly string[] | undefined): readonly string[] | undefined {

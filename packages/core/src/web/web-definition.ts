@@ -14,13 +14,15 @@ export interface WebDefinition {
   readonly parameters: readonly ParameterDefinition[];
   /** `event-loop`, `pool`, or the name of another executor. */
   readonly executor: string;
-  readonly status: number | undefined;
-  readonly consumes: readonly string[] | undefined;
-  readonly produces: readonly string[] | undefined;
-  readonly returns: ZodType | undefined;
-  readonly bodyLimit: number | undefined;
-  readonly timeout: number | undefined;
-  readonly summary: string | undefined;
+  /** The name of the extension that added the route, if it is not a controller's method. */
+  readonly extension?: string;
+  readonly status?: number;
+  readonly consumes?: readonly string[];
+  readonly produces?: readonly string[];
+  readonly returns?: ZodType;
+  readonly bodyLimit?: number;
+  readonly timeout?: number;
+  readonly summary?: string;
 }
 
 /** Names a route alike in every thread and process that runs the program. */

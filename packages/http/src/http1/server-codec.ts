@@ -5,6 +5,7 @@ import type { ChannelHandler } from '../channel/handler.js';
 import type { ChannelHandlerContext } from '../channel/handler-context.js';
 import { HttpContent } from '../message/content.js';
 import { HttpResponse } from '../message/response.js';
+import { Deadline } from '../time/deadline.js';
 import { ClientTimer, type Wait } from './client-timer.js';
 import { type HttpServerCodecOptions, resolveOptions } from './codec-options.js';
 import { ProtocolError } from './protocol-error.js';
@@ -69,14 +70,24 @@ export class HttpServerCodec implements ChannelHandler {
   /**
    * Begins a graceful shutdown. An idle connection closes. Requests that have begun to arrive are answered first, the
    * last of them with `connection: close`, unless its head had already been written.
+   *
+   * A busy client's next request may already be on its way, so a connection counts as idle only once it has been quiet
+   * for `grace` milliseconds.
    */
-  drain(): void {
+  drain(grace = 0): void {
     if (this.#draining || this.#state === ENDED) return;
     this.#draining = true;
-    this.#ctx.channel.clock.afterPoll(() => {
-      this.#drainEnd = this.#decoder.position + this.#decoder.unread;
-      this.#decodeWaiting();
-    });
+    const { clock, closeFuture } = this.#ctx.channel;
+    const finish = (): void =>
+      clock.afterPoll(() => {
+        this.#drainEnd = this.#decoder.position + this.#decoder.unread;
+        this.#decodeWaiting();
+      });
+    const wait = grace - this.#timer.idleTime;
+    if (grace === 0 || wait <= 0) return finish();
+    const deadline = new Deadline(clock, finish);
+    deadline.set(wait);
+    closeFuture.addListener(() => deadline.cancel());
   }
 
   handlerAdded(ctx: ChannelHandlerContext): void {

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
-import { createServer } from 'node:net';
+import { createServer, type Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
 import type { Channel, ChannelErrorListener } from '../channel/channel.js';
 import { ServerChannel } from './server-channel.js';
 import { SocketChannel } from './socket-channel.js';
@@ -38,12 +39,15 @@ export class ServerBootstrap {
     const server = createServer({ allowHalfOpen: true, noDelay: true });
     await once(server.listen({ port, host, backlog: BACKLOG }), 'listening');
     const parent = new ServerChannel(server, onError);
-    server.on('connection', (socket) => {
-      const child = new SocketChannel(socket, onError);
-      parent.adopt(child);
-      this.#initialise(child);
-    });
+    server.on('connection', (socket) => parent.adopt(this.accept(socket)));
     return parent;
+  }
+
+  /** Makes a channel of a connection that came some other way, such as one half of `stream.duplexPair()`. */
+  accept(connection: Duplex): Channel {
+    const channel = new SocketChannel(connection as Socket, this.#options.onError);
+    this.#initialise(channel);
+    return channel;
   }
 
   #initialise(channel: Channel): void {

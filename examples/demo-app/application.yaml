@@ -1,0 +1,4 @@
+server:
+  root-path: /demo
+shelf:
+  capacity: 1000

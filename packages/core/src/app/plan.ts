@@ -1,0 +1,69 @@
+import type { Logger } from 'pino';
+import type { ContainerOptions } from '../beans/container.js';
+import { chooseFactory, type FactoryChoice } from '../beans/discovery.js';
+import { loadedComponents } from '../beans/registry.js';
+import { scan } from '../beans/scan.js';
+import { Config } from '../config/config.js';
+import { loadConfig } from '../config/load-config.js';
+import { Diagnostics } from '../errors/startup-error.js';
+import { POOL } from '../executors/offload.js';
+import { probeAddress, resolveAddress, type Address, type WantedAddress } from './address.js';
+import { readBlueprint, type Blueprint } from './blueprint.js';
+import { ExtensionHost } from './extension-host.js';
+import { configureLogger } from './logger.js';
+import type { AppOptions } from './options.js';
+import { resolveSettings, type Settings } from './settings.js';
+import { planThreads } from './thread-plan.js';
+
+/** How an application was asked for. */
+export interface AppRequest {
+  readonly options: AppOptions;
+  /** The URL of the module that made it. */
+  readonly base: string | undefined;
+  /** The test kit's replacements for beans. */
+  readonly overrides?: ContainerOptions['overrides'];
+}
+
+/** An application that has passed every check, with nothing built yet. */
+export interface Plan {
+  readonly config: Config;
+  readonly settings: Settings;
+  readonly blueprint: Blueprint;
+  readonly extensions: ExtensionHost;
+  readonly factory: FactoryChoice;
+}
+
+/** Loads and checks everything. Rejects with all the problems at once, `address` among them if it is given. */
+export async function plan(
+  { options, base, overrides }: AppRequest,
+  log: Logger,
+  address?: WantedAddress,
+): Promise<Plan> {
+  const diagnostics = new Diagnostics();
+  const config = new Config(await loadConfig(options.config ?? {}, diagnostics));
+  configureLogger(log, options.logger, config, diagnostics);
+  const settings = resolveSettings(options, config, diagnostics);
+  const resolved: Address | undefined = address && resolveAddress(address, config, diagnostics);
+  if (options.scan !== undefined) await scan([options.scan].flat(), base, diagnostics);
+
+  const extensions = new ExtensionHost(options.extensions ?? [], settings, config, log);
+  const { executors, values } = extensions;
+  for (const entry of Object.entries(options.executors ?? {})) executors.add(...entry);
+  await extensions.configure(diagnostics);
+
+  const components = [...(options.components ?? loadedComponents()), ...extensions.components];
+  const factory = await chooseFactory(options.beanFactory, base);
+  const beans = { components, factory: factory.factory, diagnostics, log, config, values, overrides };
+  const blueprint = readBlueprint(beans, settings);
+  const pooled = blueprint.routes.filter((route) => route.executor === POOL);
+  if (pooled.length > 0 && !executors.has(POOL)) {
+    const { PoolExecutor } = await import('../executors/pool/pool-executor.js');
+    const program = planThreads({ options, base }, components, blueprint, settings, config);
+    executors.add(POOL, new PoolExecutor(settings.pool, program, log));
+  }
+  executors.check(blueprint.routes, diagnostics);
+
+  if (diagnostics.any && resolved !== undefined) await probeAddress(resolved, diagnostics);
+  diagnostics.throwIfAny();
+  return { config, settings, blueprint, extensions, factory };
+}

@@ -1,0 +1,78 @@
+import type { ChannelPipeline } from '@tymbal/http';
+import type { Logger } from 'pino';
+import type { output, ZodType } from 'zod';
+import type { BeanDefinition } from '../beans/definition.js';
+import type { Token } from '../beans/token.js';
+import type { RequestContext } from '../context/request-context.js';
+import type { Filter } from '../dispatch/filter.js';
+import type { Executor, RemoteCall, RemoteExecutor } from '../executors/executor.js';
+import type { Class } from '../metadata/class.js';
+import type { ServedCall } from '../remote/call-server.js';
+import type { Limits } from '../settings/limits.js';
+import type { WebDefinition } from '../web/web-definition.js';
+
+/**
+ * Adds a feature to an application. Each hook may be async, and one that throws before the port opens fails the start.
+ *
+ * @example
+ * const version: Extension = {
+ *   name: 'version',
+ *   start: (app) => app.addRoute({ method: 'GET', path: '/version', handle: () => '1.4.0' }),
+ * };
+ */
+export interface Extension {
+  readonly name: string;
+  /** Before the graph is checked: the time to add what beans and routes depend on. */
+  configure?(app: ExtensionSetup): unknown;
+  /** Once the beans exist, and before the port opens. */
+  start?(app: ExtensionContext): unknown;
+  /** First thing at shutdown, while the port is still open. Called in reverse order. */
+  drain?(): unknown;
+  /** After the last request, and before the beans are destroyed. Called in reverse order, if `start` succeeded. */
+  stop?(): unknown;
+}
+
+interface ExtensionBasics {
+  readonly log: Logger;
+  readonly limits: Limits;
+  /** Reads configuration. A value that the schema refuses stops the start. */
+  config<Schema extends ZodType>(key: string, schema: Schema): output<Schema>;
+}
+
+/** What an extension can do in `configure`. */
+export interface ExtensionSetup extends ExtensionBasics {
+  /** Adds a class as if `components` had named it. */
+  addComponent(type: Class): void;
+  /** Adds a ready-made bean. */
+  addBean<T>(token: Token<T>, value: T): void;
+  /** Adds an executor for `@Offload(name)`. */
+  addExecutor(name: string, executor: Executor | RemoteExecutor): void;
+}
+
+/** A route that is a function, not a controller's method. */
+export interface ExtensionRoute {
+  readonly method: string;
+  /** A pattern, which gets the application's `rootPath` unless `absolute` is set. */
+  readonly path: string;
+  readonly absolute?: boolean;
+  /** Whether the application's interceptors apply; true by default. */
+  readonly intercepted?: boolean;
+  /** A class whose decorators, such as `@UseInterceptors`, count as this route's controller's. */
+  readonly controller?: Class;
+  /** Returns what a controller's method would. `variables` are the decoded values of the path's. */
+  handle(ctx: RequestContext, variables: Readonly<Record<string, string>>): unknown;
+}
+
+/** What an extension can do in `start`. */
+export interface ExtensionContext extends ExtensionBasics {
+  readonly beans: readonly BeanDefinition[];
+  /** The route table so far. */
+  readonly routes: readonly WebDefinition[];
+  get<T>(token: Token<T>): T;
+  addRoute(route: ExtensionRoute): void;
+  addFilter(filter: Filter): void;
+  /** As the `pipeline` option. */
+  addPipeline(initialize: (pipeline: ChannelPipeline) => unknown): void;
+  /** The receiving end of a `RemoteExecutor`: a function that runs, on this process's beans, calls for its routes. */
+  serveCalls(executor: string): Promise<(call: RemoteCall) => ServedCall>;
+}

@@ -1,0 +1,2 @@
+export { createTestApp, type TestApp, type TestAppOptions } from './test-app.js';
+export type { TestRequestInit } from './memory-fetch.js';

@@ -1,0 +1,24 @@
+import { POOL } from '../executors/offload.js';
+import type { RemoteCall } from '../executors/executor.js';
+import type { Extension } from '../extensions/extension.js';
+import type { ServedCall } from '../remote/call-server.js';
+
+/**
+ * Stands in for the worker pool. Calls and replies are cloned as for a thread, so what cannot cross fails here too,
+ * but they run on the test's own beans, where overrides apply and a test runner's transforms are in force.
+ */
+export function inlinePool(): Extension {
+  let serve: (call: RemoteCall) => ServedCall;
+  return {
+    name: 'inline-pool',
+    configure: (app) =>
+      app.addExecutor(POOL, {
+        async send(call, _route, { signal }) {
+          const { reply, abort } = serve(structuredClone(call));
+          signal.addEventListener('abort', abort);
+          return structuredClone(await reply);
+        },
+      }),
+    start: async (app) => (serve = await app.serveCalls(POOL)),
+  };
+}

@@ -1,0 +1,62 @@
+import type { Channel } from '@tymbal/http';
+import type { Application } from '../app/application.js';
+import type { AppOptions } from '../app/options.js';
+import { RunningApp } from '../app/running-app.js';
+import type { Token } from '../beans/token.js';
+import { callerUrl } from '../metadata/call-site.js';
+import { createBootstrap } from '../transport/channel-server.js';
+import { inlinePool } from './inline-pool.js';
+import { memoryFetch, type TestRequestInit } from './memory-fetch.js';
+
+export interface TestAppOptions extends AppOptions {
+  /** Pairs of a token and what to inject in its place. The bean that is replaced is never built. */
+  readonly overrides?: Iterable<readonly [Token, unknown]>;
+  /** Runs `@Offload()` routes on real threads, where overrides do not apply. By default they run in this one. */
+  readonly threads?: boolean;
+}
+
+export interface TestApp extends Application {
+  /** As `fetch`, through the real codec and pipeline but with no port. It follows no redirect and decodes nothing. */
+  fetch(target: string, init?: TestRequestInit): Promise<Response>;
+}
+
+class MemoryApp extends RunningApp implements TestApp {
+  readonly #channels = new Set<Channel>();
+
+  fetch(target: string, init: TestRequestInit = {}): Promise<Response> {
+    const bootstrap = createBootstrap(this.channelParts);
+    return memoryFetch(
+      (end) => {
+        const channel = bootstrap.accept(end);
+        this.#channels.add(channel);
+        channel.closeFuture.addListener(() => this.#channels.delete(channel));
+      },
+      target,
+      init,
+    );
+  }
+
+  /** A response that the test never read must not hold the close up. */
+  override close(): Promise<void> {
+    for (const channel of this.#channels) channel.abort();
+    return super.close();
+  }
+}
+
+/**
+ * Starts an application for a test: silent unless given a `logger`, and deaf to signals and command-line arguments.
+ *
+ * @example
+ * const app = await createTestApp({ components: [Orders, Mailer], overrides: [[Mailer, fakeMailer]] });
+ * const response = await app.fetch('/orders', { json: { sku: 'A-1' } });
+ */
+export function createTestApp({ overrides = [], threads, ...given }: TestAppOptions = {}): Promise<TestApp> {
+  const options: AppOptions = {
+    logger: false,
+    signals: false,
+    ...given,
+    config: { args: [], ...given.config },
+    extensions: [...(threads ? [] : [inlinePool()]), ...(given.extensions ?? [])],
+  };
+  return new MemoryApp({ options, base: callerUrl(createTestApp), overrides: [...overrides] }).start();
+}
