@@ -139,6 +139,7 @@ test('no schema can put a value into an error', async () => {
     assert.throws(() => read('db', z.object({ password: schema })), says(/Shop cannot use db.*, from .*yaml:2/));
   }
   assert.throws(() => read('db.password', z.string().min(20)), says(/at least 20 characters/));
+  assert.throws(() => read('db.password', z.string().length(3)), says(/exactly 3 characters/));
   assert.throws(
     () =>
       read(

@@ -52,9 +52,17 @@ function describe(issue: $ZodRawIssue): string {
     case 'invalid_type':
       return `Expected ${issue.expected === 'int' ? 'an integer' : `a value of type ${issue.expected}`}`;
     case 'too_small':
-      return bound(issue.inclusive === false ? 'more than' : 'at least', issue.minimum, issue.origin);
+      return bound(
+        issue.exact ? 'exactly' : issue.inclusive === false ? 'more than' : 'at least',
+        issue.minimum,
+        issue.origin,
+      );
     case 'too_big':
-      return bound(issue.inclusive === false ? 'less than' : 'at most', issue.maximum, issue.origin);
+      return bound(
+        issue.exact ? 'exactly' : issue.inclusive === false ? 'less than' : 'at most',
+        issue.maximum,
+        issue.origin,
+      );
     case 'not_multiple_of':
       return `Expected a multiple of ${issue.divisor}`;
     case 'invalid_format':
