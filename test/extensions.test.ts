@@ -8,7 +8,7 @@ import { onCodec } from './support/serve.fixture.js';
 const events = [];
 
 @RestController()
-class Motto {
+class Banner {
   constructor(@Inject('motto') private motto) {}
   @Offload('loud') @GetMapping('/motto') read() {
     return this.motto;
@@ -29,11 +29,11 @@ const extension = {
   name: 'motto',
   configure(app) {
     app.addBean('motto', app.config('motto.text', z.string()));
-    app.addComponent(Motto);
+    app.addComponent(Banner);
     app.addExecutor('loud', { execute: ({ run }) => run().toUpperCase() });
   },
   async start(app) {
-    events.push(`start ${app.get(Motto).read()} ${app.routes.length}`);
+    events.push(`start ${app.get(Banner).read()} ${app.routes.length}`);
     app.addRoute({ method: 'GET', path: '/echo/:word', handle: async (ctx, { word }) => ({ word }) });
     app.addRoute({ method: 'GET', path: '/private/a', handle: () => 'a' });
     app.addRoute({ method: 'GET', path: '/private/b', intercepted: false, absolute: true, handle: () => 'b' });
@@ -85,7 +85,7 @@ it('undoes the start when an extension fails or takes a route that exists', asyn
 it('lists a port in use among the other problems', async (t) => {
   const { port, close } = await onCodec({ components: [] });
   t.after(close);
-  await assert.rejects(createApp({ components: [Motto], logger: false }).listen(port), ({ problems }) => {
+  await assert.rejects(createApp({ components: [Banner], logger: false }).listen(port), ({ problems }) => {
     assert.deepEqual(
       problems.map(({ code }) => code),
       ['TYMBAL_MISSING_BEAN', 'TYMBAL_UNKNOWN_EXECUTOR', 'TYMBAL_PORT_IN_USE'],

@@ -86,10 +86,7 @@ describe('shutdown', { concurrency: 2 }, () => {
       shop.child.kill('SIGTERM');
       await cut;
       assert.equal(await shop.exited, 1);
-      assert.match(
-        shop.output,
-        /deadline of \d+ ms passed while waiting for 1 open connections[^]*main: database closed/,
-      );
+      assert.match(shop.output, /deadline passed while waiting for 1 open connections[^]*main: database closed/);
     });
   }
 

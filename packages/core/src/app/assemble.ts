@@ -71,13 +71,15 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
 
   let jobs: Promise<void> | undefined;
   draining.add('the schedules', () => void (jobs = container.stopSchedules()));
-  teardown.add('a scheduled job', () => jobs);
+  const abandon = (): void => {}; // A running function cannot be stopped.
+  teardown.add('a scheduled job', () => jobs, abandon);
   teardown.add(
     () => `${inFlight.size} unfinished requests`,
     () => {
       dispatcher.refuseAll();
       return inFlight.idle();
     },
+    abandon,
   );
   return { ...plan, routes, container, dispatcher, inFlight };
 }

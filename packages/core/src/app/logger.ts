@@ -1,4 +1,4 @@
-import { pino, type Logger } from 'pino';
+import { destination, pino, type Logger } from 'pino';
 import type { Config } from '../config/config.js';
 import type { Diagnostics } from '../errors/startup-error.js';
 import type { AppOptions } from './options.js';
@@ -6,7 +6,9 @@ import { configured } from './settings.js';
 
 export function createLogger(option: AppOptions['logger']): Logger {
   if (option === false) return pino({ enabled: false }, { write() {} });
-  return option !== undefined && 'child' in option ? option : pino(option ?? {});
+  if (option !== undefined && 'child' in option) return option;
+  // pino's own default queues lines without bound behind a slow reader, and can reorder the last ones at exit.
+  return option?.transport ? pino(option) : pino(option ?? {}, destination({ sync: true }));
 }
 
 /** Applies `logging.level`, unless the code has chosen a level or brought its own logger. */

@@ -150,7 +150,7 @@ export class RunningApp implements Application {
   async #stop(time: number): Promise<boolean> {
     this.#stopped = true;
     this.#teardown.prepend(this.#draining);
-    const clean = await this.#teardown.run(this.log, Math.round(Math.max(time, 0)));
+    const clean = await this.#teardown.run(this.log, time);
     if (this.#address !== undefined) this.log.info('Stopped');
     const logs = new Teardown();
     logs.add('the log', () => flushLogs(this.log));

@@ -8,12 +8,14 @@ interface Task {
 
 /** After the deadline, what is left gets this long in all, so that one hung request does not cost the beans their hooks. */
 const GRACE = 1000;
+/** Of that, what work that has been cut may take to notice its aborted signal. */
+const UNWIND = 50;
 
 /** What has been started, to be undone in reverse: at shutdown, or when a later part of the start fails. */
 export class Teardown {
   readonly #tasks: Task[] = [];
 
-  /** `cut` ends the task's subject by force, if the deadline comes first. */
+  /** A task with `cut` waits for work to end, and `cut` abandons that work when the deadline comes first. */
   add(name: Task['name'], run: Task['run'], cut?: Task['cut']): void {
     this.#tasks.push({ name, run, cut });
   }
@@ -32,10 +34,11 @@ export class Teardown {
       const { name } = task;
       const subject = (): string => (typeof name === 'string' ? name : name());
       try {
-        if (await finishesWithin(task.run(), end - performance.now())) continue;
-        log.error('The shutdown deadline of %d ms passed while waiting for %s; it is cut', timeout, subject());
+        const left = end - performance.now();
+        if (await finishesWithin(task.run(), overran && task.cut ? Math.min(left, UNWIND) : left)) continue;
+        log.error('The shutdown deadline passed while waiting for %s; it is cut', subject());
         task.cut?.();
-        if (!overran) end = performance.now() + Math.min(GRACE, timeout);
+        if (!overran) end = performance.now() + GRACE;
         overran = true;
       } catch (error) {
         failed = true;

@@ -95,11 +95,11 @@ export class PoolExecutor implements RemoteExecutor {
       else context.signal.addEventListener('abort', abort);
     });
     try {
-      if (this.#pool === undefined) throw new HttpError(503, 'The server is shutting down.');
+      if (this.#pool === undefined) throw new Error('The pool is closed.');
       return await this.#pool.run(task, { signal: killer });
     } catch (error) {
       if (overran) throw new HttpError(504, `The request took longer than ${timeout} ms.`);
-      if (error instanceof HttpError) throw error;
+      if (this.#pool === undefined) throw new HttpError(503, 'The server is shutting down.');
       // An HttpError, so that no handler for the user's own errors takes it for one of them.
       throw new HttpError(500, undefined, { cause: new Error('A worker thread died.', { cause: error }) });
     } finally {
