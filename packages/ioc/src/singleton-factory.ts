@@ -1,14 +1,15 @@
 // tsyringe refuses to load without this.
 import 'reflect-metadata';
-import type { BeanDefinition, BeanFactory } from '@tymbal/core';
+import type { BeanDefinition, BeanFactory, ForeignDeclaration, Token } from '@tymbal/core';
 import { container, instanceCachingFactory, type DependencyContainer } from 'tsyringe';
+import { declarationOf } from './declarations.js';
 
 /**
  * Keeps one instance of each bean. An application gets it by depending on this package.
  *
  * Each factory has a child container of its own, and registers factory providers in it under private tokens. So
  * tsyringe never calls a constructor itself, which is where it would build unregistered classes, drop an error's
- * `cause` and keep instances to dispose of them in the wrong order; and nothing is shared through its global container.
+ * `cause` and keep instances to dispose of them in the wrong order; and its global container is only ever read.
  */
 export class SingletonBeanFactory implements BeanFactory {
   readonly name: string = 'singleton';
@@ -26,6 +27,10 @@ export class SingletonBeanFactory implements BeanFactory {
     if (bean === undefined) throw new Error(`The bean ${definition.name} is not registered, or its factory is closed.`);
     // This runs for each request, and tsyringe allocates a context for each look-up, even of a cached instance.
     return (bean.instance ??= this.#container.resolve(bean.token));
+  }
+
+  describe(token: Token): ForeignDeclaration {
+    return declarationOf(token);
   }
 
   close(): void {

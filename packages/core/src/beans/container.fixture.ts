@@ -1,7 +1,10 @@
+import assert from 'node:assert/strict';
+import { pino } from 'pino';
+import { Config } from '../config/config.js';
 import { Diagnostics, type StartupError } from '../errors/startup-error.js';
 import type { Class } from '../metadata/class.js';
 import type { BeanFactory } from './bean-factory.js';
-import { Container } from './container.js';
+import { Container, type ContainerOptions } from './container.js';
 import { PrototypeBeanFactory } from './prototype-factory.js';
 
 export function problemsIn(diagnostics: Diagnostics): string[] {
@@ -13,14 +16,36 @@ export function problemsIn(diagnostics: Diagnostics): string[] {
   }
 }
 
-export function check(...components: Class[]): string[] {
+/** A container that has not started, with its problems and the messages that it logs. */
+export function prepare(components: Class[], options: Partial<ContainerOptions> = {}) {
   const diagnostics = new Diagnostics();
-  new Container({ components, factory: new PrototypeBeanFactory(), diagnostics });
-  return problemsIn(diagnostics);
+  const logged: string[] = [];
+  const log = pino({}, { write: (line) => logged.push(JSON.parse(line).msg) });
+  const factory = new PrototypeBeanFactory();
+  const container = new Container({ components, factory, diagnostics, log, config: Config.empty(), ...options });
+  return { container, logged, problems: problemsIn(diagnostics) };
 }
 
-export async function started(components: Class[], factory: BeanFactory = new PrototypeBeanFactory(), roots?: Class[]) {
-  const container = new Container({ components, factory, diagnostics: new Diagnostics() });
-  await container.start(roots);
+export function configOf(values: Record<string, string>, ...profiles: string[]) {
+  const entries = Object.entries(values).map(([key, text]) => ({ path: key.split('.'), text, origin: 'the test' }));
+  return new Config({ profiles, sources: [{ kind: 'tree', entries }] });
+}
+
+export function check(...components: Class[]): string[] {
+  return prepare(components).problems;
+}
+
+export function assertProblems(problems: string[], ...expected: RegExp[]) {
+  assert.equal(problems.length, expected.length, problems.join('\n'));
+  expected.forEach((pattern, index) => assert.match(problems[index]!, pattern));
+}
+
+export async function started(
+  components: Class[],
+  factory: BeanFactory = new PrototypeBeanFactory(),
+  options: Partial<ContainerOptions> = {},
+) {
+  const { container } = prepare(components, { factory, ...options });
+  await container.start();
   return container;
 }

@@ -1,8 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { Diagnostics } from '../errors/startup-error.js';
-import { check, started } from './container.fixture.js';
-import { Container } from './container.js';
+import { check, prepare, started } from './container.fixture.js';
 import { Component, Inject, Service } from './decorators.js';
 import { PrototypeBeanFactory } from './prototype-factory.js';
 
@@ -105,14 +103,14 @@ test('builds in dependency order; with roots, only what they need', async () => 
 
   await started([High, OnDemand, Apart, Low]);
   assert.deepEqual(built.splice(0), ['Low', 'High', 'Apart']);
-  await started([High, OnDemand, Apart, Low], undefined, [High]);
+  await started([High, OnDemand, Apart, Low], undefined, { roots: [High] });
   assert.deepEqual(built, ['Low', 'High']);
 });
 
 test('a provider made before the start works after it; the factory is closed once', async () => {
   let closed = 0;
   const factory = Object.assign(new PrototypeBeanFactory(), { close: () => void closed++ });
-  const container = new Container({ components: [Disk], factory, diagnostics: new Diagnostics() });
+  const { container } = prepare([Disk], { factory });
   const provide = container.provider(Disk);
   assert.throws(provide, /has not started/);
   await container.start();

@@ -1,10 +1,13 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
+import { aspectContract } from '../aspects/aspect-contract.fixture.js';
 import type { StartupError } from '../errors/startup-error.js';
 import type { BeanFactory } from './bean-factory.js';
 import { started } from './container.fixture.js';
 import { Component, Service } from './decorators.js';
 import type { BeanScope } from './definition.js';
+import { injectionContract } from './injection-contract.fixture.js';
+import { lifecycleContract } from './lifecycle-contract.fixture.js';
 
 /** What must hold under every bean factory. They differ only in the scope of a bean that declares none. */
 export function factoryContract(Factory: new () => BeanFactory, defaultScope: BeanScope) {
@@ -25,6 +28,10 @@ export function factoryContract(Factory: new () => BeanFactory, defaultScope: Be
   const start = () => started([User, Plain, Shared, Fresh], new Factory());
 
   describe(Factory.name, () => {
+    injectionContract(Factory);
+    lifecycleContract(Factory);
+    aspectContract(Factory);
+
     test(`a bean without a scope is a ${defaultScope}, however it is reached`, async () => {
       const container = await start();
       const provide = container.provider(Plain);

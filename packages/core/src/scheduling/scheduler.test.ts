@@ -1,0 +1,92 @@
+import assert from 'node:assert/strict';
+import { test, type TestContext } from 'node:test';
+import { assertProblems, check, prepare } from '../beans/container.fixture.js';
+import { Service } from '../beans/decorators.js';
+import { Scheduled, type Schedule } from './scheduled.js';
+
+const settle = () => new Promise((resolve) => setImmediate(resolve));
+
+function worker(schedule: Schedule, work: () => unknown = () => {}) {
+  @Service()
+  class Worker {
+    @Scheduled(schedule) work() {
+      return work();
+    }
+  }
+  return Worker;
+}
+
+async function follow(t: TestContext, schedule: Schedule, work: () => unknown = () => {}, now = 0) {
+  t.mock.timers.enable({ apis: ['setTimeout', 'setInterval', 'Date'], now });
+  const runs: number[] = [];
+  const { container, logged } = prepare([worker(schedule, () => (runs.push(Date.now() - now), work()))]);
+  await container.start();
+  container.startSchedules();
+  t.mock.timers.tick(0);
+  const pass = async (time: number, step = 10) => {
+    for (let gone = 0; gone < time; gone += step) {
+      await settle();
+      t.mock.timers.tick(step);
+    }
+    await settle();
+  };
+  return { container, logged, runs, pass };
+}
+const taking = (time: number) => () => new Promise((resolve) => setTimeout(resolve, time));
+
+test('a fixed rate passes over the times that come during a run', async (t) => {
+  const { runs, pass } = await follow(t, { fixedRate: 100, initialDelay: 20 }, taking(150));
+  await pass(500);
+  assert.deepEqual(runs, [20, 220, 420]);
+});
+
+test('a fixed delay counts from the end of a run', async (t) => {
+  const { runs, pass } = await follow(t, { fixedDelay: 100 }, taking(50));
+  await pass(400);
+  assert.deepEqual(runs, [0, 150, 300]);
+});
+
+test('a throw or a rejection is logged, and the schedule goes on', async (t) => {
+  let count = 0;
+  const { logged, pass } = await follow(t, { fixedRate: 100 }, () =>
+    count++ ? Promise.reject(new Error()) : assert.fail(),
+  );
+  await pass(200);
+  assert.deepEqual(logged, Array(3).fill('The scheduled job Worker.work failed'));
+});
+
+test('cron follows its time zone over a change of the clocks', async (t) => {
+  const hour = 3_600_000;
+  const start = Date.parse('2026-03-28T00:00:00Z');
+  const { runs, pass } = await follow(t, { cron: '0 9 * * *', timeZone: 'Europe/Paris' }, undefined, start);
+  await pass(48 * hour, hour);
+  assert.deepEqual(runs, [8 * hour, 31 * hour]);
+});
+
+test('stopping waits for the run, and none follows', async (t) => {
+  const { container, runs, pass } = await follow(t, { fixedDelay: 10 }, taking(50));
+  let stopped = false;
+  void container.stopSchedules().then(() => (stopped = true));
+  await pass(40);
+  assert.equal(stopped, false);
+  await pass(100);
+  assert.deepEqual([stopped, runs], [true, [0]]);
+});
+
+test('bad schedules are problems of the start', () => {
+  const schedules = [
+    { cron: '61 * * * *' },
+    { cron: '0 0 30 2 *' },
+    { cron: '* * * * *', timeZone: 'Mars/Base' },
+    { fixedRate: 2 ** 31 },
+    { fixedRate: 1, fixedDelay: 1 } as never,
+  ];
+  assertProblems(
+    check(...schedules.map((schedule) => worker(schedule))),
+    /^TYMBAL_INVALID_SCHEDULE @Scheduled on Worker\.work has the invalid cron expression '61/,
+    /never comes/,
+    /unknown time zone/,
+    /fixedRate 2147483648/,
+    /exactly one/,
+  );
+});
