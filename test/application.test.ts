@@ -160,3 +160,12 @@ it('listens on loopback, names a port in use, and frees its port on close', asyn
   await close();
   await assert.rejects(fetch(app.url));
 });
+
+it('takes its settings from configuration, and a blank one as unset', async (t) => {
+  const env = { SERVER_HOST: '', SERVER_EXECUTOR: '', LOGGING_LEVEL: '', SERVER_ROOT_PATH: '/v2' };
+  const { send, logs, close } = await onCodec({ components, config: { env, args: ['--server.limits.body-size=1'] } });
+  t.after(close);
+  assert.equal(logs.at(-1).host, '127.0.0.1');
+  const headers = { 'content-type': 'text/plain' };
+  assert.equal((await send('POST', '/v2/slow/upload', { headers, body: 'ab' })).status, 413);
+});

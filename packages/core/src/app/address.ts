@@ -19,7 +19,8 @@ export interface WantedAddress {
 }
 
 export function resolveAddress(wanted: WantedAddress, config: Config, diagnostics: Diagnostics): Address {
-  const host = wanted.host ?? configured(config, 'server.host', String, diagnostics) ?? LOOPBACK;
+  // To Node a blank host means every interface.
+  const host = wanted.host || configured(config, 'server.host', String, diagnostics)?.trim() || LOOPBACK;
   const given = wanted.port ?? configured(config, 'server.port', Number, diagnostics) ?? 3000;
   const port = typeof given === 'string' && /^\d+$/.test(given.trim()) ? Number(given) : given;
   if (typeof port === 'number' && Number.isInteger(port) && port >= 0 && port <= 65535) return { port, host };

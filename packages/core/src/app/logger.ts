@@ -19,7 +19,7 @@ export function configureLogger(
   diagnostics: Diagnostics,
 ): void {
   const level = configured(config, 'logging.level', String, diagnostics)?.toLowerCase();
-  if (level === undefined || option === false || option?.level !== undefined) return;
+  if (!level || option === false || option?.level !== undefined) return;
   const levels = [...Object.keys(log.levels.values), 'silent'];
   if (levels.includes(level)) log.level = level;
   else diagnostics.report('TYMBAL_INVALID_OPTION', `logging.level is not one of ${levels.join(', ')}.`);

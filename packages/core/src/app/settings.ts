@@ -45,7 +45,7 @@ export function resolveSettings(options: AppOptions, config: Config, diagnostics
   };
   return {
     rootPath: options.rootPath ?? configured(config, 'server.root-path', String, diagnostics) ?? '',
-    executor: options.executor ?? configured(config, 'server.executor', String, diagnostics) ?? EVENT_LOOP,
+    executor: options.executor ?? (configured(config, 'server.executor', String, diagnostics) || EVENT_LOOP),
     requestContext: options.requestContext ?? false,
     limits: numbers('limits', defaultLimits),
     pool: numbers('pool', defaultPoolOptions()),
