@@ -32,7 +32,6 @@ export function createAnnotation<T = void>(): Annotation<T> {
         'An annotation is written with parentheses, and takes one value at most.',
       );
     }
-    // An arrow function is no constructor, so a bare use on a class fails as soon as the class is used.
     return (target, key, descriptor) => {
       if (typeof key === 'object') {
         throw startupError('TYMBAL_STANDARD_DECORATORS', 'An annotation was compiled as a standard decorator.');
