@@ -23,8 +23,8 @@ export interface ContainerOptions {
   readonly components: readonly Class[];
   readonly factory: BeanFactory;
   readonly diagnostics: Diagnostics;
-  readonly log?: Logger;
-  readonly config?: Config;
+  readonly log: Logger;
+  readonly config: Config;
   /** Beans that exist already. They get no hooks and no advice. */
   readonly values?: ReadyMade;
   /** Each replaces every bean that its token matches. What only those beans needed is neither checked nor built. */
@@ -53,7 +53,7 @@ export class Container {
     const { components, factory, diagnostics, log, config, values = [], overrides = [], roots } = options;
     this.#options = options;
     const declared = [
-      ...defineBeans(components, factory, config?.profiles ?? [], diagnostics),
+      ...defineBeans(components, factory, config.profiles, diagnostics),
       ...values.map(([token, value]) => valueRecipe(token, value)),
     ];
     const recipes = applyOverrides(declared, overrides);
@@ -98,9 +98,9 @@ export class Container {
    * only when asked for. Rejects with a StartupError if any problem has been reported, and the caller then closes the
    * container, which destroys what had been started.
    */
-  start(roots?: readonly Class[]): Promise<void> {
+  start(): Promise<void> {
     // Deferred, so that a look-up from the first constructor already finds the start under way.
-    return (this.#starting ??= Promise.resolve().then(() => this.#start(roots)));
+    return (this.#starting ??= Promise.resolve().then(() => this.#start()));
   }
 
   /** The beans that a container with these `roots` would build. */
@@ -149,16 +149,13 @@ export class Container {
       if (recipe.kind !== 'ready' && roots === undefined) checkSchedules(recipe.definition.type, diagnostics);
       this.#settings.set(
         recipe,
-        settings.map(({ slot, key, ...wanted }) => {
-          if (config === undefined) throw new Error(`${wanted.subject} needs a container with a configuration.`);
-          return [slot, config.read(key, wanted, diagnostics)];
-        }),
+        settings.map(({ slot, key, ...wanted }) => [slot, config.read(key, wanted, diagnostics)]),
       );
     }
     checkGraph(this.#graph, recipes, (token) => this.#hint(token), diagnostics);
   }
 
-  async #start(only: readonly Class[] | undefined): Promise<void> {
+  async #start(): Promise<void> {
     const { diagnostics, log, roots } = this.#options;
     const graph = this.#graph;
     const checkOpen = (): void => {
@@ -166,7 +163,7 @@ export class Container {
     };
     checkOpen();
     diagnostics.throwIfAny();
-    const wanted = only ? [...this.#reach(only)] : this.#inUse;
+    const wanted = this.#inUse;
     // Aspects go first, since a method's result shows only now whether they apply. Beans that make look-ups of their
     // own go last, when what they may ask for has started.
     const opaque = new Set<Recipe>();
@@ -187,9 +184,8 @@ export class Container {
       checkOpen();
     }
     diagnostics.throwIfAny();
-    if (roots !== undefined || only !== undefined) return;
-    for (const advice of this.#weaver.unmatched())
-      log?.warn('The pointcut of %s matches no method of any bean', advice);
+    if (roots !== undefined) return;
+    for (const advice of this.#weaver.unmatched()) log.warn('The pointcut of %s matches no method of any bean', advice);
   }
 
   /** Serves a look-up of a bean that the start has not built: a spare one, or one that only the factory knows. */
@@ -235,7 +231,7 @@ export class Container {
 
   #hint(token: Token): string {
     const { components, factory, config } = this.#options;
-    return missingHint(token, components, factory, config?.profiles ?? []);
+    return missingHint(token, components, factory, config.profiles);
   }
 }
 

@@ -94,13 +94,13 @@ export class Instances {
   }
 
   /** Destroys what was started, last first. A failure is logged, and the rest still run. */
-  async destroy(log: Logger | undefined): Promise<void> {
+  async destroy(log: Logger): Promise<void> {
     for (let task = this.#undo.pop(); task !== undefined; task = this.#undo.pop()) {
       this.destroying = task.label;
       try {
         await task.run();
       } catch (error) {
-        log?.error({ err: error, bean: task.label }, 'Failed to destroy %s', task.label);
+        log.error({ err: error, bean: task.label }, 'Failed to destroy %s', task.label);
       }
     }
     this.destroying = undefined;

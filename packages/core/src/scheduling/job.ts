@@ -9,12 +9,12 @@ const CLOCK_CHECK = 60_000;
 export class Job {
   readonly #name: string;
   readonly #work: () => unknown;
-  readonly #log: Logger | undefined;
+  readonly #log: Logger;
   readonly #timers = new Set<NodeJS.Timeout>();
   #running: Promise<void> | undefined;
   #stopped = false;
 
-  constructor(name: string, work: () => unknown, log: Logger | undefined) {
+  constructor(name: string, work: () => unknown, log: Logger) {
     this.#name = name;
     this.#work = work;
     this.#log = log;
@@ -61,7 +61,7 @@ export class Job {
   #run(): Promise<void> {
     return (this.#running ??= new Promise((resolve) => resolve(this.#work()))
       .catch((error: unknown) =>
-        this.#log?.error({ err: error, job: this.#name }, 'The scheduled job %s failed', this.#name),
+        this.#log.error({ err: error, job: this.#name }, 'The scheduled job %s failed', this.#name),
       )
       .then(() => (this.#running = undefined)));
   }

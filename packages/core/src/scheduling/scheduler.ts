@@ -8,11 +8,11 @@ import { checkSchedules } from './trigger.js';
 
 /** The scheduled jobs of one application. */
 export class Scheduler {
-  readonly #log: Logger | undefined;
+  readonly #log: Logger;
   readonly #jobs = new Map<Job, readonly Schedule[]>();
   #state: 'waiting' | 'started' | 'stopped' = 'waiting';
 
-  constructor(log: Logger | undefined) {
+  constructor(log: Logger) {
     this.#log = log;
   }
 
