@@ -29,7 +29,10 @@ export function planThreads(
   const roots = routes.filter(({ executor }) => executor === POOL).map(({ controller }) => controller);
   const unsendable = container
     .requiredBy(roots)
-    .some(({ source, type }) => source === 'value' || (components.includes(type) && originOf(type).url === ''));
+    .some(
+      ({ source, type }) =>
+        source === 'value' || source === 'factory' || (components.includes(type) && originOf(type).url === ''),
+    );
   const plan: ThreadPlan = {
     origins: components.map(originOf).filter(({ url }) => url !== ''),
     settings,
