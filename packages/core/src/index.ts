@@ -63,5 +63,6 @@ export type { Executor, Invocation, RemoteCall, RemoteExecutor, RemoteReply } fr
 
 export { currentRequest } from './context/current-request.js';
 export type { Extension, ExtensionContext, ExtensionRoute, ExtensionSetup } from './extensions/extension.js';
-export type { Filter } from './dispatch/filter.js';
+export type { Answer, Filter } from './dispatch/filter.js';
+export { EventStream, type EventStreamOptions, type ServerEvent } from './streams/event-stream.js';
 export type { ConfigOptions } from './config/load-config.js';

@@ -4,6 +4,7 @@ import { trackRequests } from '../context/current-request.js';
 import { Dispatcher } from '../dispatch/dispatcher.js';
 import { InFlight } from '../dispatch/in-flight.js';
 import { Responder } from '../dispatch/responder.js';
+import { Sender } from '../dispatch/sender.js';
 import { Diagnostics } from '../errors/startup-error.js';
 import { EVENT_LOOP } from '../executors/offload.js';
 import { methodName } from '../metadata/annotations.js';
@@ -49,7 +50,8 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
   await executors.start(routes);
 
   const inFlight = new InFlight();
-  const responder = new Responder({ log, limits: settings.limits, container, exceptionHandlers, inFlight });
+  const sender = new Sender(extensions.filters, inFlight);
+  const responder = new Responder({ log, limits: settings.limits, container, exceptionHandlers, sender });
   const compiler = new RouteCompiler(blueprint, responder, [...filters, ...extensions.filters]);
   const dispatcher = new Dispatcher(responder, inFlight, (step) => compiler.unmatched(step));
   for (const route of routes) {
@@ -57,7 +59,7 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
     const run = added
       ? compiler.extensionRoute(route, added)
       : await compiler.controllerRoute(route, executors.of(route));
-    dispatcher.add(route, run);
+    dispatcher.add(route, run, added?.fallback);
     const target = added ? `the extension ${route.extension}` : methodName(route.controller, route.handler);
     log.info(
       'Mapped %s to %s%s',
@@ -77,6 +79,7 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
     () => `${inFlight.size} unfinished requests`,
     () => {
       dispatcher.refuseAll();
+      inFlight.endStreams(settings.limits.shutdownTimeout);
       return inFlight.idle();
     },
     abandon,

@@ -8,7 +8,7 @@ import { timeoutStep } from '../dispatch/timeout-step.js';
 import { isRemote, type Executor, type RemoteExecutor } from '../executors/executor.js';
 import type { ExtensionRoute } from '../extensions/extension.js';
 import { remoteStep } from '../remote/remote-step.js';
-import { unwrap } from '../response/render.js';
+import { unwrap } from '../response/unwrap.js';
 import { parsePattern, variablesOf } from '../routing/pattern.js';
 import type { WebDefinition } from '../web/web-definition.js';
 import type { Blueprint } from './blueprint.js';
@@ -43,9 +43,10 @@ export class RouteCompiler {
     const names = variablesOf(parsePattern(definition.path));
     const sources = route.intercepted === false ? [] : this.#interceptorsOf(definition);
     return this.#wrapped(
-      this.#intercepted(sources, (answer) => (ctx) => {
+      // No `after` hook: the result is the extension's, and not in the application's format.
+      this.#intercepted(sources, () => (ctx) => {
         const variables = Object.fromEntries(names.map((name, index) => [name, ctx.pathValues[index]!]));
-        proceed(ctx, route.handle(ctx, variables), (_, result) => answer(ctx, unwrap(ctx, result)));
+        proceed(ctx, route.handle(ctx, variables), (_, result) => this.#responder.answer(ctx, unwrap(ctx, result)));
       }),
     );
   }

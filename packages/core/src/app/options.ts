@@ -4,12 +4,13 @@ import type { BeanFactory } from '../beans/bean-factory.js';
 import type { ConfigOptions } from '../config/load-config.js';
 import type { Extension } from '../extensions/extension.js';
 import type { Executor, RemoteExecutor } from '../executors/executor.js';
+import type { FeatureOptions } from '../features/features.js';
 import type { Class } from '../metadata/class.js';
 import type { Limits } from '../settings/limits.js';
 import type { PoolOptions } from '../settings/pool-options.js';
 
 /** The options of `createApp`. */
-export interface AppOptions {
+export interface AppOptions extends FeatureOptions {
   /** Exactly these classes, and no others. Without it, every decorated class that has been loaded. */
   readonly components?: readonly Class[];
   /** Folders whose modules are imported first. A relative one is relative to the calling module. */

@@ -7,6 +7,7 @@ import { Config } from '../config/config.js';
 import { loadConfig } from '../config/load-config.js';
 import { Diagnostics } from '../errors/startup-error.js';
 import { POOL } from '../executors/offload.js';
+import { loadFeatures } from '../features/features.js';
 import { probeAddress, resolveAddress, type Address, type WantedAddress } from './address.js';
 import { readBlueprint, type Blueprint } from './blueprint.js';
 import { ExtensionHost } from './extension-host.js';
@@ -46,7 +47,12 @@ export async function plan(
   const resolved: Address | undefined = address && resolveAddress(address, config, diagnostics);
   if (options.scan !== undefined) await scan([options.scan].flat(), base, diagnostics);
 
-  const extensions = new ExtensionHost(options.extensions ?? [], settings, config, log);
+  const extensions = new ExtensionHost(
+    [...(await loadFeatures(options)), ...(options.extensions ?? [])],
+    settings,
+    config,
+    log,
+  );
   const { executors, values } = extensions;
   for (const entry of Object.entries(options.executors ?? {})) executors.add(...entry);
   await extensions.configure(diagnostics);

@@ -110,7 +110,7 @@ export class RunningApp implements Application {
         return this.#close();
       });
     }
-    const { config, container } = await starting;
+    const { config, container, inFlight } = await starting;
     await this.#undoOnFailure(async () => {
       if (this.#stopped) throw new Error('The application was closed before it had started.');
       const diagnostics = new Diagnostics();
@@ -120,7 +120,8 @@ export class RunningApp implements Application {
       const server = await listenOnChannels(address.port, host, this.channelParts).catch((error: unknown) => {
         throw listenError(error, address);
       });
-      this.#teardown.add(() => `${server.connections} open connections`, server.drain, server.abort);
+      const drain = (): Promise<void> => server.drain(() => inFlight.endStreams(this.#timeout));
+      this.#teardown.add(() => `${server.connections} open connections`, drain, server.abort);
       this.#address = { port: server.port, url: serverUrl('http', host, server.port) };
       const note = host === LOOPBACK ? ' (loopback only: set the host to 0.0.0.0 to serve other machines)' : '';
       this.log.info({ host, port: server.port }, 'Listening on %s%s', this.#address.url, note);

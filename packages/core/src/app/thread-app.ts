@@ -3,6 +3,7 @@ import { chooseFactory } from '../beans/discovery.js';
 import { Config } from '../config/config.js';
 import { Diagnostics } from '../errors/startup-error.js';
 import { POOL } from '../executors/offload.js';
+import { loadFeatures } from '../features/features.js';
 import type { ThreadApp } from '../executors/pool/protocol.js';
 import { readBlueprint, serveRoutes } from './blueprint.js';
 import { ExtensionHost } from './extension-host.js';
@@ -15,7 +16,12 @@ export async function startThread(plan: ThreadPlan, log: Logger): Promise<Thread
   const diagnostics = new Diagnostics();
   const config = new Config(plan.config);
   const { components: loaded, options } = await loadProgram(plan);
-  const extensions = new ExtensionHost(options?.extensions ?? [], settings, config, log);
+  const extensions = new ExtensionHost(
+    [...(await loadFeatures(options ?? {})), ...(options?.extensions ?? [])],
+    settings,
+    config,
+    log,
+  );
   await extensions.configure(diagnostics);
   const { factory } = await chooseFactory(prototypeFactory ? 'prototype' : options?.beanFactory, base);
   const components = [...loaded, ...extensions.components];

@@ -45,6 +45,10 @@ export class Context implements BindingInput, ExchangeListener {
   abortReason: Error | undefined = undefined;
   drainListener: (() => void) | undefined = undefined;
   #cleanUps: (() => unknown)[] | undefined;
+  #gone: boolean | undefined;
+  #onLost: ((certain: boolean) => unknown) | undefined;
+  #ip: string | undefined;
+  #scheme: 'http' | 'https' | undefined;
   #id: string | undefined;
   #log: Logger | undefined;
   #headers: Record<string, string | undefined> | undefined;
@@ -72,6 +76,23 @@ export class Context implements BindingInput, ExchangeListener {
 
   get method(): string {
     return this.exchange.method;
+  }
+
+  get ip(): string {
+    // A dual-stack socket reports an IPv4 client in IPv6 form.
+    return (this.#ip ??= this.exchange.remoteAddress.replace(/^::ffff:(?=\d+\.)/, ''));
+  }
+
+  set ip(ip: string) {
+    this.#ip = ip;
+  }
+
+  get scheme(): 'http' | 'https' {
+    return this.#scheme ?? (this.exchange.encrypted ? 'https' : 'http');
+  }
+
+  set scheme(scheme: 'http' | 'https') {
+    this.#scheme = scheme;
   }
 
   get headers(): Record<string, string | undefined> {
@@ -145,8 +166,16 @@ export class Context implements BindingInput, ExchangeListener {
     this.#aborter?.abort(reason);
   }
 
-  onGone(): void {
+  /** Sets the one function that hears that the client has left; with `onlyCertain`, not that it has closed its side. */
+  onLost(listener: (reason: Error) => void, onlyCertain = false): void {
+    this.#onLost = (certain) => (certain || !onlyCertain) && listener(this.abortReason!);
+    if (this.#gone !== undefined) this.#onLost(this.#gone);
+  }
+
+  onGone(certain: boolean): void {
+    this.#gone ||= certain;
     this.abort(new ClientGone());
+    this.#onLost?.(certain);
   }
 
   onDrain(): void {

@@ -8,8 +8,8 @@ export interface BodySink {
 }
 
 export interface ExchangeListener {
-  /** The client has left, or has closed its side. An answer may still be attempted. */
-  onGone(): void;
+  /** The client has left or, where that is not `certain`, has only closed its own side. */
+  onGone(certain: boolean): void;
   /** After `write` returned false: there is room again. */
   onDrain(): void;
 }
@@ -23,6 +23,9 @@ export interface IncomingRequest {
   readonly contentLength: number;
   /** The whole body, if it came with the head. Otherwise `read` delivers it. */
   readonly body: Buffer | undefined;
+  /** The peer's address. Empty if the connection has closed, or has none. */
+  readonly remoteAddress: string;
+  readonly encrypted: boolean;
   header(name: string): string | undefined;
   headers(): Record<string, string | undefined>;
 }

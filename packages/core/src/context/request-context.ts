@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import type { WebDefinition } from '../web/web-definition.js';
 
 /** The attributes of a cookie. `path` defaults to `/`. */
 export interface CookieOptions {
@@ -22,6 +23,12 @@ export interface RequestContext {
   readonly path: string;
   /** The query as it was sent, without the `?`. */
   readonly query: string;
+  /** The route that matched. Only a filter, or the handler of a 404, can see a request that has none. */
+  readonly route: WebDefinition | undefined;
+  /** The client's address: the connection's, unless `trustProxy` or a filter of your own knows better. */
+  ip: string;
+  /** How the client connected, known in the same way. */
+  scheme: 'http' | 'https';
   /** Request headers by lower-case name. Repeated ones are joined. */
   readonly headers: Readonly<Record<string, string | undefined>>;
   /** A logger whose lines carry `requestId`. */
@@ -33,7 +40,7 @@ export interface RequestContext {
   /** The response's status so far; in `complete`, the one that was sent. */
   readonly status: number;
   /** The one of the route's `produces` that suits the client best. */
-  readonly responseType?: string | undefined;
+  readonly responseType: string | undefined;
   /** One request header, in any letter case. Cheaper than `headers`. */
   header(name: string): string | undefined;
   /** The body's bytes exactly as they were sent, as a webhook's signature needs them. */

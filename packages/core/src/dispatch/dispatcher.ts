@@ -12,6 +12,7 @@ import type { Step } from './step.js';
 interface CompiledRoute {
   readonly definition: WebDefinition;
   readonly run: Step;
+  readonly fallback: boolean;
 }
 
 /** Takes each request from a transport to its route. */
@@ -28,8 +29,8 @@ export class Dispatcher {
     this.#unmatched = filtered((ctx) => this.#answerUnmatched(ctx));
   }
 
-  add(definition: WebDefinition, run: Step): void {
-    this.#router.add(definition.method, parsePattern(definition.path), { definition, run });
+  add(definition: WebDefinition, run: Step, fallback = false): void {
+    this.#router.add(definition.method, parsePattern(definition.path), { definition, run, fallback });
   }
 
   /** From now on every request gets 503. A server that is not ours may go on sending them. */
@@ -74,7 +75,7 @@ export class Dispatcher {
     // RFC 9110, 9.3.7: `OPTIONS *` asks about the server as a whole.
     if (path === '*' && method === 'OPTIONS') return this.#responder.answer(ctx, undefined);
     if (path[0] !== '/') throw new HttpError(400, 'The request target is not a path.');
-    const allow = this.#router.allowed(path).join(', ');
+    const allow = this.#router.allowed(path, (route) => !route.fallback).join(', ');
     if (allow === '') throw new HttpError(404, 'No route has this path.');
     if (method !== 'OPTIONS') throw new HttpError(405, `This path takes ${allow}.`, { headers: { allow } });
     ctx.setHeader('allow', allow);

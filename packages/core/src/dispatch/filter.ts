@@ -1,6 +1,16 @@
+import type { HttpHeaders } from '@tymbal/http';
 import type { RequestContext } from '../context/request-context.js';
 import type { HandlerInterceptor } from '../interceptors/interceptor.js';
+import type { BodyStream } from '../streams/body-stream.js';
 import type { Step } from './step.js';
+
+/** A response that is about to be sent. */
+export interface Answer {
+  status: number;
+  /** The transport sets the length of a body that is not a stream. */
+  readonly headers: HttpHeaders;
+  body: string | Uint8Array | BodyStream | undefined;
+}
 
 /**
  * An extension's view of every request, even one that matches no route. Filters run outside all interceptors, in the
@@ -9,6 +19,8 @@ import type { Step } from './step.js';
 export interface Filter extends Pick<HandlerInterceptor, 'before' | 'complete'> {
   /** Wraps the start of the request, to give it an async context. It must call `proceed` at once. */
   around?(ctx: RequestContext, proceed: () => void): void;
+  /** May change any response, an error's too, and may be async. Filters get it in reverse order. */
+  response?(ctx: RequestContext, answer: Answer): unknown;
 }
 
 export function aroundStep(filter: Filter, next: Step): Step {

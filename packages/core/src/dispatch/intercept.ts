@@ -1,7 +1,8 @@
 import type { Context } from '../context/context.js';
 import { HttpError } from '../errors/http-error.js';
 import type { HandlerInterceptor } from '../interceptors/interceptor.js';
-import { unwrap } from '../response/render.js';
+import { unwrap } from '../response/unwrap.js';
+import { isStreamed } from '../streams/body-stream.js';
 import { isThenable, proceed, type Step, type ValueStep } from './step.js';
 
 /** Supplies an interceptor's instance for a request, or nothing if it does not apply to that path. */
@@ -37,15 +38,21 @@ export function afterStep(next: ValueStep): ValueStep {
       const replacement = ctx.interceptors![index]?.after?.(ctx, result);
       if (replacement === undefined) continue;
       if (isThenable(replacement)) {
-        return proceed(ctx, replacement, (_, value) =>
-          leave(ctx, value === undefined ? result : unwrap(ctx, value), index - 1),
-        );
+        return proceed(ctx, replacement, (_, value) => leave(ctx, replace(ctx, result, value), index - 1));
       }
-      result = unwrap(ctx, replacement);
+      result = replace(ctx, result, replacement);
     }
     next(ctx, result);
   };
   return (ctx, result) => leave(ctx, result, ctx.reached - 2);
+}
+
+/** An envelope cannot hold a stream or a file, and serialising one would show its insides. It is sent as it is. */
+function replace(ctx: Context, result: unknown, given: unknown): unknown {
+  if (given === undefined) return result;
+  const replacement = unwrap(ctx, given);
+  const wraps = isStreamed(result) && !isStreamed(replacement) && Object.values(replacement ?? {}).includes(result);
+  return wraps ? result : replacement;
 }
 
 export function hasAfterHook(ctx: Context): boolean {

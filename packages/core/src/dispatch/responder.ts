@@ -5,10 +5,16 @@ import type { Container } from '../beans/container.js';
 import type { Context, ContextHost } from '../context/context.js';
 import { ClientGone } from '../errors/client-gone.js';
 import { HttpError } from '../errors/http-error.js';
+import { DeferredBody } from '../response/deferred-body.js';
 import { problemResponse } from '../response/problem.js';
-import { render, unwrap } from '../response/render.js';
+import { render, renderHead } from '../response/render.js';
+import { unwrap } from '../response/unwrap.js';
 import type { Limits } from '../settings/limits.js';
-import type { InFlight } from './in-flight.js';
+import { isStreamed } from '../streams/body-stream.js';
+import { EventStream, type ServerEvent } from '../streams/event-stream.js';
+import { adoptStream, openStream } from '../streams/open-stream.js';
+import { EVENT_STREAM } from '../streams/pump.js';
+import type { Sender } from './sender.js';
 import type { Methods } from './invocation.js';
 import { isAbort, proceed, type ValueStep } from './step.js';
 
@@ -30,7 +36,7 @@ export interface ResponderParts {
   readonly limits: Limits;
   readonly container: Container;
   readonly exceptionHandlers: ExceptionHandlerTable;
-  readonly inFlight: InFlight;
+  readonly sender: Sender;
 }
 
 /** Gives each request exactly one answer: its result, an exception handler's, or a problem document. */
@@ -45,7 +51,10 @@ export class Responder implements ContextHost {
     this.#parts = parts;
   }
 
-  readonly answer: ValueStep = (ctx, result) => this.#send(ctx, render(ctx, result));
+  readonly answer: ValueStep = (ctx, result) => {
+    if (isStreamed(result)) this.#answerStreamed(ctx, result as AsyncIterable<unknown> | DeferredBody);
+    else this.#parts.sender.send(ctx, render(ctx, result));
+  };
 
   /** Never throws. An error inside an exception handler is answered without asking the handlers again. */
   fail(ctx: Context, thrown: unknown): void {
@@ -66,6 +75,18 @@ export class Responder implements ContextHost {
     } catch (failure) {
       this.fail(ctx, failure);
     }
+  }
+
+  #answerStreamed(ctx: Context, result: AsyncIterable<unknown> | DeferredBody): void {
+    if (result instanceof DeferredBody) {
+      return proceed(ctx, result.open(ctx), (_, opened) => this.answer(ctx, unwrap(ctx, opened)));
+    }
+    const type = ctx.responseHeaders?.get('content-type');
+    if (type === undefined && EVENT_STREAM.test(ctx.responseType ?? '')) {
+      return this.#answerStreamed(ctx, new EventStream(result as AsyncIterable<ServerEvent>));
+    }
+    const opening = openStream(ctx, adoptStream(ctx, result), EVENT_STREAM.test(type ?? ''));
+    proceed(ctx, opening, (_, stream) => this.#parts.sender.send(ctx, renderHead(ctx, stream), stream.body));
   }
 
   #handlerFor(ctx: Context, error: unknown): HandlerMethod | undefined {
@@ -95,7 +116,7 @@ export class Responder implements ContextHost {
       this.#logFailure(ctx, failure);
       response = problemResponse(ctx, undefined);
     }
-    this.#send(ctx, response);
+    this.#parts.sender.send(ctx, response);
   }
 
   #logFailure(ctx: Context, error: unknown): void {
@@ -103,13 +124,5 @@ export class Responder implements ContextHost {
     // Under overload a stack trace for every refusal would only add to it.
     if (error instanceof HttpError && error.status === 503) ctx.log.warn(request, '%s', error.message);
     else ctx.log.error({ err: error, ...request }, 'A request failed');
-  }
-
-  #send(ctx: Context, response: HttpResponse): void {
-    if (ctx.responseHeaders !== undefined) response.headers = ctx.responseHeaders;
-    ctx.chosenStatus = response.status;
-    ctx.state = 'answered';
-    ctx.exchange.send(response);
-    this.#parts.inFlight.end(ctx);
   }
 }

@@ -1,4 +1,5 @@
 import type { Context } from '../context/context.js';
+import { discard } from '../response/unwrap.js';
 
 /**
  * A stage of a route. Start-up chains only the stages that a route needs; each calls the next, at once if it can.
@@ -19,7 +20,7 @@ export function proceed<T>(ctx: Context, value: T | PromiseLike<T>, next: ValueS
   const { state } = ctx;
   Promise.resolve(value).then(
     (resolved) => {
-      if (ctx.state !== state) return;
+      if (ctx.state !== state) return discard(ctx, resolved);
       try {
         next(ctx, resolved as T);
       } catch (error) {

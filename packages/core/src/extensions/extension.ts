@@ -55,8 +55,10 @@ export interface ExtensionRoute {
   /** A pattern, which gets the application's `rootPath` unless `absolute` is set. */
   readonly path: string;
   readonly absolute?: boolean;
-  /** Whether the application's interceptors apply; true by default. */
+  /** Whether the application's interceptors guard it; true by default. Their `after` hooks never see its result. */
   readonly intercepted?: boolean;
+  /** A catch-all, such as static files: other verbs on its paths get 404 and not 405. */
+  readonly fallback?: boolean;
   /** A class whose decorators, such as `@UseInterceptors`, count as this route's controller's. */
   readonly controller?: Class;
   /** Returns what a controller's method would. `variables` are the decoded values of the path's. */

@@ -12,11 +12,15 @@ export class CallExchange implements Exchange {
   readonly target: string;
   readonly contentLength: number;
   readonly body: Buffer;
+  readonly remoteAddress: string;
+  readonly encrypted: boolean;
   listener: ExchangeListener | undefined;
   readonly #headers: Record<string, string | undefined>;
 
   constructor(call: Call) {
     this.method = call.method;
+    this.remoteAddress = call.ip;
+    this.encrypted = call.encrypted;
     this.target = `/?${call.query}`;
     this.body = call.body === undefined ? Buffer.alloc(0) : asBuffer(call.body);
     this.contentLength = this.body.length;

@@ -7,6 +7,8 @@ import type { Step, ValueStep } from '../dispatch/step.js';
 import type { RemoteCall, RemoteReply } from '../executors/executor.js';
 import { stringify } from '../response/json.js';
 import { isData } from '../response/render.js';
+import { discard } from '../response/unwrap.js';
+import { isStreamed } from '../streams/body-stream.js';
 import type { Limits } from '../settings/limits.js';
 import { routeKey, type WebDefinition } from '../web/web-definition.js';
 import { packAttributes, RemoteAttributes } from './attributes.js';
@@ -75,7 +77,7 @@ export class CallServer implements ContextHost {
     } catch (error) {
       this.fail(ctx, error);
     }
-    return { reply, abort: () => ctx.onGone() };
+    return { reply, abort: () => ctx.onGone(true) };
   }
 
   fail(ctx: Context, error: unknown): void {
@@ -84,11 +86,12 @@ export class CallServer implements ContextHost {
 }
 
 const succeed: ValueStep = (ctx, result) => {
-  if (result instanceof Uint8Array) return settle(ctx, { value: ownBytes(result) });
-  if (!isData(result)) return settle(ctx, { value: result });
-  if (Symbol.asyncIterator in Object(result) || result instanceof Response || result instanceof Blob) {
+  if (isStreamed(result)) {
+    discard(ctx, result);
     throw cannotCross(`The result of ${routeKey(ctx.route!)}`, 'a stream');
   }
+  if (result instanceof Uint8Array) return settle(ctx, { value: ownBytes(result) });
+  if (!isData(result)) return settle(ctx, { value: result });
   if (!(ctx as CallContext).wantsValue) return settle(ctx, { json: stringify(result) });
   settle(ctx, { value: obstacleIn(result) === undefined ? result : JSON.parse(stringify(result)) });
 };

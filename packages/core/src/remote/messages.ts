@@ -6,6 +6,8 @@ export interface Call extends RemoteCall {
   readonly path: string;
   readonly query: string;
   readonly id: string;
+  readonly ip: string;
+  readonly encrypted: boolean;
   readonly headers: Record<string, string | undefined>;
   readonly pathValues: readonly string[];
   readonly body: Uint8Array | undefined;

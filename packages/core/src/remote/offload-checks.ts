@@ -5,7 +5,15 @@ import type { Class } from '../metadata/class.js';
 import { mappings } from '../web/decorators.js';
 import type { WebDefinition } from '../web/web-definition.js';
 
-const STREAM_TYPES = new Set(['Readable', 'ReadableStream', 'ReadStream', 'Response', 'Blob']);
+const STREAM_TYPES = new Set([
+  'Readable',
+  'ReadableStream',
+  'ReadStream',
+  'Response',
+  'Blob',
+  'EventStream',
+  'FileResponse',
+]);
 
 /** Refuses a remote route that can be seen, from its declaration, to need the connection. */
 export function checkRemoteRoute({ controller, handler, executor }: WebDefinition, diagnostics: Diagnostics): void {

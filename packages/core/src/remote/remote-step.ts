@@ -31,6 +31,8 @@ export function remoteStep(route: WebDefinition, executor: RemoteExecutor, error
       query: ctx.query,
       headers: { ...ctx.headers },
       id: ctx.id,
+      ip: ctx.ip,
+      encrypted: ctx.scheme === 'https',
       pathValues: ctx.pathValues,
       body: body.length === 0 ? undefined : ownBytes(body),
       customValues,

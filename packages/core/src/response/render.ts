@@ -1,24 +1,22 @@
 import { HttpResponse } from '@tymbal/http';
 import type { Context } from '../context/context.js';
+import { isStreamed } from '../streams/body-stream.js';
+import type { OpenStream } from '../streams/open-stream.js';
 import { JsonText, stringify } from './json.js';
-import { ResponseEntity } from './response-entity.js';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 const TEXT_TYPE = 'text/plain; charset=utf-8';
 const BYTES_TYPE = 'application/octet-stream';
 
-/** Moves an entity's status and headers to the context, so that what follows deals only with bodies. */
-export function unwrap(ctx: Context, result: unknown): unknown {
-  if (!(result instanceof ResponseEntity)) return result;
-  ctx.setStatus(result.status);
-  for (const [name, value] of Object.entries(result.headers)) ctx.setHeader(name, value);
-  return result.value;
-}
-
-/** Whether a result is a value to serialise, as opposed to nothing, text or bytes. */
+/** Whether a result is a value to serialise, as opposed to nothing, text, bytes or a stream. */
 export function isData(result: unknown): boolean {
   if (typeof result !== 'object') return result !== undefined && typeof result !== 'string';
-  return !(result instanceof Uint8Array || result instanceof ArrayBuffer || result instanceof JsonText);
+  return !(
+    result instanceof Uint8Array ||
+    result instanceof ArrayBuffer ||
+    result instanceof JsonText ||
+    isStreamed(result)
+  );
 }
 
 /** The response for an unwrapped result, without the context's headers. */
@@ -30,6 +28,12 @@ export function render(ctx: Context, result: unknown): HttpResponse {
   if (isData(result)) return new HttpResponse(status, stringify(result), jsonType(ctx));
   const bytes = result instanceof ArrayBuffer ? new Uint8Array(result) : (result as Uint8Array);
   return new HttpResponse(status, bytes, responseType ?? BYTES_TYPE);
+}
+
+/** The head for a stream. */
+export function renderHead({ status, responseType }: Context, { kind }: OpenStream): HttpResponse {
+  if (kind === 'text') return new HttpResponse(status, undefined, textType(responseType));
+  return new HttpResponse(status, undefined, responseType ?? (kind === 'bytes' ? BYTES_TYPE : 'application/x-ndjson'));
 }
 
 function textType(type: string | undefined): string {

@@ -52,8 +52,11 @@ export class Router<T> {
   }
 
   /** The verbs that a canonical path answers to; none if no route has that path. */
-  allowed(path: string): string[] {
-    const methods = [...this.#methods].filter((method) => this.find(method, path, []) !== undefined);
+  allowed(path: string, counts: (target: T) => boolean): string[] {
+    const methods = [...this.#methods].filter((method) => {
+      const target = this.find(method, path, []);
+      return target !== undefined && counts(target);
+    });
     if (methods.length === 0) return methods;
     return [...new Set([...methods, ...(methods.includes('GET') ? ['HEAD'] : []), 'OPTIONS'])].sort();
   }

@@ -29,6 +29,14 @@ export class ChannelExchange implements Exchange {
     this.#owner = owner;
   }
 
+  get remoteAddress(): string {
+    return this.#owner.ctx.channel.remoteAddress?.address ?? '';
+  }
+
+  get encrypted(): boolean {
+    return this.#owner.ctx.channel.encrypted;
+  }
+
   header(name: string): string | undefined {
     return this.#request.headers.get(name);
   }
@@ -95,7 +103,7 @@ export class ChannelExchange implements Exchange {
 
   onInactive(): void {
     this.#closeBody('gone');
-    this.listener?.onGone();
+    this.listener?.onGone(true);
   }
 
   /** Before the last write, because that write may let the codec hand on the next request. */

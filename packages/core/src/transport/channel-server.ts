@@ -43,7 +43,7 @@ export async function listenOnChannels(port: number, host: string, parts: Channe
     get connections() {
       return server.children.size;
     },
-    async drain() {
+    async drain(onClosed) {
       await emptyBacklog(() => accepted);
       const closed = server.stopAccepting();
       for (const channel of server.children) {
@@ -51,6 +51,7 @@ export async function listenOnChannels(port: number, host: string, parts: Channe
         if (codec instanceof HttpServerCodec) codec.drain(IDLE_GRACE);
         else channel.close();
       }
+      onClosed();
       await closed;
     },
     abort: () => server.abort(),

@@ -27,7 +27,7 @@ export class DispatcherHandler implements ChannelHandler, ExchangeOwner {
   }
 
   userEventTriggered(_ctx: ChannelHandlerContext, event: unknown): void {
-    if (event === inputClosed) this.#current?.listener?.onGone();
+    if (event === inputClosed) this.#current?.listener?.onGone(false);
   }
 
   channelInactive(): void {

@@ -21,6 +21,7 @@ export class NodeExchange implements Exchange {
   readonly #limits: Limits;
   #sink: BodySink | undefined;
   #stall: NodeJS.Timeout | undefined;
+  #blocked: NodeJS.Timeout | undefined;
   #answered = false;
 
   constructor(request: IncomingMessage, response: ServerResponse, limits: Limits) {
@@ -34,6 +35,14 @@ export class NodeExchange implements Exchange {
     this.#limits = limits;
   }
 
+  get remoteAddress(): string {
+    return this.#request.socket.remoteAddress ?? '';
+  }
+
+  get encrypted(): boolean {
+    return 'encrypted' in this.#request.socket;
+  }
+
   /** Call once dispatching has returned. A request that was answered at once needs no listener. */
   watch(): void {
     if (this.#answered) return;
@@ -41,7 +50,7 @@ export class NodeExchange implements Exchange {
     const gone = (): void => {
       if (this.#answered) return;
       this.#closeBody(new ClientGone());
-      this.listener?.onGone();
+      this.listener?.onGone(true);
     };
     if (socket.destroyed) gone();
     // A pipelined response has no socket until its turn, and so hears nothing of a connection that closes before it.
@@ -116,7 +125,7 @@ export class NodeExchange implements Exchange {
     const target = this.#response;
     writeNodeHead(target, response, this.method === 'HEAD');
     if (response.streamed) {
-      target.on('drain', () => this.listener?.onDrain()).flushHeaders();
+      target.on('drain', () => this.#onDrain()).flushHeaders();
       return;
     }
     this.#release();
@@ -124,7 +133,9 @@ export class NodeExchange implements Exchange {
   }
 
   write(chunk: Uint8Array | string): boolean {
-    return this.#response.write(chunk);
+    if (this.#response.write(chunk)) return true;
+    this.#blocked ??= setTimeout(() => this.abort(), this.#limits.keepAliveTimeout).unref();
+    return false;
   }
 
   end(): void {
@@ -133,11 +144,24 @@ export class NodeExchange implements Exchange {
   }
 
   abort(): void {
-    this.#response.destroy();
+    clearTimeout(this.#blocked);
+    const { socket } = this.#response;
+    // Without chunks, as in HTTP/1.0, only a reset tells the client that the body is not whole.
+    if (this.#request.httpVersion === '1.0' && socket?.localPort !== undefined && !this.encrypted)
+      socket.resetAndDestroy();
+    else this.#response.destroy();
+  }
+
+  #onDrain(): void {
+    clearTimeout(this.#blocked);
+    this.#blocked = undefined;
+    // With a fast client this comes in the same turn, and the stream would leave none for other connections.
+    setImmediate(() => this.listener?.onDrain());
   }
 
   #release(): void {
     this.#answered = true;
+    clearTimeout(this.#blocked);
     if (this.#sink === undefined) return;
     this.#closeBody(new Error('The request was answered before its body was read.'));
     this.#request.resume();

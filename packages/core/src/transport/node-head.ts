@@ -20,8 +20,7 @@ export function writeNodeHead(target: ServerResponse, response: HttpResponse, is
     fields['content-length'] = '0';
     response.body = undefined;
   } else if (bodiless) delete fields['content-length'];
-  else if (streamed) target.strictContentLength = true;
-  else if (!(isHead && body === undefined && 'content-length' in fields)) {
+  else if (!streamed && !(isHead && body === undefined && 'content-length' in fields)) {
     fields['content-length'] = String(typeof body === 'string' ? Buffer.byteLength(body) : (body?.length ?? 0));
   }
   // With a string body Node would send the head as UTF-8 too, where a header's bytes are Latin-1.

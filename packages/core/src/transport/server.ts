@@ -4,8 +4,8 @@ import { setImmediate } from 'node:timers/promises';
 export interface Server {
   readonly port: number;
   readonly connections: number;
-  /** Stops accepting and closes idle connections. Resolves when the others have been answered and closed. */
-  drain(): Promise<void>;
+  /** Stops accepting, calls `onClosed`, and closes idle connections. Resolves when the others have been answered and closed. */
+  drain(onClosed: () => void): Promise<void>;
   /** Cuts every connection. */
   abort(): void;
 }
