@@ -13,7 +13,7 @@ import {
   Service,
 } from 'tymbal';
 
-const { FAULT, FACTORY, DEADLINE } = process.env;
+const { FAULT, FACTORY, DEADLINE, TRANSPORT } = process.env;
 const say = (text) => writeSync(1, `${threadId === 0 ? 'main' : 'thread'}: ${text}\n`);
 
 @Service()
@@ -82,6 +82,7 @@ class Shop {
 await createApp({
   components: [Shop, Orders, Database],
   beanFactory: FACTORY,
+  transport: TRANSPORT,
   pool: { size: 1 },
   limits: { shutdownTimeout: Number(DEADLINE ?? 15_000) },
 }).listen();

@@ -16,12 +16,12 @@ const said = (shop, who) =>
     .filter((text) => text !== 'counting');
 
 describe('shutdown', { concurrency: 2 }, () => {
-  for (const [signal, FACTORY] of [
+  for (const [signal, FACTORY, TRANSPORT] of [
     ['SIGTERM', undefined],
-    ['SIGINT', 'prototype'],
+    ['SIGINT', 'prototype', 'node'],
   ]) {
     it(`on ${signal} finishes what is running, queued or half sent, then destroys beans in reverse`, async (t) => {
-      const shop = await start(t, { FACTORY });
+      const shop = await start(t, { FACTORY, TRANSPORT });
       const [idle, partial] = [connect(shop.port, '127.0.0.1').resume(), connect(shop.port, '127.0.0.1')];
       const idleClosed = once(idle, 'close');
       partial.write('POST /echo HTTP/1.1\r\nHost: a\r\nContent-Ty');
@@ -32,7 +32,7 @@ describe('shutdown', { concurrency: 2 }, () => {
       await idleClosed;
       await assert.rejects(shop.send('GET', '/count'), { code: 'ECONNREFUSED' });
       partial.write('pe: text/plain\r\nContent-Length: 2\r\n\r\nhi');
-      assert.match(Buffer.concat(await partial.toArray()).toString(), /^HTTP\/1.1 200[^]*connection: close[^]*hi$/);
+      assert.match(Buffer.concat(await partial.toArray()).toString(), /^HTTP\/1.1 200[^]*connection: close[^]*hi$/i);
       assert.deepEqual(
         (await Promise.all(pending)).map(({ text }) => text),
         Array(4).fill('counted'),

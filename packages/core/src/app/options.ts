@@ -32,6 +32,8 @@ export interface AppOptions extends FeatureOptions {
   readonly pool?: Partial<PoolOptions>;
   /** Called with each new connection's pipeline. What it adds sits between `http` and `dispatcher`. */
   readonly pipeline?: (pipeline: ChannelPipeline) => unknown;
+  /** What `listen` serves on: Tymbal's own codec (the default), or `app.handler` on a `node:http` server. */
+  readonly transport?: 'tymbal' | 'node';
   readonly limits?: Partial<Limits>;
   readonly extensions?: readonly Extension[];
   /** Makes `currentRequest()` work. */

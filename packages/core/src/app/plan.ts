@@ -45,6 +45,9 @@ export async function plan(
   configureLogger(log, options.logger, config, diagnostics);
   const settings = resolveSettings(options, config, diagnostics);
   const resolved: Address | undefined = address && resolveAddress(address, config, diagnostics);
+  if (options.transport === 'node' && options.pipeline !== undefined) {
+    diagnostics.report('TYMBAL_INVALID_OPTION', "`pipeline` needs Tymbal's own codec, but `transport` is 'node'.");
+  }
   if (options.scan !== undefined) await scan([options.scan].flat(), base, diagnostics);
 
   const extensions = new ExtensionHost(

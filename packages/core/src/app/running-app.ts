@@ -4,8 +4,9 @@ import { Diagnostics } from '../errors/startup-error.js';
 import { defaultLimits } from '../settings/limits.js';
 import { listenOnChannels, type ChannelServerParts } from '../transport/channel-server.js';
 import { nodeListener } from '../transport/node-listener.js';
+import type { Server } from '../transport/server.js';
 import type { WebDefinition } from '../web/web-definition.js';
-import { listenError, LOOPBACK, resolveAddress, serverUrl, type WantedAddress } from './address.js';
+import { listenError, LOOPBACK, resolveAddress, serverUrl, type Address, type WantedAddress } from './address.js';
 import type { Application } from './application.js';
 import { assemble, type Assembly } from './assemble.js';
 import { createLogger, flushLogs } from './logger.js';
@@ -54,7 +55,7 @@ export class RunningApp implements Application {
   get handler(): Application['handler'] {
     if (this.#handler !== undefined) return this.#handler;
     // Nobody may be awaiting this start. Left unhandled, its failure ends the process, as it does for `listen`.
-    const starting = this.#start();
+    const starting = this.#starting ?? this.#start();
     if (parking.onPark !== undefined) throw new Parked();
     return (this.#handler = nodeListener(() => this.#assembly, starting));
   }
@@ -117,7 +118,7 @@ export class RunningApp implements Application {
       const address = resolveAddress(wanted, config, diagnostics);
       diagnostics.throwIfAny();
       const { host } = address;
-      const server = await listenOnChannels(address.port, host, this.channelParts).catch((error: unknown) => {
+      const server = await this.#open(address).catch((error: unknown) => {
         throw listenError(error, address);
       });
       const drain = (): Promise<void> => server.drain(() => inFlight.endStreams(this.#timeout));
@@ -127,6 +128,12 @@ export class RunningApp implements Application {
       this.log.info({ host, port: server.port }, 'Listening on %s%s', this.#address.url, note);
       container.startSchedules();
     });
+  }
+
+  async #open({ port, host }: Address): Promise<Server> {
+    if (this.#request.options.transport !== 'node') return listenOnChannels(port, host, this.channelParts);
+    const { listenOnNode } = await import('../transport/node-server.js');
+    return listenOnNode(port, host, this.handler, this.#assembly!.settings.limits, this.log);
   }
 
   async #undoOnFailure<T>(work: () => Promise<T>): Promise<T> {

@@ -5,17 +5,19 @@ export type Projection = (value: unknown) => unknown;
 
 type Fields = Record<string, unknown>;
 
+const known = new WeakMap<$ZodType, Projection>();
+
 const keep: Projection = (value) => value;
 
 /**
  * Compiles a route's `returns`. It filters and does not validate, so refinements and transforms do not run. A value
  * whose shape leaves no way to tell what to drop is an error, never sent whole.
  */
-export function compileProjection(schema: $ZodType, known = new Map<$ZodType, Projection>()): Projection {
+export function compileProjection(schema: $ZodType): Projection {
   const existing = known.get(schema);
   if (existing !== undefined) return existing;
   known.set(schema, (value) => projection(value)); // Lets a recursive schema refer to itself.
-  const projection: Projection = compileNode(schema as $ZodTypes, (child) => compileProjection(child, known));
+  const projection: Projection = compileNode(schema as $ZodTypes, compileProjection);
   known.set(schema, projection);
   return projection;
 }
@@ -45,7 +47,7 @@ function compileNode(schema: $ZodTypes, compile: (schema: $ZodType) => Projectio
       return container('a list', (value) => itemsOf(value).map((item) => project(item)));
     }
     case 'tuple': {
-      const items = def.items.map(compile);
+      const items = def.items.map((item) => compile(item));
       const rest = def.rest ? compile(def.rest) : undefined;
       return container('a list', (value) =>
         itemsOf(value)

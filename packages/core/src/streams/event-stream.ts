@@ -1,10 +1,9 @@
 import type { Context } from '../context/context.js';
 import type { RequestContext } from '../context/request-context.js';
 import { DeferredBody } from '../response/deferred-body.js';
-import { stringify } from '../response/json.js';
 import { isDuration } from '../settings/limits.js';
 import type { StreamSource } from './body-stream.js';
-import { adoptStream } from './open-stream.js';
+import { adoptStream, pieceJson } from './open-stream.js';
 
 /** One server-sent event. `data` that is not a string is sent as JSON. */
 export interface ServerEvent {
@@ -55,13 +54,14 @@ export class EventStream extends DeferredBody {
     ctx.setHeader('content-type', 'text/event-stream; charset=utf-8');
     if (!context.responseHeaders!.has('cache-control')) ctx.setHeader('cache-control', 'no-cache');
     ctx.setHeader('x-accel-buffering', 'no'); // nginx would hold events back until its buffer fills.
-    const frames = new Frames(adoptStream(context, this.#events), this.#heartbeat, this.#retry);
+    const frames = new Frames(context, adoptStream(context, this.#events), this.#heartbeat, this.#retry);
     return { [Symbol.asyncIterator]: () => frames };
   }
 }
 
 /** An iterator by hand: racing one long-pending `next` against every heartbeat would retain each race. */
 class Frames implements AsyncIterator<string> {
+  readonly #ctx: Context;
   readonly #source: StreamSource;
   readonly #heartbeat: number | false;
   #opening: string | undefined;
@@ -69,11 +69,12 @@ class Frames implements AsyncIterator<string> {
   #ready: (() => IteratorResult<string>) | undefined;
   #wake: (() => void) | undefined;
 
-  constructor(source: StreamSource, heartbeat: number | false, retry: number | undefined) {
+  constructor(ctx: Context, source: StreamSource, heartbeat: number | false, retry: number | undefined) {
+    this.#ctx = ctx;
     this.#source = source;
     this.#heartbeat = heartbeat;
     // Some proxies and clients show nothing of a response until its body begins.
-    this.#opening = retry === undefined ? ':\n\n' : formatEvent({ retry });
+    this.#opening = retry === undefined ? ':\n\n' : formatEvent(ctx, { retry });
   }
 
   async next(): Promise<IteratorResult<string>> {
@@ -99,7 +100,7 @@ class Frames implements AsyncIterator<string> {
     if (this.#pulling || this.#ready !== undefined) return;
     this.#pulling = true;
     this.#source.next().then(
-      (step) => this.#settle(() => (step.done ? step : { done: false, value: formatEvent(step.value) })),
+      (step) => this.#settle(() => (step.done ? step : { done: false, value: formatEvent(this.#ctx, step.value) })),
       (error: unknown) =>
         this.#settle(() => {
           throw error;
@@ -123,7 +124,7 @@ class Frames implements AsyncIterator<string> {
   }
 }
 
-function formatEvent(given: unknown): string {
+function formatEvent(ctx: Context, given: unknown): string {
   const fields = typeof given === 'string' ? { data: given } : given;
   if (typeof fields !== 'object' || fields === null || Object.keys(fields).some((key) => !FIELDS.includes(key))) {
     throw new TypeError(
@@ -136,7 +137,7 @@ function formatEvent(given: unknown): string {
   }
   let frame = line('event', event) + line('id', id) + line('retry', retry);
   // A client dispatches only events that have data.
-  const text = typeof data === 'string' ? data : data !== undefined ? stringify(data) : event && '';
+  const text = typeof data === 'string' ? data : data !== undefined ? pieceJson(ctx, data) : event && '';
   for (const part of text?.split(/\r\n|\r|\n/) ?? []) frame += `data: ${part}\n`;
   return `${frame}\n`;
 }

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Context } from '../context/context.js';
 import { stringify } from '../response/json.js';
+import { compileProjection } from '../response/projection.js';
 import { StreamSource, type BodyStream } from './body-stream.js';
 
 const sources = new WeakMap<object, { readonly ctx: Context; readonly source: StreamSource }>();
@@ -33,7 +34,7 @@ export async function openStream(ctx: Context, source: StreamSource, eager: bool
     async next() {
       const step = await (pending ?? source.next());
       pending = undefined;
-      return step.done ? step : { done: false, value: encode(step.value) };
+      return step.done ? step : { done: false, value: encode(ctx, step.value) };
     },
   };
   const value: unknown = first?.value ?? '';
@@ -41,6 +42,11 @@ export async function openStream(ctx: Context, source: StreamSource, eager: bool
   return { body: { [Symbol.asyncIterator]: () => iterator }, kind };
 }
 
-function encode(piece: unknown): string | Uint8Array {
-  return typeof piece === 'string' || piece instanceof Uint8Array ? piece : `${stringify(piece)}\n`;
+/** The JSON of one of a stream's values, without the fields that the route's `returns` does not declare. */
+export function pieceJson({ route }: Context, value: unknown): string {
+  return stringify(route?.returns === undefined ? value : compileProjection(route.returns)(value));
+}
+
+function encode(ctx: Context, piece: unknown): string | Uint8Array {
+  return typeof piece === 'string' || piece instanceof Uint8Array ? piece : `${pieceJson(ctx, piece)}\n`;
 }
