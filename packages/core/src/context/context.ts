@@ -78,6 +78,10 @@ export class Context implements BindingInput, ExchangeListener {
     return this.exchange.method;
   }
 
+  get target(): string {
+    return this.exchange.target;
+  }
+
   get ip(): string {
     // A dual-stack socket reports an IPv4 client in IPv6 form.
     return (this.#ip ??= this.exchange.remoteAddress.replace(/^::ffff:(?=\d+\.)/, ''));

@@ -21,6 +21,8 @@ export interface RequestContext {
   readonly method: string;
   /** The path as routing saw it: decoded but for `%2F` and `%25`, without the query, empty segments or dot segments. */
   readonly path: string;
+  /** The path and the query as they were sent. Base no guard on it: `path` has one spelling, and this has many. */
+  readonly target: string;
   /** The query as it was sent, without the `?`. */
   readonly query: string;
   /** The route that matched. Only a filter, or the handler of a 404, can see a request that has none. */
