@@ -5,7 +5,8 @@ import type { InputBuffer } from './input-buffer.js';
 import { ProtocolError } from './protocol-error.js';
 
 const QUOTED = String.raw`"(?:[\t !#-\[\]-~\x80-\xff]|\\[\t -~\x80-\xff])*"`;
-const SIZE_LINE = new RegExp(`^([0-9A-Fa-f]{1,16})((?:;${TOKEN}(?:=(?:${TOKEN}|${QUOTED}))?)*)\r\n$`);
+const EXTENSION = `[ \t]*;[ \t]*${TOKEN}(?:[ \t]*=[ \t]*(?:${TOKEN}|${QUOTED}))?`;
+const SIZE_LINE = new RegExp(`^([0-9A-Fa-f]{1,16})((?:${EXTENSION})*)\r\n$`);
 const TRAILER_LINE = new RegExp(`^${TOKEN}:[\t -~\x80-\xff]*\r\n$`);
 const FRAMING_TRAILER = /^(?:content-length|transfer-encoding|(?:proxy-)?connection):/i;
 

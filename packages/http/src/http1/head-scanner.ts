@@ -50,7 +50,7 @@ export class HeadScanner {
       if (offsets !== undefined) return offsets;
     }
     if (end - start < this.#limit) return undefined;
-    if (this.#state === METHOD) throw new ProtocolError(400, 'The method is too long.');
+    if (this.#state === METHOD) throw new ProtocolError(501, 'The method is too long.');
     if (this.#state < NAME) throw new ProtocolError(414, `The request line is longer than ${this.#limit} bytes.`);
     throw new ProtocolError(431, `The request head is larger than ${this.#limit} bytes.`);
   }

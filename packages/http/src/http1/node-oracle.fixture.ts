@@ -96,6 +96,12 @@ function endsForNodeAlone({ headers }: Decoded): boolean {
   return (has('upgrade', /./) && has('connection', /upgrade/i)) || has('proxy-connection', /close/i);
 }
 
+/** What the RFCs have us take and node:http refuses: its refusal, and what the text must then hold. */
+const LAXER = [
+  [/Invalid HTTP version/, / HTTP\/1\.[2-9]\r\n/],
+  [/chunk (size|extensions)/, /\n[0-9a-f]+(?:;.*)?(?:[ \t][;=]|[;=][ \t])/i],
+] as const;
+
 /** Says how the codec and node:http disagree on the text, or returns undefined if they do only in the listed ways. */
 export async function findDisagreement(text: string): Promise<string | undefined> {
   const bytes = Buffer.from(text, 'latin1');
@@ -107,6 +113,8 @@ export async function findDisagreement(text: string): Promise<string | undefined
     if (other === undefined && index > 0 && endsForNodeAlone(ours.requests[index - 1]!)) return undefined;
     // To Node, a tab after keep-alive is part of the word.
     if (other === undefined && index > 0 && /keep-alive *\t/i.test(text) && ours.requests[index - 1]!.version === '1.0')
+      return undefined;
+    if (other === undefined && LAXER.some(([why, what]) => why.test(theirs.refusal ?? '') && what.test(text)))
       return undefined;
     if (other === undefined) return report(`only we accept (${theirs.refusal})`);
     if (!isDeepStrictEqual(request, inOriginForm(other))) return report('decoded differently');

@@ -1,4 +1,5 @@
 import { METHODS } from 'node:http';
+import { isIPv6 } from 'node:net';
 import { HttpHeaders } from '../message/headers.js';
 import { HttpRequest, type HttpVersion } from '../message/request.js';
 import { listMembers } from './grammar.js';
@@ -6,7 +7,8 @@ import { ProtocolError } from './protocol-error.js';
 
 /** Gives each method one string, which compares by identity. CONNECT is left out: its target is no resource. */
 const KNOWN_METHODS = new Map(METHODS.filter((method) => method !== 'CONNECT').map((method) => [method, method]));
-const AUTHORITY = /^(?:\[[0-9A-Fa-f:.]+\]|[\w\-.~%!$&'()*+,;=]*)(?::\d*)?$/;
+const NAMED_AUTHORITY = /^[\w\-.~!$&'()*+,;=]*(?::\d*)?$/;
+const IPV6_AUTHORITY = /^\[([0-9A-Fa-f:.]+)\](?::\d*)?$/;
 const TAB_AFTER_FRAMING = /\n(?:content-length|transfer-encoding):[ \t]*\w+ *\t/i;
 const ABSOLUTE_FORM = /^https?:\/\/([^/?:][^/?]*)(.*)$/i;
 
@@ -35,9 +37,9 @@ export function wantsKeepAlive(request: HttpRequest): boolean {
   return !options.includes('close') && (request.version === '1.1' || options.includes('keep-alive'));
 }
 
+/** A later minor version is taken for 1.1 (RFC 9110, 6.2). */
 function readVersion(head: string, at: number): HttpVersion {
-  const minor = head.charCodeAt(at + 7);
-  if (head.charCodeAt(at + 5) === 0x31 && minor <= 0x31) return minor === 0x31 ? '1.1' : '1.0';
+  if (head.charCodeAt(at + 5) === 0x31) return head.charCodeAt(at + 7) === 0x30 ? '1.0' : '1.1';
   throw new ProtocolError(505, 'Only HTTP/1.0 and HTTP/1.1 are spoken here.');
 }
 
@@ -45,15 +47,27 @@ function readVersion(head: string, at: number): HttpVersion {
 function checkHost(host: string | undefined, version: HttpVersion): void {
   if (host === undefined) {
     if (version === '1.1') throw new ProtocolError(400, 'The Host header is missing.');
-  } else if (!AUTHORITY.test(host)) {
+  } else if (!isAuthority(host)) {
     throw new ProtocolError(400, 'The Host header is repeated, or is not a host with an optional port.');
   }
+}
+
+/** The last authority that took the slow check: a server reached by its IPv6 address gets the same one every time. */
+let knownAuthority = '';
+
+/** A host with an optional port (RFC 3986, 3.2.2). */
+function isAuthority(text: string): boolean {
+  if (NAMED_AUTHORITY.test(text) || text === knownAuthority) return true;
+  const address = IPV6_AUTHORITY.exec(text)?.[1];
+  const valid = address === undefined ? NAMED_AUTHORITY.test(text.replace(/%[0-9a-f]{2}/gi, '_')) : isIPv6(address);
+  if (valid) knownAuthority = text;
+  return valid;
 }
 
 /** RFC 9112, 3.2.2. */
 function toOriginForm(target: string, headers: HttpHeaders): string {
   const [, authority, rest = ''] = ABSOLUTE_FORM.exec(target) ?? [];
-  if (authority === undefined || !AUTHORITY.test(authority)) {
+  if (authority === undefined || !isAuthority(authority)) {
     throw new ProtocolError(400, 'The request target is neither a path nor an http URL.');
   }
   headers.set('host', authority);
@@ -90,6 +104,7 @@ function checkFramingTabs(head: string): void {
 function readExpectation(headers: HttpHeaders, version: HttpVersion): boolean {
   const expect = headers.get('expect');
   if (expect === undefined || version === '1.0') return false;
-  if (listMembers(expect).every((member) => member === '100-continue')) return true;
+  const members = listMembers(expect).filter((member) => member !== '');
+  if (members.every((member) => member === '100-continue')) return members.length > 0;
   throw new ProtocolError(417, 'The only Expect value that can be met is 100-continue.');
 }

@@ -42,9 +42,9 @@ export class ResponseEncoder {
   }
 
   /** Writes a 1xx response, which an HTTP/1.0 client is not sent (RFC 9110, 15.2). */
-  writeInterim(ctx: ChannelHandlerContext, response: HttpResponse, promise: ChannelPromise): void {
-    const connection = response.status === 101 ? 'connection: upgrade\r\n' : '';
-    const head = `${statusLine(response.status)}${fieldLines(response)}${connection}\r\n`;
+  writeInterim(ctx: ChannelHandlerContext, response: HttpResponse, promise?: ChannelPromise): void {
+    if (response.status === 101 && this.#isHttp10) throw new Error('An HTTP/1.0 request cannot be answered with 101.');
+    const head = `${statusLine(response.status)}${fieldLines(response)}\r\n`;
     ctx.write(this.#isHttp10 ? '' : Buffer.from(head, 'latin1'), promise);
   }
 
@@ -61,9 +61,9 @@ export class ResponseEncoder {
     let ascii = true;
     let declared: number | undefined;
     if (head === undefined) {
-      const options = listMembers(response.headers.get('connection') ?? '');
-      if (options.includes('close')) keepAlive = false;
-      head = customHead(response, contentType) + (options.includes('upgrade') ? 'connection: upgrade\r\n' : '');
+      const connection = response.headers.get('connection');
+      if (connection !== undefined && listMembers(connection).includes('close')) keepAlive = false;
+      head = customHead(response, contentType);
       ascii = isAscii(head);
       declared = declaredLength(response);
     }
@@ -148,7 +148,8 @@ function fieldLines(response: HttpResponse): string {
   for (let index = 0; index < fields.length; index += 2) {
     if (!CODEC_FIELDS.has(fields[index]!)) lines += `${fields[index]}: ${fields[index + 1]}\r\n`;
   }
-  return lines;
+  // RFC 9110, 7.8: the option keeps intermediaries from forwarding the field.
+  return response.headers.has('upgrade') ? `${lines}connection: upgrade\r\n` : lines;
 }
 
 function declaredLength(response: HttpResponse): number | undefined {

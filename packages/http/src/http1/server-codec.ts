@@ -50,11 +50,15 @@ export class HttpServerCodec implements ChannelHandler {
   #timer!: ClientTimer;
   #state = ENDED;
   #decoding = false;
+  /** A message is going out, perhaps as several writes, between which no handler may be prompted to write. */
+  #encoding = false;
+  #writabilityUntold = false;
   #holdsReading = false;
   /** The current request's body comes as HttpContent. */
   #bodyFollows = false;
   /** The client has asked for a 100, has not had it, and has sent none of the body. */
   #continueOwed = false;
+  #hasServed = false;
   #discardEnd = 0;
   #inputClosed = false;
   #inputClosedTold = false;
@@ -120,7 +124,12 @@ export class HttpServerCodec implements ChannelHandler {
   }
 
   channelWritabilityChanged(ctx: ChannelHandlerContext): void {
-    if (ctx.channel.isWritable && this.#state === READY) this.#decodeSoon();
+    this.#writabilityUntold = this.#encoding;
+    if (this.#encoding) return;
+    if (ctx.channel.isWritable && this.#state === READY) {
+      this.#timer.renew('nextRequest');
+      this.#decodeSoon();
+    }
     ctx.fireChannelWritabilityChanged();
   }
 
@@ -134,9 +143,15 @@ export class HttpServerCodec implements ChannelHandler {
     if (this.#state === ENDED || !ctx.channel.isActive) return void promise.fail(new ChannelClosedError());
     // Withdrawing part of a response would shift every later one.
     if (!promise.setUncancellable()) return;
-    if (message instanceof HttpResponse) this.#writeResponse(message, promise);
-    else if (message instanceof HttpContent) this.#writeContent(message, promise);
-    else ctx.write(message, promise);
+    this.#encoding = true;
+    try {
+      if (message instanceof HttpResponse) this.#writeResponse(message, promise);
+      else if (message instanceof HttpContent) this.#writeContent(message, promise);
+      else ctx.write(message, promise);
+    } finally {
+      this.#encoding = false;
+    }
+    if (this.#writabilityUntold && ctx.channel.isActive) this.channelWritabilityChanged(ctx);
   }
 
   close(ctx: ChannelHandlerContext, promise: ChannelPromise): void {
@@ -189,6 +204,7 @@ export class HttpServerCodec implements ChannelHandler {
     const request = this.#decoder.nextRequest();
     if (request === undefined) return false;
     this.#state = ANSWERING;
+    this.#hasServed = true;
     this.#bodyFollows = request.body === undefined;
     this.#continueOwed = request.expectsContinue && this.#bodyFollows && this.#decoder.unread === 0;
     this.#inputClosedTold = false;
@@ -219,7 +235,7 @@ export class HttpServerCodec implements ChannelHandler {
       this.#timer.waitFor(this.#inputClosed && state !== READY ? 'lastAnswer' : 'nothing');
     } else if (state === READY && !decoder.isInHead) {
       if (this.#inputClosed || this.#drainEnd !== Infinity) this.#close();
-      else this.#timer.waitFor('nextRequest');
+      else this.#timer.waitFor(this.#hasServed ? 'nextRequest' : 'firstRequest');
     } else if (this.#inputClosed) {
       throw new ProtocolError(400, `The connection ended inside the request's ${state === READY ? 'head' : 'body'}.`);
     } else if (state === ANSWERING) {
@@ -230,7 +246,7 @@ export class HttpServerCodec implements ChannelHandler {
   }
 
   #writeResponse(response: HttpResponse, promise: ChannelPromise): void {
-    if (this.#state !== ANSWERING || this.#encoder.isStreaming) {
+    if (this.#state !== ANSWERING || (this.#encoder.isStreaming && response.status !== 100)) {
       throw new Error('An HttpResponse was written, but no request is waiting for one.');
     }
     if (response.status < 200) return this.#writeInterim(response, promise);
@@ -241,7 +257,11 @@ export class HttpServerCodec implements ChannelHandler {
   }
 
   #writeInterim(response: HttpResponse, promise: ChannelPromise): void {
-    this.#encoder.writeInterim(this.#ctx, response, promise);
+    // RFC 9110, 7.8.
+    if (response.status === 101 && this.#continueOwed) this.#encoder.writeInterim(this.#ctx, new HttpResponse(100));
+    // A streamed response may be the first to want the body, when it is too late to say so.
+    if (this.#encoder.isStreaming) promise.succeed();
+    else this.#encoder.writeInterim(this.#ctx, response, promise);
     if (this.#state !== ANSWERING) return;
     if (response.status === 101) {
       this.#state = SWITCHED;
