@@ -51,7 +51,8 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
 
   const inFlight = new InFlight();
   const sender = new Sender(extensions.filters, inFlight);
-  const responder = new Responder({ log, limits: settings.limits, container, exceptionHandlers, sender });
+  const { limits, cookieSecrets } = settings;
+  const responder = new Responder({ log, limits, cookieSecrets, container, exceptionHandlers, sender });
   const compiler = new RouteCompiler(blueprint, responder, [...filters, ...extensions.filters]);
   const dispatcher = new Dispatcher(responder, inFlight, (step) => compiler.unmatched(step));
   for (const route of routes) {

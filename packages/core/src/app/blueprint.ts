@@ -2,10 +2,12 @@ import type { Logger } from 'pino';
 import { ExceptionHandlerTable } from '../advice/handler-table.js';
 import { Container, type ContainerOptions } from '../beans/container.js';
 import { activeComponents } from '../beans/profiles.js';
+import { readsSignedCookie } from '../binding/signed-cookie.js';
 import type { Config } from '../config/config.js';
 import { trackRequests } from '../context/current-request.js';
 import type { RemoteCall } from '../executors/executor.js';
 import { InterceptorSelection, namedInterceptors } from '../interceptors/selection.js';
+import { methodName } from '../metadata/annotations.js';
 import { CallServer, type ServedCall } from '../remote/call-server.js';
 import { ErrorCodec } from '../remote/error-codec.js';
 import { checkOffloadTargets } from '../remote/offload-checks.js';
@@ -35,6 +37,11 @@ export function readBlueprint(
   const routes = describeRoutes(classes, settings, diagnostics);
   const exceptionHandlers = new ExceptionHandlerTable(classes, diagnostics);
   checkOffloadTargets(classes, diagnostics);
+  for (const { controller, handler } of settings.cookieSecrets.length === 0 ? routes : []) {
+    if (!readsSignedCookie(controller, handler)) continue;
+    const message = `${methodName(controller, handler)} has a @SignedCookie, but cookieSecret is not set.`;
+    diagnostics.report('TYMBAL_INVALID_OPTION', message);
+  }
   const named = new Set(routes.flatMap(namedInterceptors));
   for (const type of named) {
     if (activeComponents([type], config.profiles).length > 0) continue;
@@ -61,12 +68,7 @@ export async function serveRoutes(
   settings: Settings,
   log: Logger,
 ): Promise<(call: RemoteCall) => ServedCall> {
-  const server = new CallServer(
-    log,
-    settings.limits,
-    errorCodec,
-    settings.requestContext ? trackRequests() : undefined,
-  );
+  const server = new CallServer(log, settings, errorCodec, settings.requestContext ? trackRequests() : undefined);
   for (const route of routes) if (route.executor === executor) await server.add(route, container);
   return (call) => server.serve(call);
 }

@@ -36,6 +36,8 @@ export interface AppOptions extends FeatureOptions {
   readonly transport?: 'tymbal' | 'node';
   readonly limits?: Partial<Limits>;
   readonly extensions?: readonly Extension[];
+  /** Signs cookies: 32 random characters or more. Of a list, the first signs and all verify. */
+  readonly cookieSecret?: string | readonly string[];
   /** Makes `currentRequest()` work. */
   readonly requestContext?: boolean;
   /** Whether SIGTERM and SIGINT close a listening application and then exit; true by default. */

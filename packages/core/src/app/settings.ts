@@ -1,7 +1,9 @@
 import { inspect } from 'node:util';
 import type { Config } from '../config/config.js';
+import { childKey } from '../config/keys.js';
 import type { Diagnostics } from '../errors/startup-error.js';
 import { EVENT_LOOP } from '../executors/offload.js';
+import { addConfiguredOptions } from '../features/configured-options.js';
 import { defaultLimits, isDuration, type Limits } from '../settings/limits.js';
 import { defaultPoolOptions, type PoolOptions } from '../settings/pool-options.js';
 import type { AppOptions } from './options.js';
@@ -11,6 +13,7 @@ export interface Settings {
   readonly rootPath: string;
   readonly executor: string;
   readonly requestContext: boolean;
+  readonly cookieSecrets: readonly string[];
   readonly limits: Limits;
   readonly pool: PoolOptions;
 }
@@ -23,6 +26,27 @@ export function configured<T>(
   diagnostics: Diagnostics,
 ): T | undefined {
   return config.read(key, { type, optional: true, subject: 'the server' }, diagnostics) as T | undefined;
+}
+
+/** Reads a list, given item by item or with commas, without loading zod. A blank one is unset. */
+function configuredList(config: Config, key: string, diagnostics: Diagnostics): string[] | undefined {
+  const items: string[] = [];
+  while (config.has(childKey(key, items.length))) {
+    items.push(configured(config, childKey(key, items.length), String, diagnostics) ?? '');
+  }
+  if (items.length === 0) items.push(...(configured(config, key, String, diagnostics)?.split(',') ?? []));
+  const list = items.map((item) => item.trim()).filter(Boolean);
+  return list.length === 0 ? undefined : list;
+}
+
+function cookieSecretsOf(given: AppOptions['cookieSecret'], diagnostics: Diagnostics): readonly string[] {
+  const secrets = [given ?? []].flat();
+  if (secrets.some((secret) => typeof secret !== 'string' || secret.length < 32)) {
+    // The value stays out of the message, which is logged.
+    const message = 'Each secret in cookieSecret or server.cookie-secret must be text of at least 32 characters.';
+    diagnostics.report('TYMBAL_INVALID_OPTION', message);
+  }
+  return secrets;
 }
 
 /** What the code says wins over configuration. */
@@ -43,10 +67,13 @@ export function resolveSettings(options: AppOptions, config: Config, diagnostics
     });
     return Object.fromEntries(entries) as T;
   };
+  const list = (key: string): string[] | undefined => configuredList(config, key, diagnostics);
+  addConfiguredOptions(options, list);
   return {
     rootPath: options.rootPath ?? configured(config, 'server.root-path', String, diagnostics) ?? '',
     executor: options.executor ?? (configured(config, 'server.executor', String, diagnostics) || EVENT_LOOP),
     requestContext: options.requestContext ?? false,
+    cookieSecrets: cookieSecretsOf(options.cookieSecret ?? list('server.cookie-secret'), diagnostics),
     limits: numbers('limits', defaultLimits),
     pool: numbers('pool', defaultPoolOptions()),
   };

@@ -5,17 +5,18 @@ import { ClientGone } from '../errors/client-gone.js';
 import type { HandlerInterceptor } from '../interceptors/interceptor.js';
 import type { Limits } from '../settings/limits.js';
 import type { WebDefinition } from '../web/web-definition.js';
+import { formatCookie, parseCookies, verifyCookie, type CookieSecrets } from './cookies.js';
 import type { Exchange, ExchangeListener } from './exchange.js';
 import { bodyTooLarge, readBody } from './read-body.js';
 import type { CookieOptions } from './request-context.js';
 import { requestId } from './request-id.js';
 import { mergeHeader } from './response-headers.js';
-import { formatCookie } from './set-cookie.js';
 
 /** What all the requests of one application share. */
 export interface ContextHost {
   readonly log: Logger;
   readonly limits: Limits;
+  readonly cookieSecrets: CookieSecrets;
   /** Answers a request with an error. */
   fail(ctx: Context, error: unknown): void;
 }
@@ -135,6 +136,11 @@ export class Context implements BindingInput, ExchangeListener {
     return this.exchange.header(name);
   }
 
+  cookie(name: string, options?: { readonly signed?: boolean }): string | undefined {
+    const text = parseCookies(this.header('cookie'))[name];
+    return options?.signed ? verifyCookie(name, text, this.host.cookieSecrets) : text;
+  }
+
   rawBody(): Promise<Buffer> {
     const { exchange, bodyLimit } = this;
     if ((exchange.body?.length ?? exchange.contentLength) > bodyLimit) return Promise.reject(bodyTooLarge(bodyLimit));
@@ -152,8 +158,8 @@ export class Context implements BindingInput, ExchangeListener {
     mergeHeader((this.responseHeaders ??= new HttpHeaders()), name, value);
   }
 
-  setCookie(name: string, value: string, options?: CookieOptions): void {
-    this.setHeader('set-cookie', formatCookie(name, value, options));
+  setCookie(name: string, value: string, options: CookieOptions = {}): void {
+    this.setHeader('set-cookie', formatCookie(name, value, options, this.host.cookieSecrets));
   }
 
   /** Registers work for the very end of the request. The latest runs first. */

@@ -12,6 +12,8 @@ export interface CookieOptions {
   readonly secure?: boolean;
   readonly sameSite?: 'strict' | 'lax' | 'none';
   readonly partitioned?: boolean;
+  /** Signs the value with `cookieSecret`. The client can still read it, but cannot change it. */
+  readonly signed?: boolean;
 }
 
 /** One request, and the response that is being prepared for it. `@Ctx()` injects it; interceptors receive it. */
@@ -45,6 +47,8 @@ export interface RequestContext {
   readonly responseType: string | undefined;
   /** One request header, in any letter case. Cheaper than `headers`. */
   header(name: string): string | undefined;
+  /** One cookie. With `signed`, one that was tampered with counts as absent. */
+  cookie(name: string, options?: { readonly signed?: boolean }): string | undefined;
   /** The body's bytes exactly as they were sent, as a webhook's signature needs them. */
   rawBody(): Promise<Buffer>;
   setStatus(status: number): void;

@@ -34,6 +34,7 @@ const REPRESENTATION_HEADERS = [
 export interface ResponderParts {
   readonly log: Logger;
   readonly limits: Limits;
+  readonly cookieSecrets: readonly string[];
   readonly container: Container;
   readonly exceptionHandlers: ExceptionHandlerTable;
   readonly sender: Sender;
@@ -43,11 +44,13 @@ export interface ResponderParts {
 export class Responder implements ContextHost {
   readonly log: Logger;
   readonly limits: Limits;
+  readonly cookieSecrets: readonly string[];
   readonly #parts: ResponderParts;
 
   constructor(parts: ResponderParts) {
     this.log = parts.log;
     this.limits = parts.limits;
+    this.cookieSecrets = parts.cookieSecrets;
     this.#parts = parts;
   }
 

@@ -1,18 +1,47 @@
 import type { Extension } from '../extensions/extension.js';
+import type { AccessLogOptions } from './access-log.js';
+import { withConfiguredOptions } from './configured-options.js';
+import type { CorsOptions } from './cors.js';
+import type { LoadSheddingOptions } from './load-shedding.js';
+import * as rateLimit from './rate-limit.js';
+import type { SecurityHeaders } from './security-headers.js';
+import type { TrustedProxies } from './trust-proxy.js';
 
 /** Makes a built-in feature from its option, which is `true` for the defaults. */
 export type FeatureModule = { readonly feature: (option: never) => Extension };
 
 /** The options that turn built-in features on. */
-export interface FeatureOptions {}
+export interface FeatureOptions {
+  /** The proxies whose `X-Forwarded-For` and `X-Forwarded-Proto` set `ctx.ip` and `ctx.scheme`. */
+  readonly trustProxy?: TrustedProxies | false;
+  /** Logs one line for each request, with secrets redacted. */
+  readonly accessLog?: AccessLogOptions | boolean;
+  /** Adds protective headers to every response. */
+  readonly securityHeaders?: SecurityHeaders | boolean;
+  /** Lets other sites' pages call the application. `true` allows any origin, without credentials. */
+  readonly cors?: CorsOptions | boolean;
+  /** Answers 503 while the event loop lags. */
+  readonly loadShedding?: LoadSheddingOptions | boolean;
+  /** Answers 429 to a client that sends too many requests. */
+  readonly rateLimit?: rateLimit.RateLimitOptions | false;
+}
 
 /** Each feature's module, imported only when it is on. Their filters run in this order. */
-const modules: { readonly [Name in keyof FeatureOptions]-?: () => Promise<FeatureModule> } = {};
+const modules: { readonly [Name in keyof FeatureOptions]-?: () => Promise<FeatureModule> } = {
+  trustProxy: () => import('./trust-proxy.js'),
+  accessLog: () => import('./access-log.js'),
+  securityHeaders: () => import('./security-headers.js'),
+  cors: () => import('./cors.js'),
+  loadShedding: () => import('./load-shedding.js'),
+  rateLimit: async () => rateLimit,
+};
 
 /** The built-in features that the options ask for, as the ordinary extensions that they are. */
-export async function loadFeatures(options: FeatureOptions): Promise<Extension[]> {
+export async function loadFeatures(given: FeatureOptions): Promise<Extension[]> {
+  const options = withConfiguredOptions(given);
   const wanted = (Object.keys(modules) as (keyof FeatureOptions)[]).filter(
-    (name) => options[name] !== undefined && options[name] !== false,
+    // `@RateLimit` holds without the option.
+    (name) => name === 'rateLimit' || (options[name] !== undefined && options[name] !== false),
   );
   return Promise.all(
     wanted.map(async (name) =>

@@ -2,13 +2,22 @@ import { startupError } from '../errors/startup-error.js';
 import { Annotations, type MemberKey } from './annotations.js';
 import type { Class } from './class.js';
 
+/** A controller's method, as `ctx.route` names it. */
+interface Route {
+  readonly controller: Class;
+  readonly handler: string | symbol;
+}
+
 /** A decorator of your own, which records one value on a class or a method. */
 export interface Annotation<T = void> {
   (value: T): (target: object, key?: string | symbol, descriptor?: PropertyDescriptor) => void;
   /** The value on the method or else on the class, inherited ones too. The nearest wins. */
   of(type: Class, method?: string | symbol): T | undefined;
+  /** The same for a request's route: `Roles.of(ctx.route)`. */
+  of(route: Route | undefined): T | undefined;
   /** Whether the method or the class has the decorator, which `of` cannot tell for one without a value. */
   has(type: Class, method?: string | symbol): boolean;
+  has(route: Route | undefined): boolean;
 }
 
 /**
@@ -21,10 +30,11 @@ export interface Annotation<T = void> {
  */
 export function createAnnotation<T = void>(): Annotation<T> {
   const annotations = new Annotations<T>();
-  const values = (type: Class, method: MemberKey | undefined): T[] => [
-    ...annotations.onClass(type),
-    ...(method === undefined ? [] : annotations.onMethod(type, method)),
-  ];
+  const values = (place: Class | Route | undefined, method: MemberKey | undefined): T[] => {
+    if (place === undefined) return [];
+    if (typeof place !== 'function') return values(place.controller, place.handler);
+    return [...annotations.onClass(place), ...(method === undefined ? [] : annotations.onMethod(place, method))];
+  };
   const annotate = (value: T, ...rest: unknown[]): ReturnType<Annotation<T>> => {
     if (rest.length > 0) {
       throw startupError(
@@ -47,7 +57,7 @@ export function createAnnotation<T = void>(): Annotation<T> {
     };
   };
   return Object.assign(annotate, {
-    of: (type: Class, method?: MemberKey) => values(type, method).at(-1),
-    has: (type: Class, method?: MemberKey) => values(type, method).length > 0,
+    of: (place: Class | Route | undefined, method?: MemberKey) => values(place, method).at(-1),
+    has: (place: Class | Route | undefined, method?: MemberKey) => values(place, method).length > 0,
   });
 }

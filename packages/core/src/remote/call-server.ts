@@ -49,14 +49,21 @@ export interface ServedCall {
 export class CallServer implements ContextHost {
   readonly log: Logger;
   readonly limits: Limits;
+  readonly cookieSecrets: readonly string[];
   readonly #errors: ErrorCodec;
   readonly #filter: Filter | undefined;
   readonly #routes = new Map<string, { readonly route: WebDefinition; readonly run: Step }>();
 
-  constructor(log: Logger, limits: Limits, errors: ErrorCodec, filter: Filter | undefined) {
+  constructor(
+    log: Logger,
+    settings: Pick<ContextHost, 'limits' | 'cookieSecrets'>,
+    errors: ErrorCodec,
+    filter: Filter | undefined,
+  ) {
     this.#filter = filter;
     this.log = log;
-    this.limits = limits;
+    this.limits = settings.limits;
+    this.cookieSecrets = settings.cookieSecrets;
     this.#errors = errors;
   }
 

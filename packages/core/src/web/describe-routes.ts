@@ -70,7 +70,13 @@ function describeController(controller: Class, defaults: RouteDefaults, diagnost
 
 export function describeExtensionRoute(
   extension: string,
-  route: { readonly method: string; readonly path: string; readonly absolute?: boolean; readonly controller?: Class },
+  route: {
+    readonly method: string;
+    readonly path: string;
+    readonly absolute?: boolean;
+    readonly controller?: Class;
+    readonly intercepted?: boolean;
+  },
   rootPath: string,
 ): WebDefinition {
   return {
@@ -81,6 +87,7 @@ export function describeExtensionRoute(
     parameters: [],
     executor: EVENT_LOOP,
     extension,
+    intercepted: route.intercepted,
   };
 }
 

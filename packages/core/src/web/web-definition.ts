@@ -16,6 +16,8 @@ export interface WebDefinition {
   readonly executor: string;
   /** The name of the extension that added the route, if it is not a controller's method. */
   readonly extension?: string;
+  /** False for an extension's route that no interceptor guards. Load shedding and the general rate limit spare it. */
+  readonly intercepted?: boolean;
   readonly status?: number;
   readonly consumes?: readonly string[];
   readonly produces?: readonly string[];

@@ -1,0 +1,71 @@
+import { unescape } from 'node:querystring';
+
+const REDACTED = '[redacted]';
+const SECRET =
+  /pass|pwd|secret|token|key(?!word)|auth(?!or(?!i[sz]))|sess|cookie|signature|credential|assertion|verifier|jwt|csrf|xsrf|^(?:code|sig|sid|pin|t?otp)\d*$/;
+
+/** Takes secrets out of what is logged, by their names. */
+export class Redaction {
+  readonly #extra: readonly string[];
+
+  constructor(extra: readonly string[]) {
+    this.#extra = extra.map(folded);
+  }
+
+  value(name: string, value: string): string {
+    return this.#isSecret(name) || this.#holdsSecret(value) ? REDACTED : value;
+  }
+
+  query(query: string): string {
+    return query
+      .split('&')
+      .map((pair) => {
+        const mark = pair.indexOf('=');
+        const name = mark === -1 ? pair : pair.slice(0, mark);
+        if (this.#holdsSecret(name)) return REDACTED;
+        return mark === -1 ? pair : `${name}=${this.value(name, pair.slice(mark + 1))}`;
+      })
+      .join('&');
+  }
+
+  /** Hides what matched a variable such as the one in `/reset/:token`. */
+  path(path: string, pattern: string): string {
+    if (!/[:*{]/.test(pattern)) return path;
+    const segments = path.split('/');
+    for (const [index, part] of pattern.split('/').entries()) {
+      if (index >= segments.length || !/^[:*{]/.test(part) || !this.#isSecret(part)) continue;
+      segments.splice(index, part[0] === '*' ? Infinity : 1, REDACTED);
+    }
+    return segments.join('/');
+  }
+
+  #isSecret(name: string): boolean {
+    const plain = folded(name);
+    return SECRET.test(plain) || this.#extra.some((extra) => plain.includes(extra));
+  }
+
+  /** A redirect target, a Referer or a piece of JSON has names of its own inside. */
+  #holdsSecret(text: string): boolean {
+    const plain = decoded(text);
+    if (/:\/\/[^/@]*@/.test(plain)) return true;
+    return plain.split(/[?&;#,{]/).some((piece) =>
+      piece
+        .split(/=|"\s*:/)
+        .slice(0, -1)
+        .some((name) => this.#isSecret(name)),
+    );
+  }
+}
+
+/** `API-Key`, `api_key` and `%61piKey` are one name. */
+export function folded(name: string): string {
+  return decoded(name)
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
+}
+
+/** Undoes any depth of percent-encoding in one pass, as each further layer only turns `%` into `%25`. */
+function decoded(text: string): string {
+  return text.includes('%') ? unescape(unescape(text.replace(/%(?:25)+/g, '%'))) : text;
+}
