@@ -29,6 +29,7 @@ export {
   RequestParams,
 } from './binding/decorators.js';
 export type { ParameterDefinition } from './binding/parameter-definition.js';
+export { SignedCookie } from './binding/signed-cookie.js';
 export { Params } from './binding/params.js';
 
 export { Interceptor, UseInterceptors, type HandlerInterceptor } from './interceptors/interceptor.js';
@@ -60,6 +61,11 @@ export { Scheduled, type Schedule } from './scheduling/scheduled.js';
 
 export { Offload } from './executors/offload.js';
 export type { Executor, Invocation, RemoteCall, RemoteExecutor, RemoteReply } from './executors/executor.js';
+
+export type { AccessLogOptions } from './features/access-log.js';
+export type { CorsOptions } from './features/cors.js';
+export { RateLimit, type RateLimitOptions } from './features/rate-limit.js';
+export type { RateLimitStore } from './features/rate-limit-store.js';
 
 export { currentRequest } from './context/current-request.js';
 export type { Extension, ExtensionContext, ExtensionRoute, ExtensionSetup } from './extensions/extension.js';
