@@ -1,3 +1,5 @@
+import { attachment } from '../files/content-disposition.js';
+
 export type ResponseHeaders = Readonly<Record<string, string | number | readonly string[]>>;
 
 /**
@@ -44,6 +46,11 @@ export class ResponseEntity<T = unknown> {
     const key = Object.keys(this.headers).find((each) => each.toLowerCase() === name.toLowerCase());
     const merged = key === undefined ? value : [this.headers[key], value].flat().map(String);
     return new ResponseEntity(this.status, this.value, { ...this.headers, [key ?? name]: merged });
+  }
+
+  /** Has the client save the body under a name, which may be any text. */
+  download(name: string): ResponseEntity<T> {
+    return new ResponseEntity(this.status, this.value, { ...this.headers, 'content-disposition': attachment(name) });
   }
 
   body<Body>(body: Body): ResponseEntity<Body> {
