@@ -160,7 +160,7 @@ it('refuses bad options', async () => {
   for (const [compression, message] of [
     [{ treshold: 1 }, /treshold/],
     [{ gzipLevel: 10 }, /compression\.gzipLevel/],
-    [{ encodings: ['zip'] }, /compression\.encodings\.0/],
+    [{ encodings: ['zip'] }, /compression\.encodings/],
     ['yes', /compression/],
   ]) {
     await assert.rejects(onCodec({ components: [], compression }), { code: 'TYMBAL_INVALID_OPTION', message });

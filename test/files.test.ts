@@ -285,10 +285,10 @@ it('guards an index below a root path', async (t) => {
 
 it('refuses bad options', async () => {
   for (const [option, message] of [
-    [join(folder, 'none'), /static\.root: .*none is not a folder/],
+    [join(folder, 'none'), /static\.root is .*none', not a folder/],
     ['', /static\.root/],
-    [[{ root, maxage: 1 }], /static\.0: .*maxage/],
-    [{ root, immutable: true }, /needs a maxAge/],
+    [[{ root, maxage: 1 }], /static\[0\]\.maxage/],
+    [{ root, immutable: true }, /immutable needs/],
     [{ root, path: '/:id' }, /plain prefix/],
     [{ root, fallback: '../secret.txt' }, /static\.fallback/],
   ]) {

@@ -1,6 +1,5 @@
 import { Readable } from 'node:stream';
 import compressible from 'compressible';
-import { z } from 'zod';
 import type { RequestContext } from '../context/request-context.js';
 import type { Answer } from '../dispatch/filter.js';
 import type { Extension } from '../extensions/extension.js';
@@ -8,7 +7,7 @@ import { entityTags } from '../files/preconditions.js';
 import { isAsyncIterable } from '../streams/body-stream.js';
 import { brotli, gzip, negotiate, type Coding } from './compression-coding.js';
 import { compressStream } from './compression-stream.js';
-import { parseOption } from './parse-option.js';
+import { atLeast, checkOptions, type Rule } from './option-checks.js';
 
 /** The `compression` option. */
 export interface CompressionOptions {
@@ -22,15 +21,20 @@ export interface CompressionOptions {
   readonly gzipLevel?: number;
 }
 
-const Options = z.strictObject({
-  threshold: z.int().min(0).default(1024),
-  encodings: z
-    .array(z.enum(['br', 'gzip']))
-    .min(1)
-    .default(['br', 'gzip']),
-  brotliQuality: z.int().min(0).max(11).default(4),
-  gzipLevel: z.int().min(1).max(9).default(6),
-});
+function between(least: number, most: number): Rule {
+  const [isEnough] = atLeast(least);
+  return [(value) => isEnough(value) && (value as number) <= most, `a whole number from ${least} to ${most}`];
+}
+
+const RULES = {
+  threshold: atLeast(0),
+  encodings: [
+    (value) => Array.isArray(value) && value.length > 0 && value.every((name) => name === 'br' || name === 'gzip'),
+    'a list of br, gzip or both',
+  ] as Rule,
+  brotliQuality: between(0, 11),
+  gzipLevel: between(1, 9),
+};
 
 /** Up to this size a body is compressed on the spot, and does not queue behind file reads in the thread pool. */
 const INLINE_SIZE = 8 * 1024;
@@ -39,12 +43,12 @@ const INLINE_SIZE = 8 * 1024;
 const FIXING_HEADERS = ['content-encoding', 'content-range', 'content-digest', 'repr-digest'];
 
 export function feature(option: true | CompressionOptions): Extension {
-  let settings: z.output<typeof Options>;
+  const options = option === true ? {} : option;
   return {
     name: 'compression',
-    configure: () => (settings = parseOption('compression', Options, option === true ? {} : option)),
+    configure: () => checkOptions('compression', options, RULES),
     start(app) {
-      const { threshold, encodings, brotliQuality, gzipLevel } = settings;
+      const { threshold = 1024, encodings = ['br', 'gzip'], brotliQuality = 4, gzipLevel = 6 } = options;
       const offered = encodings.map((name) => (name === 'br' ? brotli(brotliQuality) : gzip(gzipLevel)));
       const inlineSize = brotliQuality > 5 ? 0 : INLINE_SIZE;
       app.addFilter({

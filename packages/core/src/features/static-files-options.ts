@@ -1,10 +1,8 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { z } from 'zod';
-import { messageOf } from '../errors/startup-error.js';
 import { formatPattern, parsePattern, variablesOf } from '../routing/pattern.js';
-import { parseOption } from './parse-option.js';
+import { aFlag, atLeast, checkOptions, invalidOption, type Rule } from './option-checks.js';
 
 /** One folder of the `static` option. */
 export interface StaticOptions {
@@ -24,53 +22,53 @@ export interface StaticOptions {
 
 export type StaticOption = string | URL | StaticOptions | readonly (string | URL | StaticOptions)[];
 
-/** Makes what `read` throws a fault of the option. */
-function checked<In, Out>(read: (value: In) => Out): (value: In, ctx: z.RefinementCtx) => Out {
-  return (value, ctx) => {
-    try {
-      return read(value);
-    } catch (error) {
-      ctx.addIssue(messageOf(error));
-      return z.NEVER;
-    }
-  };
+/** A folder's options, checked and complete. */
+export interface Mount {
+  readonly root: string;
+  readonly path: string;
+  readonly index: string | false;
+  readonly maxAge: number | undefined;
+  readonly immutable: boolean;
+  readonly fallback: string | false;
 }
 
-function readRoot(root: string | URL): string {
-  const folder = resolve(typeof root === 'string' ? root : fileURLToPath(root));
-  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) throw new Error(`${folder} is not a folder`);
-  return folder;
+const isName = (value: unknown): boolean => typeof value === 'string' && /^[^./\\][^/\\]*$/.test(value);
+
+function isPrefix(value: unknown): boolean {
+  try {
+    return typeof value === 'string' && variablesOf(parsePattern(value)).length === 0;
+  } catch {
+    return false;
+  }
 }
 
-function readPath(path: string): string {
-  const segments = parsePattern(path);
-  if (variablesOf(segments).length > 0) throw new Error('It must be a plain prefix, such as /assets');
-  return formatPattern(segments);
+const RULES: Record<keyof StaticOptions, Rule> = {
+  root: [
+    (value) => (value instanceof URL ? value.protocol === 'file:' : typeof value === 'string' && value !== ''),
+    "a folder's path or file URL",
+  ],
+  path: [isPrefix, 'a plain prefix, such as /assets'],
+  index: [(value) => value === false || isName(value), "a file's name, or false"],
+  maxAge: atLeast(0),
+  immutable: aFlag,
+  fallback: [
+    (value) => typeof value === 'boolean' || (typeof value === 'string' && value.split('/').every(isName)),
+    'true, false or a path inside root',
+  ],
+};
+
+function readMount(name: string, given: string | URL | StaticOptions): Mount {
+  const expanded: StaticOptions = typeof given === 'string' || given instanceof URL ? { root: given } : given;
+  const options = checkOptions(name, expanded, RULES, ['root']);
+  const { path = '/', index = 'index.html', maxAge, immutable = false, fallback = false } = options;
+  const root = resolve(typeof options.root === 'string' ? options.root : fileURLToPath(options.root));
+  if (!existsSync(root) || !statSync(root).isDirectory()) throw invalidOption(`${name}.root`, root, 'a folder');
+  if (immutable && !maxAge) throw invalidOption(`${name}.maxAge`, maxAge, 'the seconds that immutable needs');
+  const page = fallback === true ? index || 'index.html' : fallback;
+  return { root, path: formatPattern(parsePattern(path)), index, maxAge, immutable, fallback: page };
 }
-
-const Mount = z
-  .strictObject({
-    root: z.union([z.string().min(1), z.instanceof(URL)], 'It must name a folder').transform(checked(readRoot)),
-    path: z.string().default('/').transform(checked(readPath)),
-    index: z
-      .union([z.literal(false), z.string().regex(/^[^./\\][^/\\]*$/, "It must be a file's name")])
-      .default('index.html'),
-    maxAge: z.int().min(0).optional(),
-    immutable: z.boolean().default(false),
-    fallback: z
-      .union([z.boolean(), z.string().regex(/^[^./\\][^/\\]*(\/[^./\\][^/\\]*)*$/, 'It must be relative to root')])
-      .default(false),
-  })
-  .refine(({ immutable, maxAge }) => !immutable || maxAge, { path: ['immutable'], error: 'It needs a maxAge' })
-  .transform(({ fallback, ...mount }) => ({
-    ...mount,
-    fallback: fallback === true ? mount.index || 'index.html' : fallback,
-  }));
-
-export type Mount = z.output<typeof Mount>;
 
 export function readMounts(option: StaticOption): Mount[] {
-  const expand = (each: unknown): unknown => (typeof each === 'string' || each instanceof URL ? { root: each } : each);
-  if (Array.isArray(option)) return parseOption('static', z.array(Mount), option.map(expand));
-  return [parseOption('static', Mount, expand(option))];
+  const name = (index: number): string => (Array.isArray(option) ? `static[${index}]` : 'static');
+  return [option].flat().map((given, index) => readMount(name(index), given));
 }
