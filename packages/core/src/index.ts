@@ -72,3 +72,6 @@ export type { Extension, ExtensionContext, ExtensionRoute, ExtensionSetup } from
 export type { Answer, Filter } from './dispatch/filter.js';
 export { EventStream, type EventStreamOptions, type ServerEvent } from './streams/event-stream.js';
 export type { ConfigOptions } from './config/load-config.js';
+export { FileResponse, type FileOptions } from './files/file-response.js';
+export type { StaticOptions } from './features/static-files-options.js';
+export type { CompressionOptions } from './features/compression.js';

@@ -1,4 +1,6 @@
 import type { Extension } from '../extensions/extension.js';
+import type { CompressionOptions } from './compression.js';
+import type { StaticOption } from './static-files-options.js';
 import type { AccessLogOptions } from './access-log.js';
 import { withConfiguredOptions } from './configured-options.js';
 import type { CorsOptions } from './cors.js';
@@ -24,16 +26,22 @@ export interface FeatureOptions {
   readonly loadShedding?: LoadSheddingOptions | boolean;
   /** Answers 429 to a client that sends too many requests. */
   readonly rateLimit?: rateLimit.RateLimitOptions | false;
+  /** Compresses responses with Brotli or gzip. */
+  readonly compression?: boolean | CompressionOptions;
+  /** Folders whose files are served where no controller has the path. */
+  readonly static?: StaticOption | false;
 }
 
 /** Each feature's module, imported only when it is on. Their filters run in this order. */
 const modules: { readonly [Name in keyof FeatureOptions]-?: () => Promise<FeatureModule> } = {
   trustProxy: () => import('./trust-proxy.js'),
   accessLog: () => import('./access-log.js'),
+  compression: () => import('./compression.js'),
   securityHeaders: () => import('./security-headers.js'),
   cors: () => import('./cors.js'),
   loadShedding: () => import('./load-shedding.js'),
   rateLimit: async () => rateLimit,
+  static: () => import('./static-files.js'),
 };
 
 /** The built-in features that the options ask for, as the ordinary extensions that they are. */
