@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
 import { inspect } from 'node:util';
-import { createApp, RateLimit } from 'tymbal';
+import { createApp, RateLimit, type StartupError } from 'tymbal';
 import { Carts } from './controllers.fixture.js';
 
 const code = 'TYMBAL_INVALID_OPTION';
@@ -38,7 +38,7 @@ for (const [options, message] of [
 it('lists all bad options at once', () =>
   assert.rejects(
     start({ trustProxy: true, cookieSecret: 'short', cors: {} }),
-    (error: any) => error.problems.length === 3,
+    (error: StartupError) => error.problems.length === 3,
   ));
 
 it('refuses a bad @RateLimit', () => assert.throws(() => RateLimit({ limit: 0, window: 1 }), { code }));
