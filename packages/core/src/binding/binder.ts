@@ -2,10 +2,13 @@ import { ValidationError } from '../errors/http-error.js';
 import { startupError } from '../errors/startup-error.js';
 import type { Limits } from '../settings/limits.js';
 import type { BindingInput } from './binding-input.js';
-import { contentTypeCheck, formatsOf, type BodyFormats } from './body-format.js';
+import { contentTypeCheck, formatsOf, onlyMultipart, type BodyFormats } from './body-format.js';
+import { planBody, type BodyPlan } from './body-plan.js';
 import { bodyReader, readForm } from './body-reader.js';
+import { takesFile } from './file-schema.js';
 import { parseMediaType } from './media-type.js';
 import type { ParameterDefinition } from './parameter-definition.js';
+import { partReader } from './part-reader.js';
 import { Rejection } from './rejection.js';
 import { ignore } from './schema-callbacks.js';
 import { noFields, parseQuery } from './url-encoded.js';
@@ -13,8 +16,8 @@ import { paramsReader, valueReader, type Cookies, type Reader } from './value-re
 
 /** Turns requests into the arguments of one method. */
 export interface Binder {
-  /** Whether `bind` must be given the body. */
-  readonly needsBody: boolean;
+  /** How `bind` must be given the body. */
+  readonly body: BodyPlan;
   /** Throws a 415 for a body that the route cannot take. Undefined if it takes any. */
   readonly checkContentType: ((contentType: string | undefined) => void) | undefined;
   /** Returns a promise only if a schema or a custom parameter did. Fails with an `HttpError` for a bad request. */
@@ -29,7 +32,6 @@ export interface BinderOptions {
   readonly limits: Limits;
 }
 
-const verbsWithoutForm = ['GET', 'HEAD', 'OPTIONS', 'TRACE', 'CONNECT'];
 const noCookies: Cookies = Object.create(null) as Cookies;
 
 /** Imported on first use, and once: each `import()` goes through the module resolver again. */
@@ -46,7 +48,8 @@ export async function compileBinder(
   const parseCookies = uses('cookie') ? (cookieModule ??= await import('cookie')).parse : undefined;
   const consumes = options.consumes?.length ? options.consumes.map(essenceOf) : undefined;
   const readsQuery = uses('query') || uses('params');
-  const readsForm = readsQuery && !verbsWithoutForm.includes(options.method.toUpperCase());
+  const body = planBody(parameters, options.method);
+  const { readsForm } = body;
 
   const bodies: BodyFormats[] = [];
   const readers = parameters.map((parameter): Reader => {
@@ -60,13 +63,17 @@ export async function compileBinder(
       case 'body':
         bodies.push(formatsOf(parameter, consumes));
         return bodyReader(parameter, bodies.at(-1)!, z, limits);
+      case 'stream':
+        return (input) => input.bodyStream;
       default:
-        return valueReader(parameter, pathVariables, z, limits.problems);
+        if (!takesFile(parameter)) return valueReader(parameter, pathVariables, z, limits.problems);
+        if (parameter.required) bodies.unshift(onlyMultipart);
+        return partReader(parameter, z, limits.problems);
     }
   });
 
   return {
-    needsBody: readsForm || bodies.length > 0,
+    body,
     checkContentType: consumes !== undefined || bodies.length > 0 ? contentTypeCheck(bodies, consumes) : undefined,
     bind(input) {
       const query = readsQuery ? parseQuery(input.query, limits.parameters) : noFields;

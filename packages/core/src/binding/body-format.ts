@@ -1,6 +1,7 @@
 import { HttpError } from '../errors/http-error.js';
 import { decoderFor } from './charset.js';
-import { formType, isJson, isText, matchRange, parseMediaType } from './media-type.js';
+import { takesFile } from './file-schema.js';
+import { formType, isJson, isText, matchRange, multipartType, parseMediaType } from './media-type.js';
 import type { ParameterDefinition } from './parameter-definition.js';
 import { definitionOf, inputsOf, instanceClassOf, isList, isOpen, type Schema } from './schema-shape.js';
 import { converterByType } from './text-values.js';
@@ -22,7 +23,14 @@ export const unlabelled = 'application/octet-stream';
 const isBytes = (type: unknown): boolean => type === Buffer || type === Uint8Array;
 const isRecord = (schema: Schema): boolean => ['object', 'record'].includes(definitionOf(schema).type);
 
-export function formatsOf({ schema, type }: ParameterDefinition, consumes: readonly string[] | undefined): BodyFormats {
+/** What a route takes when it cannot do without a file. */
+export const onlyMultipart: BodyFormats = {
+  choose: (type) => (type === multipartType ? 'form' : undefined),
+  suggested: [multipartType],
+};
+
+export function formatsOf(parameter: ParameterDefinition, consumes: readonly string[] | undefined): BodyFormats {
+  const { schema, type } = parameter;
   const inputs = schema === undefined ? [] : inputsOf(schema);
   if (schema === undefined ? isBytes(type) : inputs.some((input) => isBytes(instanceClassOf(input)))) {
     return { choose: () => 'bytes', suggested: [] };
@@ -35,10 +43,15 @@ export function formatsOf({ schema, type }: ParameterDefinition, consumes: reado
   const form = open || inputs.some(isRecord);
   const text = open || scalar;
   return {
-    suggested: ['application/json', ...(form ? [formType] : []), ...(text ? ['text/plain'] : [])],
+    suggested: [
+      ...(takesFile(parameter) ? [multipartType] : []),
+      'application/json',
+      ...(form ? [formType] : []),
+      ...(text ? ['text/plain'] : []),
+    ],
     choose(mediaType) {
       if (isJson(mediaType)) return 'json';
-      if (mediaType === formType) return form ? 'form' : undefined;
+      if (mediaType === formType || mediaType === multipartType) return form ? 'form' : undefined;
       if (mediaType.startsWith('multipart/')) return undefined;
       if (text && isText(mediaType)) return 'text';
       if (open) return 'bytes';

@@ -42,7 +42,7 @@ test('invalid bytes are refused, never replaced', async () => {
 
 test('a type that the schema or `consumes` cannot take is a 415', async () => {
   const bind = await single(RequestBody(Named));
-  for (const type of ['text/plain', 'multipart/form-data; boundary=a', 'json', undefined]) {
+  for (const type of ['text/plain', 'multipart/mixed; boundary=a', 'json', undefined]) {
     refuses(() => bind({ type, body: '{"name":"a"}' }), /It takes: application\/json/, 415);
   }
   const list = await single(RequestBody(z.array(z.int())));

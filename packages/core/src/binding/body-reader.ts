@@ -20,7 +20,8 @@ const noBytes = Buffer.alloc(0);
 
 /** The fields of a form body; none for any other body. */
 export function readForm(input: BindingInput, limit: number): Fields {
-  const { body } = input;
+  const { body, multipart } = input;
+  if (multipart !== undefined) return multipart.fields;
   if (body === undefined || body.length === 0) return noFields;
   const contentType = input.header('content-type');
   if (contentType === undefined || contentType === 'application/json') return noFields;
@@ -76,6 +77,7 @@ export function bodyReader(
   }
 
   return (input) => {
+    if (input.multipart !== undefined) return bind(toObject(input.multipart.values), 'form');
     const body = input.body ?? noBytes;
     const contentType = input.header('content-type');
     if (contentType !== known) learn(contentType);

@@ -3,7 +3,8 @@ import type { RequestContext } from '../context/request-context.js';
 import type { Class } from '../metadata/class.js';
 
 /** Where a parameter's value comes from. `query` falls back to the form; `params` is all of both. */
-export type ParameterSource = 'path' | 'query' | 'header' | 'cookie' | 'params' | 'body' | 'context' | 'custom';
+export type ParameterSource =
+  'path' | 'query' | 'header' | 'cookie' | 'params' | 'body' | 'part' | 'stream' | 'context' | 'custom';
 
 /** What one decorator said, not yet checked. */
 export interface Declaration {

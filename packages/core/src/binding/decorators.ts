@@ -1,5 +1,6 @@
 import type { RequestContext } from '../context/request-context.js';
 import { startupError } from '../errors/startup-error.js';
+import type { UploadedFile } from '../uploads/uploaded-file.js';
 import { declare, type Declaration, type ParameterSource } from './declarations.js';
 import type { SchemaDecorator } from './schema-decorator.js';
 import type { Schema } from './schema-shape.js';
@@ -15,6 +16,22 @@ export interface NamedValueDecoratorFactory {
 export interface WholeValueDecoratorFactory {
   (): ParameterDecorator;
   <S extends Schema>(schema: S): SchemaDecorator<S['_zod']['output']>;
+}
+
+/** A schema's output, with each file known to be an {@link UploadedFile}. */
+type Uploaded<T> = T extends readonly (infer Item)[]
+  ? Uploaded<Item>[]
+  : T extends { readonly type: string; readonly size: number }
+    ? UploadedFile extends T
+      ? UploadedFile
+      : T
+    : T;
+
+/** Makes a decorator for an uploaded file, or a list of them. */
+export interface PartDecoratorFactory {
+  (name?: string): ParameterDecorator;
+  <S extends Schema>(schema: S): SchemaDecorator<Uploaded<S['_zod']['output']>>;
+  <S extends Schema>(name: string | undefined, schema: S): SchemaDecorator<Uploaded<S['_zod']['output']>>;
 }
 
 function decorator(declaration: Declaration): ParameterDecorator {
@@ -82,6 +99,22 @@ export const RequestParams: WholeValueDecoratorFactory = whole('params');
  * @example create(@RequestBody(NewUser) user: z.infer<typeof NewUser>) {}
  */
 export const RequestBody: WholeValueDecoratorFactory = whole('body');
+
+/**
+ * Binds a file of a multipart body as an {@link UploadedFile}, or a list of them.
+ *
+ * @example upload(@RequestPart('photo', z.file().max(5_000_000).mime('image/png')) photo: UploadedFile) {}
+ */
+export const RequestPart: PartDecoratorFactory = named('part') as PartDecoratorFactory;
+
+/**
+ * Binds the body as a Node `Readable`, decompressed, which reads from the socket no faster than it is read itself.
+ *
+ * @example async store(@RequestStream() body: Readable) { await pipeline(body, createWriteStream(path)); }
+ */
+export function RequestStream(): ParameterDecorator {
+  return decorator({ source: 'stream' });
+}
 
 /**
  * Binds the {@link RequestContext}.

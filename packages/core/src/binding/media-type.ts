@@ -53,4 +53,5 @@ export function isText(type: string): boolean {
   return type.startsWith('text/') || type === 'application/xml' || type.endsWith('+xml');
 }
 
+export const multipartType = 'multipart/form-data';
 export const formType = 'application/x-www-form-urlencoded';

@@ -4,6 +4,9 @@ import type { Diagnostics } from '../errors/startup-error.js';
 import type { Class } from '../metadata/class.js';
 import { readSignature } from '../metadata/signature.js';
 import { findDeclarations, type Declaration, type ParameterSource } from './declarations.js';
+import { formatsOf } from './body-format.js';
+import { isFileClass, takesFile, wantsFile } from './file-schema.js';
+import { multipartType } from './media-type.js';
 import { Params } from './params.js';
 import { allowsAbsence, isSchema, type Schema } from './schema-shape.js';
 import { converterByType } from './text-values.js';
@@ -27,7 +30,7 @@ export interface ParameterDefinition {
   readonly resolve?: ((ctx: RequestContext) => unknown) | undefined;
 }
 
-const namedSources: readonly ParameterSource[] = ['path', 'query', 'header', 'cookie'];
+const namedSources: readonly ParameterSource[] = ['path', 'query', 'header', 'cookie', 'part'];
 
 /** Describes each parameter of a method. The result may be compiled only if nothing was reported. */
 export function describeParameters(
@@ -40,7 +43,7 @@ export function describeParameters(
   const signature = typeof original === 'function' ? readSignature(original as () => unknown) : undefined;
   const written = signature?.length ?? (typeof original === 'function' ? original.length : 0);
 
-  return Array.from({ length: Math.max(written, parameters.length, types?.length ?? 0) }, (_, index) => {
+  const definitions = Array.from({ length: Math.max(written, parameters.length, types?.length ?? 0) }, (_, index) => {
     const { name: ownName, hasDefault = false, rest = false } = signature?.[index] ?? {};
     const [declaration, second] = parameters[index] ?? [];
     const definition = define(index, ownName, hasDefault, declaration, types?.[index], pathVariables);
@@ -55,6 +58,24 @@ export function describeParameters(
     }
     return definition;
   });
+  const clash = findClash(definitions);
+  if (clash !== undefined) diagnostics.report('TYMBAL_INVALID_PARAMETER', `${type.name}.${String(method)} ${clash}`);
+  return definitions;
+}
+
+/** A body can be read in only one way. */
+function findClash(definitions: readonly ParameterDefinition[]): string | undefined {
+  const readers = definitions.filter((one) => one.source === 'stream' || one.source === 'body' || takesFile(one));
+  if (readers.length < 2) return undefined;
+  if (readers.some(({ source }) => source === 'stream')) {
+    return 'has a @RequestStream(), so no other parameter can read the body.';
+  }
+  const unsplit = readers.some(
+    (one) => one.source === 'body' && formatsOf(one, undefined).choose(multipartType) !== 'form',
+  );
+  return unsplit && readers.some(takesFile)
+    ? 'takes a file, so its @RequestBody must be an object of form fields.'
+    : undefined;
 }
 
 function define(
@@ -103,13 +124,20 @@ function findFault(
     const known = pathVariables.length === 0 ? 'has no variables' : `has only: ${pathVariables.join(', ')}`;
     return { code: 'TYMBAL_UNKNOWN_PATH_VARIABLE', text: `binds the path variable "${name}", but the path ${known}.` };
   }
-  if (schema !== undefined || source === 'context' || source === 'custom') return undefined;
+  if (source === 'body' && (schema === undefined ? isFileClass(type) : wantsFile(schema))) {
+    return invalid('asks for the whole body as a file. Use @RequestPart() for a form, or @RequestStream().');
+  }
+  if (source === 'part' && schema !== undefined && !wantsFile(schema)) {
+    return invalid('has a schema that takes no file. Use z.file(), or @RequestParam for a text field.');
+  }
+  if (schema !== undefined || source === 'context' || source === 'custom' || source === 'stream') return undefined;
   if (source === 'params') {
     const fits = type === undefined || type === Params || type === Object || type === Function;
     return fits ? undefined : invalid('has no schema, so it would get a Params map, which is not its declared type.');
   }
   if (!hasMetadata) {
-    const example = source === 'body' ? '@RequestBody(z.unknown())' : `z.string() or z.int()`;
+    const example =
+      source === 'body' ? '@RequestBody(z.unknown())' : source === 'part' ? 'z.file()' : `z.string() or z.int()`;
     return {
       code: 'TYMBAL_NO_METADATA',
       text:
@@ -117,8 +145,17 @@ function findFault(
         `Compile with emitDecoratorMetadata, or give its decorator an explicit schema, such as ${example}.`,
     };
   }
+  if (source === 'part') {
+    const fits = isFileClass(type) || type === Array || type === Object || type === Function;
+    return fits
+      ? undefined
+      : invalid('gets a file, which is not its declared type. Use @RequestParam for a text field.');
+  }
   if (source === 'body' || converterByType.has(type)) return undefined;
   const found = typeof type === 'function' && type !== Object ? type.name : 'an interface, a union or not written out';
-  const hint = declaration === undefined ? ' A RequestContext needs @Ctx(), and a body @RequestBody().' : '';
+  const hint =
+    declaration === undefined
+      ? ' A RequestContext needs @Ctx(), a file @RequestPart(), and a body @RequestBody().'
+      : '';
   return invalid(`needs a schema: its type is ${found}, rather than string, number, boolean, bigint or Date.${hint}`);
 }

@@ -41,8 +41,9 @@ function parse(text: string, limit: number, place: Place, legacy: Decoder | unde
         if (++count > limit) throw new HttpError(400, `The ${place} has too many parameters: more than ${limit}.`);
         const name = text.slice(start, equals < 0 ? at : equals);
         const value = equals < 0 ? '' : text.slice(equals + 1, at);
-        if (escaped || legacy !== undefined) add(fields, decode(name, place, legacy), decode(value, place, legacy));
-        else add(fields, name, value);
+        if (escaped || legacy !== undefined)
+          addField(fields, decode(name, place, legacy), decode(value, place, legacy));
+        else addField(fields, name, value);
       }
       start = at + 1;
       equals = -1;
@@ -52,11 +53,11 @@ function parse(text: string, limit: number, place: Place, legacy: Decoder | unde
   return fields;
 }
 
-function add(fields: Map<string, FieldValue>, written: string, value: string): void {
+export function addField<T>(fields: Map<string, T | T[]>, written: string, value: T): void {
   const name = fieldName(written);
   const earlier = fields.get(name);
   if (earlier === undefined) fields.set(name, name.length === written.length ? value : [value]);
-  else if (typeof earlier === 'string') fields.set(name, [earlier, value]);
+  else if (!Array.isArray(earlier)) fields.set(name, [earlier, value]);
   else earlier.push(value);
 }
 
@@ -82,8 +83,11 @@ function decode(encoded: string, place: Place, legacy: Decoder | undefined): str
 }
 
 /** The fields as a plain object, without `__proto__`. A name in `preferred` hides the same name in `others`. */
-export function toObject(preferred: Fields, others: Fields = noFields): Record<string, FieldValue> {
-  const object: Record<string, FieldValue> = {};
+export function toObject<T>(
+  preferred: ReadonlyMap<string, T>,
+  others: ReadonlyMap<string, T> = noFields as never,
+): Record<string, T> {
+  const object: Record<string, T> = {};
   for (const [name, value] of others) if (name !== '__proto__') object[name] = value;
   for (const [name, value] of preferred) if (name !== '__proto__') object[name] = value;
   return object;

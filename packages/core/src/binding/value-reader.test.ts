@@ -83,8 +83,8 @@ test('each source is read, and all problems are listed together', async () => {
     () => bind({ pathValues: ['x', 'y'], ...form('page=z') }),
     /^path:id.*\nheader:max-age.*\ncookie:on.*\nform:page/,
   );
-  assert.equal(bind.binder.needsBody, true);
-  assert.equal((await binderOf(Controller, { method: 'GET' })).binder.needsBody, false);
+  assert.equal(bind.binder.body.need, 'whole');
+  assert.equal((await binderOf(Controller, { method: 'GET' })).binder.body.need, 'nothing');
 });
 
 test('a path value is not decoded again, and a header list splits at commas', async () => {

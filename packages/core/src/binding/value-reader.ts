@@ -86,8 +86,9 @@ export function paramsReader(
   if (schema === undefined) return (_input, query, form) => new Params(query, form);
   const validator = new Validator(z!, schema, 'text', maxProblems);
   const optional = allowsAbsence(schema);
-  return (_input, query, form) => {
-    if (form.size > 0) return locate(validator.validate(toObject(query, form), 'form', ''), query);
+  return (input, query, form) => {
+    const sent = input.multipart?.values ?? form;
+    if (sent.size > 0) return locate(validator.validate(toObject(query, sent), 'form', ''), query);
     if (query.size === 0 && optional) return validator.validate(undefined, 'query', '');
     return query.size === 0 && hasDefault ? undefined : validator.validate(toObject(query), 'query', '');
   };

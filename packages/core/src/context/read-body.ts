@@ -1,5 +1,6 @@
 import { HttpError } from '../errors/http-error.js';
 import type { Exchange } from './exchange.js';
+import { GrowingBuffer } from './growing-buffer.js';
 
 export function bodyTooLarge(limit: number): HttpError {
   return new HttpError(413, `The body is larger than the limit of ${limit} bytes.`);
@@ -8,24 +9,23 @@ export function bodyTooLarge(limit: number): HttpError {
 /** Buffers a body that did not come with its head. */
 export function readBody(exchange: Exchange, limit: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
-    // One growing copy, not a list: a body sent a byte at a time would cost an object, and pin a read, for each byte.
-    let body: Buffer | undefined;
-    let size = 0;
+    let body: GrowingBuffer | undefined = new GrowingBuffer(limit);
     exchange.read({
       data(chunk) {
-        const start = size;
-        size += chunk.length;
-        if (size > limit) {
-          if (start <= limit) reject(bodyTooLarge(limit));
-          body = undefined;
-        } else if (body === undefined) body = chunk;
-        else {
-          if (size > body.length) body = Buffer.concat([body], Math.min(limit, size * 2));
-          chunk.copy(body, start);
-        }
+        if (body === undefined) return;
+        if (body.size + chunk.length <= limit) return body.append(chunk);
+        body = undefined;
+        reject(bodyTooLarge(limit));
       },
-      end: () => resolve(body?.subarray(0, size) ?? Buffer.alloc(0)),
+      end: () => body && resolve(body.bytes),
       fail: reject,
     });
   });
+}
+
+export function bodyTaken(reader: string): Error {
+  return new Error(
+    `ctx.rawBody() has nothing to give: the body went to ${reader}, and was not kept. ` +
+      "To keep a copy, call it first in an interceptor's before().",
+  );
 }

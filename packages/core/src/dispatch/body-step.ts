@@ -1,4 +1,17 @@
+import type { MultipartForm } from '../binding/binding-input.js';
+import type { BodyPlan } from '../binding/body-plan.js';
+import type { Context } from '../context/context.js';
+import { readDecoded } from '../uploads/body-source.js';
+import { toForm } from '../uploads/form-parts.js';
+import { readMultipart } from '../uploads/multipart.js';
+import { requestStream } from '../uploads/request-stream.js';
 import { proceed, type Step, type ValueStep } from './step.js';
+
+const MULTIPART = /^multipart\/form-data[ \t]*(?:;|$)/i;
+
+export function isMultipart(ctx: Context): boolean {
+  return ctx.exchange.contentLength !== 0 && MULTIPART.test(ctx.header('content-type') ?? '');
+}
 
 /** Buffers the body as it was sent. One that came with its head costs no promise. */
 export function rawBodyStep(next: ValueStep<Buffer>): Step {
@@ -9,10 +22,28 @@ export function rawBodyStep(next: ValueStep<Buffer>): Step {
   };
 }
 
-/** Sets `ctx.body` for the binder. */
-export function bodyStep(next: Step): Step {
-  return rawBodyStep((ctx, body) => {
+/** Gives the binder the body, in the form that the route's parameters need. */
+export function bodyStep({ need, splitsMultipart, takesFiles }: BodyPlan, next: Step): Step {
+  if (need === 'nothing') return next;
+  if (need === 'stream') {
+    return (ctx) => {
+      ctx.bodyStream = requestStream(ctx);
+      next(ctx);
+    };
+  }
+  const withBytes: ValueStep<Buffer> = (ctx, body) => {
     ctx.body = body;
     next(ctx);
-  });
+  };
+  const withForm: ValueStep<MultipartForm> = (ctx, form) => {
+    ctx.multipart = form;
+    next(ctx);
+  };
+  const plain = rawBodyStep(withBytes);
+  return (ctx) => {
+    if (ctx.parts !== undefined) proceed(ctx, toForm(ctx.parts), withForm);
+    else if (splitsMultipart && isMultipart(ctx)) proceed(ctx, readMultipart(ctx, takesFiles).then(toForm), withForm);
+    else if (ctx.header('content-encoding') === undefined) plain(ctx);
+    else proceed(ctx, readDecoded(ctx), withBytes);
+  };
 }

@@ -7,6 +7,8 @@ import { isData } from '../response/render.js';
 import { unwrap } from '../response/unwrap.js';
 import { parsePattern, variablesOf } from '../routing/pattern.js';
 import type { Limits } from '../settings/limits.js';
+import { isStreamed } from '../streams/body-stream.js';
+import { linkAnswer } from '../uploads/request-stream.js';
 import type { WebDefinition } from '../web/web-definition.js';
 import { bodyStep } from './body-step.js';
 import { proceed, type Step, type ValueStep } from './step.js';
@@ -30,14 +32,21 @@ export function invocationStep(
 ): Step {
   const controller = container.provider(route.controller) as () => Methods;
   const { handler } = route;
-  const finish = resultStep(route, next);
+  const finish = resultStep(route, binder.body.need === 'stream' ? linkStep(next) : next);
   const call: ValueStep<unknown[]> =
     executor === undefined
       ? (ctx, args) => proceed(ctx, controller()[handler]!(...args), finish)
       : (ctx, args) =>
           proceed(ctx, executor.execute({ route, context: ctx, run: () => controller()[handler]!(...args) }), finish);
   const bind: Step = (ctx) => proceed(ctx, binder.bind(ctx), call);
-  return binder.needsBody ? bodyStep(bind) : bind;
+  return bodyStep(binder.body, bind);
+}
+
+function linkStep(next: ValueStep): ValueStep {
+  return (ctx, result) => {
+    if (isStreamed(result)) linkAnswer(ctx.bodyStream!, result);
+    next(ctx, result);
+  };
 }
 
 function resultStep({ returns }: WebDefinition, next: ValueStep): ValueStep {

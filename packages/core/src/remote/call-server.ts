@@ -10,6 +10,7 @@ import { isData } from '../response/render.js';
 import { discard } from '../response/unwrap.js';
 import { isStreamed } from '../streams/body-stream.js';
 import type { Limits } from '../settings/limits.js';
+import { multipartReader } from '../uploads/multipart.js';
 import { routeKey, type WebDefinition } from '../web/web-definition.js';
 import { packAttributes, RemoteAttributes } from './attributes.js';
 import { CallExchange } from './call-exchange.js';
@@ -32,6 +33,10 @@ class CallContext extends Context {
     this.chosenStatus = call.status;
     this.responseType = call.responseType;
     if (call.attributes !== undefined) this.attributes = new RemoteAttributes(call.attributes);
+    if (call.parts !== undefined) {
+      this.parts = call.parts;
+      if (call.body === undefined) this.takeBody(multipartReader);
+    }
     this.wantsValue = call.wantsValue;
     this.reply = reply;
   }

@@ -1,4 +1,5 @@
 import type { RemoteCall, RemoteReply } from '../executors/executor.js';
+import type { FormPart } from '../uploads/form-parts.js';
 
 /** The request crosses as it was sent, so parsing and validation happen off the event loop too. */
 export interface Call extends RemoteCall {
@@ -11,6 +12,8 @@ export interface Call extends RemoteCall {
   readonly headers: Record<string, string | undefined>;
   readonly pathValues: readonly string[];
   readonly body: Uint8Array | undefined;
+  /** In the place of a multipart body, which is split as it arrives. */
+  readonly parts: readonly FormPart[] | undefined;
   readonly customValues: readonly unknown[];
   readonly attributes: PackedAttributes | undefined;
   readonly status: number;

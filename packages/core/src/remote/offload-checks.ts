@@ -1,4 +1,6 @@
+import { takesFile } from '../binding/file-schema.js';
 import type { Diagnostics } from '../errors/startup-error.js';
+import type { RemoteExecutor } from '../executors/executor.js';
 import { offloadedMethods } from '../executors/offload.js';
 import { methodName } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
@@ -16,14 +18,20 @@ const STREAM_TYPES = new Set([
 ]);
 
 /** Refuses a remote route that can be seen, from its declaration, to need the connection. */
-export function checkRemoteRoute({ controller, handler, executor }: WebDefinition, diagnostics: Diagnostics): void {
+export function checkRemoteRoute(route: WebDefinition, { sharesDisk }: RemoteExecutor, diagnostics: Diagnostics): void {
+  const { controller, handler, executor, parameters } = route;
+  const refuse = (fault: string): void =>
+    diagnostics.report('TYMBAL_CANNOT_OFFLOAD', `${methodName(controller, handler)} ${fault}`);
+  if (parameters.some(({ source }) => source === 'stream')) {
+    refuse(`has a @RequestStream(), which cannot reach the executor "${executor}".`);
+  }
+  if (!sharesDisk && parameters.some(takesFile)) {
+    refuse(`takes an uploaded file, but the executor "${executor}" does not share this machine's disk.`);
+  }
   const method: { [Symbol.toStringTag]?: string } = controller.prototype[handler];
   const returned: Class | undefined = Reflect.getMetadata('design:returntype', controller.prototype, handler);
   if (method[Symbol.toStringTag] === 'AsyncGeneratorFunction' || STREAM_TYPES.has(returned?.name ?? '')) {
-    diagnostics.report(
-      'TYMBAL_CANNOT_OFFLOAD',
-      `${methodName(controller, handler)} returns a stream, which cannot come back from the executor "${executor}".`,
-    );
+    refuse(`returns a stream, which cannot come back from the executor "${executor}".`);
   }
 }
 

@@ -1,9 +1,13 @@
+import { planBody } from '../binding/body-plan.js';
 import type { Context } from '../context/context.js';
-import { rawBodyStep } from '../dispatch/body-step.js';
+import { isMultipart, rawBodyStep } from '../dispatch/body-step.js';
 import { hasAfterHook } from '../dispatch/intercept.js';
 import { proceed, type Step, type ValueStep } from '../dispatch/step.js';
 import type { RemoteExecutor, RemoteReply } from '../executors/executor.js';
 import { JsonText } from '../response/json.js';
+import { codingsOf } from '../uploads/body-source.js';
+import type { FormPart } from '../uploads/form-parts.js';
+import { readMultipart } from '../uploads/multipart.js';
 import { routeKey, type WebDefinition } from '../web/web-definition.js';
 import { packAttributes } from './attributes.js';
 import { asBuffer, cannotCross, obstacleIn, ownBytes } from './crossing.js';
@@ -14,7 +18,7 @@ import type { Call, Reply } from './messages.js';
 export function remoteStep(route: WebDefinition, executor: RemoteExecutor, errors: ErrorCodec, next: ValueStep): Step {
   const key = routeKey(route);
 
-  const send = async (ctx: Context, body: Buffer): Promise<RemoteReply> => {
+  const send = async (ctx: Context, body: Buffer | undefined, parts?: FormPart[]): Promise<RemoteReply> => {
     // The user's own parameters read what interceptors left on this thread, so they are resolved here.
     const customValues: unknown[] = [];
     for (const parameter of route.parameters) {
@@ -34,7 +38,8 @@ export function remoteStep(route: WebDefinition, executor: RemoteExecutor, error
       ip: ctx.ip,
       encrypted: ctx.scheme === 'https',
       pathValues: ctx.pathValues,
-      body: body.length === 0 ? undefined : ownBytes(body),
+      body: body?.length ? ownBytes(body) : undefined,
+      parts,
       customValues,
       attributes: ctx.attributes.size === 0 ? undefined : packAttributes(ctx.attributes),
       status: ctx.chosenStatus,
@@ -58,5 +63,21 @@ export function remoteStep(route: WebDefinition, executor: RemoteExecutor, error
     next(ctx, json !== undefined ? new JsonText(json) : value instanceof Uint8Array ? asBuffer(value) : value);
   };
 
-  return rawBodyStep((ctx, body) => proceed(ctx, send(ctx, body), receive));
+  const { need, splitsMultipart, takesFiles } = planBody(route.parameters, route.method);
+  const sendBytes = rawBodyStep((ctx, body) => proceed(ctx, send(ctx, body), receive));
+  const sendParts: ValueStep<FormPart[]> = (ctx, parts) => {
+    // Where an interceptor has kept the bytes, the handler may ask for them too.
+    const kept = ctx.rawBody().catch(() => undefined);
+    proceed(
+      ctx,
+      kept.then((body) => send(ctx, body, parts)),
+      receive,
+    );
+  };
+  return (ctx) => {
+    if (splitsMultipart && isMultipart(ctx)) return proceed(ctx, readMultipart(ctx, takesFiles), sendParts);
+    // The far side decompresses, but a coding that it would refuse is refused before the body is read.
+    if (need !== 'nothing') codingsOf(ctx);
+    sendBytes(ctx);
+  };
 }

@@ -4,6 +4,10 @@ export interface Limits {
   readonly headSize: number;
   /** A buffered body, after decompression. Past it: 413. */
   readonly bodySize: number;
+  /** A request with files, or a streamed body, after decompression. Past it: 413. */
+  readonly uploadSize: number;
+  /** Files and fields in a multipart body. Past it: 413. */
+  readonly uploadParts: number;
   /** Levels of nesting in a JSON body. Past it: 400. */
   readonly jsonDepth: number;
   /** Parameters in a query or a form. Past it: 400. */
@@ -23,6 +27,8 @@ export interface Limits {
 export const defaultLimits: Limits = {
   headSize: 16 * 1024,
   bodySize: 1024 * 1024,
+  uploadSize: 100 * 1024 * 1024,
+  uploadParts: 1000,
   jsonDepth: 256,
   parameters: 1000,
   problems: 100,

@@ -1,0 +1,27 @@
+import type { ParameterDefinition } from './parameter-definition.js';
+import { missing, notSingle, reject } from './rejection.js';
+import type { Zod } from './schema-rewrite.js';
+import { allowsAbsence } from './schema-shape.js';
+import { fieldName } from './url-encoded.js';
+import { Validator } from './validator.js';
+import type { Reader } from './value-reader.js';
+
+/** The reader of an uploaded file, or of a list of them. */
+export function partReader(parameter: ParameterDefinition, z: Zod | undefined, maxProblems: number): Reader {
+  const { name, schema, type, required } = parameter;
+  const key = fieldName(name);
+  const validator = schema && new Validator(z!, schema, 'text', maxProblems);
+  const schemaDecides = schema !== undefined && allowsAbsence(schema);
+  return (input, _query, form) => {
+    const value = (input.multipart?.values ?? form).get(key);
+    if ((value === undefined || value === '') && !schemaDecides) {
+      return required ? reject('form', name, missing) : undefined;
+    }
+    if (validator !== undefined) return validator.validate(value, 'form', name);
+    const files = [value].flat();
+    if (files.some((file) => typeof file === 'string'))
+      return reject('form', name, 'Expected a file, but received text');
+    if (type === Array) return files;
+    return Array.isArray(value) ? reject('form', name, notSingle(value)) : value;
+  };
+}

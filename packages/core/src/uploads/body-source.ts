@@ -1,0 +1,56 @@
+import { Readable } from 'node:stream';
+import type { Context } from '../context/context.js';
+import { GrowingBuffer } from '../context/growing-buffer.js';
+import { bodyTooLarge } from '../context/read-body.js';
+import { decode, parseCodings, type Coding } from './content-coding.js';
+
+/** Throws a 415 for a coding that cannot be undone. */
+export function codingsOf(ctx: Context): Coding[] {
+  return ctx.exchange.contentLength === 0 ? [] : parseCodings(ctx.header('content-encoding'));
+}
+
+/** The whole body, without its content coding. */
+export async function readDecoded(ctx: Context): Promise<Buffer> {
+  const codings = codingsOf(ctx);
+  const sent = await ctx.rawBody();
+  const decoded = new GrowingBuffer(ctx.bodyLimit);
+  for await (const piece of decode(Readable.from([sent]), codings, ctx.bodyLimit)) decoded.append(piece);
+  return decoded.bytes;
+}
+
+/**
+ * Takes the body for a reader that does not keep it, and gives it without its content coding. What the head already
+ * shows to be wrong is thrown at once. Nothing is asked of the client until the stream is read.
+ */
+export function openBody(ctx: Context, limit: number, reader: string): Readable {
+  const codings = codingsOf(ctx);
+  if (ctx.exchange.contentLength > limit) throw bodyTooLarge(limit);
+  const sent = sentBytes(ctx, ctx.takeBody(reader), limit);
+  return codings.length === 0 ? sent : Readable.from(decode(sent, codings, limit), { objectMode: false });
+}
+
+function sentBytes(ctx: Context, buffered: Buffer | Promise<Buffer> | undefined, limit: number): Readable {
+  const { exchange } = ctx;
+  let started = false;
+  let size = 0;
+
+  function data(chunk: Buffer): void {
+    if (stream.destroyed) return;
+    size += chunk.length;
+    if (size > limit) stream.destroy(bodyTooLarge(limit));
+    else if (!stream.push(chunk) && buffered === undefined) exchange.pause();
+  }
+  const end = (): void => void stream.push(null);
+  const fail = (error: Error): void => void stream.destroy(ctx.state === 'open' ? error : (ctx.abortReason ?? error));
+
+  const stream: Readable = new Readable({
+    read() {
+      if (started) return exchange.resume();
+      started = true;
+      if (buffered === undefined) exchange.read({ data, end, fail });
+      else Promise.resolve(buffered).then(data).then(end, fail);
+    },
+  });
+  // It can fail while nobody is reading. The next read finds the error.
+  return stream.on('error', () => {});
+}
