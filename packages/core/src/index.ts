@@ -27,10 +27,13 @@ export {
   RequestHeader,
   RequestParam,
   RequestParams,
+  RequestPart,
+  RequestStream,
 } from './binding/decorators.js';
 export type { ParameterDefinition } from './binding/parameter-definition.js';
 export { SignedCookie } from './binding/signed-cookie.js';
 export { Params } from './binding/params.js';
+export { UploadedFile } from './uploads/uploaded-file.js';
 
 export { Interceptor, UseInterceptors, type HandlerInterceptor } from './interceptors/interceptor.js';
 export { ControllerAdvice, ExceptionHandler } from './advice/decorators.js';

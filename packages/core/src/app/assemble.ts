@@ -12,6 +12,7 @@ import { reportDuplicates } from '../web/describe-routes.js';
 import { routeKey, type WebDefinition } from '../web/web-definition.js';
 import { RouteCompiler } from './compile-route.js';
 import type { Plan } from './plan.js';
+import { removeSpools } from '../uploads/spool.js';
 import type { Teardown } from './teardown.js';
 
 /** A started application, short of a port. */
@@ -72,6 +73,7 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
   if (routes.length === 0)
     log.warn('No routes. Import the controllers before `listen`, or name their folder in `scan`.');
 
+  teardown.add('the uploaded files', () => removeSpools(responder));
   let jobs: Promise<void> | undefined;
   draining.add('the schedules', () => void (jobs = container.stopSchedules()));
   const abandon = (): void => {}; // A running function cannot be stopped.

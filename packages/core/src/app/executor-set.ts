@@ -25,7 +25,7 @@ export class ExecutorSet {
   check(routes: readonly WebDefinition[], diagnostics: Diagnostics): void {
     for (const route of routes) {
       const executor = this.of(route);
-      if (executor !== undefined && isRemote(executor)) checkRemoteRoute(route, diagnostics);
+      if (executor !== undefined && isRemote(executor)) checkRemoteRoute(route, executor, diagnostics);
       if (this.has(route.executor)) continue;
       const name = methodName(route.controller, route.handler);
       diagnostics.report('TYMBAL_UNKNOWN_EXECUTOR', `${name} needs the executor "${route.executor}".`);

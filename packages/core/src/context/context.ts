@@ -1,13 +1,15 @@
+import type { Readable } from 'node:stream';
 import { HttpHeaders } from '@tymbal/http';
 import type { Logger } from 'pino';
-import type { BindingInput } from '../binding/binding-input.js';
+import type { BindingInput, MultipartForm } from '../binding/binding-input.js';
 import { ClientGone } from '../errors/client-gone.js';
 import type { HandlerInterceptor } from '../interceptors/interceptor.js';
 import type { Limits } from '../settings/limits.js';
+import type { FormPart } from '../uploads/form-parts.js';
 import type { WebDefinition } from '../web/web-definition.js';
 import { formatCookie, parseCookies, verifyCookie, type CookieSecrets } from './cookies.js';
 import type { Exchange, ExchangeListener } from './exchange.js';
-import { bodyTooLarge, readBody } from './read-body.js';
+import { bodyTaken, bodyTooLarge, readBody } from './read-body.js';
 import type { CookieOptions } from './request-context.js';
 import { requestId } from './request-id.js';
 import { mergeHeader } from './response-headers.js';
@@ -32,6 +34,11 @@ export class Context implements BindingInput, ExchangeListener {
   route: WebDefinition | undefined = undefined;
   pathValues: readonly string[] = NO_VALUES;
   body: Buffer | undefined = undefined;
+  // Only declared, so that other requests do not carry them. `parts` come from a thread that has read the body.
+  declare multipart?: MultipartForm;
+  declare parts?: readonly FormPart[];
+  declare bodyStream?: Readable;
+  declare private bodyReader?: string;
   customValues: readonly unknown[] | undefined = undefined;
   responseType: string | undefined = undefined;
   /** Zero until someone chooses a status. */
@@ -142,9 +149,16 @@ export class Context implements BindingInput, ExchangeListener {
   }
 
   rawBody(): Promise<Buffer> {
+    if (this.bodyReader !== undefined) return Promise.reject(bodyTaken(this.bodyReader));
     const { exchange, bodyLimit } = this;
     if ((exchange.body?.length ?? exchange.contentLength) > bodyLimit) return Promise.reject(bodyTooLarge(bodyLimit));
     return (this.#rawBody ??= exchange.body ? Promise.resolve(exchange.body) : readBody(exchange, bodyLimit));
+  }
+
+  /** Hands the body to a reader that does not keep it. Gives the bytes if they are buffered already. */
+  takeBody(reader: string): Buffer | Promise<Buffer> | undefined {
+    if (this.#rawBody === undefined) this.bodyReader = reader;
+    return this.#rawBody ?? this.exchange.body;
   }
 
   setStatus(status: number): void {

@@ -39,6 +39,8 @@ export interface RemoteReply {
 
 /** Carries a request to another copy of the program, which binds its arguments and calls the method. */
 export interface RemoteExecutor extends ExecutorLifecycle {
+  /** Whether the other copy can read this process's temporary files. If not, a route with uploads is refused. */
+  readonly sharesDisk?: boolean;
   /** Enforces the route's `timeout`. Rejects, with an `HttpError` where one fits, if no reply comes. */
   send(call: RemoteCall, route: WebDefinition, context: RequestContext): Promise<RemoteReply>;
 }

@@ -18,6 +18,7 @@ const START_TIMEOUT = 60_000;
 
 /** Runs routes on worker threads. A thread has one request at a time, so ending it loses no other. */
 export class PoolExecutor implements RemoteExecutor {
+  readonly sharesDisk = true;
   readonly admission: Admission;
   readonly #options: PoolOptions;
   readonly #program: ThreadProgram;
