@@ -28,11 +28,21 @@ const Upload = z.object({ title: z.string(), file: z.file(), extra: z.file().opt
 
 @RestController()
 class Site {
-  @GetMapping('/', { produces: 'text/html' }) page() { return page; }
-  @GetMapping('/who') who(@Ctx() ctx) { return { ip: ctx.ip, scheme: ctx.scheme }; }
-  @GetMapping('/long') long() { return 'long '.repeat(5000); }
-  @PostMapping('/form') form(@RequestBody(Form) form) { return form; }
-  @PutMapping('/form') replace(@RequestBody(Form) form) { return form; }
+  @GetMapping('/', { produces: 'text/html' }) page() {
+    return page;
+  }
+  @GetMapping('/who') who(@Ctx() ctx) {
+    return { ip: ctx.ip, scheme: ctx.scheme };
+  }
+  @GetMapping('/long') long() {
+    return 'long '.repeat(5000);
+  }
+  @PostMapping('/form') form(@RequestBody(Form) form) {
+    return form;
+  }
+  @PutMapping('/form') replace(@RequestBody(Form) form) {
+    return form;
+  }
 
   @PostMapping('/upload')
   async upload(@RequestBody(Upload) { title, file, extra }) {
@@ -79,11 +89,31 @@ it('serves curl', async (t) => {
   writeFileSync(zipped, gzipSync('{"title":"zipped"}'));
 
   // Above 1 MiB curl sends `Expect: 100-continue`.
-  assert.deepEqual(JSON.parse(await curl('-F', `title=${uploaded.title}`, '-F', `file=@${file}`, `${url}/upload`)), uploaded);
-  assert.match(await curl('-w', ' sent %{size_upload}', '--json', `@${file}`, '-X', 'PUT', `${url}/form`), /"status":413.* sent 0$/);
-  assert.match(await curl('--json', `@${zipped}`, '-H', 'Content-Encoding: gzip', '-H', 'Transfer-Encoding: chunked', `${url}/form`), /zipped/);
+  assert.deepEqual(
+    JSON.parse(await curl('-F', `title=${uploaded.title}`, '-F', `file=@${file}`, `${url}/upload`)),
+    uploaded,
+  );
+  assert.match(
+    await curl('-w', ' sent %{size_upload}', '--json', `@${file}`, '-X', 'PUT', `${url}/form`),
+    /"status":413.* sent 0$/,
+  );
+  assert.match(
+    await curl(
+      '--json',
+      `@${zipped}`,
+      '-H',
+      'Content-Encoding: gzip',
+      '-H',
+      'Transfer-Encoding: chunked',
+      `${url}/form`,
+    ),
+    /zipped/,
+  );
   assert.equal((await curl('--compressed', '--http1.0', `${url}/long`)).length, 25_000);
-  assert.equal(await curl('-o', '/dev/null', '-o', '/dev/null', '-w', '%{num_connects}', `${url}/who`, `${url}/who`), '10');
+  assert.equal(
+    await curl('-o', '/dev/null', '-o', '/dev/null', '-w', '%{num_connects}', `${url}/who`, `${url}/who`),
+    '10',
+  );
 
   const copy = join(folder, 'copy');
   const target = `${url}/files/${encodeURIComponent(name)}`;
@@ -97,7 +127,8 @@ it('serves fetch', async (t) => exerciseWithFetch((await start(t)).url));
 it('serves Chromium: a form, an upload, EventSource and a preflight', async (t) => {
   const { url } = await start(t, { securityHeaders: true });
   const browser = await browserPage(t);
-  const submit = async (form) => (await Promise.all([browser.waitForResponse(/form|upload/), browser.click(`${form} button`)]))[0].json();
+  const submit = async (form) =>
+    (await Promise.all([browser.waitForResponse(/form|upload/), browser.click(`${form} button`)]))[0].json();
 
   await browser.goto(url);
   await browser.fill('#plain [name=title]', uploaded.title);
@@ -111,18 +142,39 @@ it('serves Chromium: a form, an upload, EventSource and a preflight', async (t) 
 
   const plain = await start(t);
   await browser.goto(plain.url);
-  const notes = await browser.evaluate(() => new Promise((resolve) => {
-    const [source, seen] = [new EventSource('/events'), []];
-    source.addEventListener('note', ({ lastEventId, data }) => seen.push([lastEventId, data]) === 2 && resolve(seen, source.close()));
-  }));
-  assert.deepEqual(notes, [['1', 'two\nlines'], ['2', 'two\nlines']]);
+  const notes = await browser.evaluate(
+    () =>
+      new Promise((resolve) => {
+        const [source, seen] = [new EventSource('/events'), []];
+        source.addEventListener(
+          'note',
+          ({ lastEventId, data }) => seen.push([lastEventId, data]) === 2 && resolve(seen, source.close()),
+        );
+      }),
+  );
+  assert.deepEqual(notes, [
+    ['1', 'two\nlines'],
+    ['2', 'two\nlines'],
+  ]);
 
-  const put = (target) => browser.evaluate((to) => {
-    const init = { method: 'PUT', credentials: 'include', headers: { 'content-type': 'application/json', 'x-token': '1' }, body: '{"title":"far"}' };
-    return fetch(`${to}/form`, init).then((response) => response.text(), (error) => error.name);
-  }, target);
+  const put = (target) =>
+    browser.evaluate((to) => {
+      const init = {
+        method: 'PUT',
+        credentials: 'include',
+        headers: { 'content-type': 'application/json', 'x-token': '1' },
+        body: '{"title":"far"}',
+      };
+      return fetch(`${to}/form`, init).then(
+        (response) => response.text(),
+        (error) => error.name,
+      );
+    }, target);
   assert.match(await put((await start(t, { cors: { origin: plain.url, credentials: true } })).url), /far/);
-  assert.equal(await put((await start(t, { cors: { origin: 'https://example.com', credentials: true } })).url), 'TypeError');
+  assert.equal(
+    await put((await start(t, { cors: { origin: 'https://example.com', credentials: true } })).url),
+    'TypeError',
+  );
 });
 
 it('serves behind nginx, on kept-alive upstream connections', async (t) => {

@@ -10,7 +10,8 @@ import { until } from '../support/client.fixture.js';
 /** A program on the PATH, or in the variable of its name in capitals. Its absence fails the test. */
 export function locate(name) {
   const folders = [...process.env.PATH.split(delimiter), '/usr/sbin'];
-  const path = process.env[name.toUpperCase().replace('-', '_')] ?? folders.map((folder) => join(folder, name)).find(existsSync);
+  const path =
+    process.env[name.toUpperCase().replace('-', '_')] ?? folders.map((folder) => join(folder, name)).find(existsSync);
   if (path === undefined) throw new Error(`This test needs ${name}. .ci/run installs it on Debian.`);
   return path;
 }
@@ -62,7 +63,9 @@ export async function nginx(t, upstreams, { serverOptions = '', location = '' } 
   const folder = temporaryFolder(t);
   const port = await freePort();
   chmodSync(folder, 0o755);
-  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path ${folder}/${kind};`);
+  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (kind) => `${kind}_temp_path ${folder}/${kind};`,
+  );
   writeFileSync(
     join(folder, 'nginx.conf'),
     `daemon off; pid ${folder}/pid; error_log stderr warn; events {}

@@ -63,6 +63,10 @@ export class ExtensionHost {
           routes,
           get: (token) => container.get(token),
           addRoute: (route) => add(() => addRoute(route)),
+          interceptorsAt: (route, path) =>
+            blueprint.interceptors
+              .select(route)
+              .flatMap(({ type, appliesTo }) => (appliesTo?.(path) === false ? [] : [type])),
           addFilter: (filter) => add(() => this.filters.push(filter)),
           addPipeline: (initialize) => add(() => this.initializers.push(initialize)),
           serveCalls: (executor) => serveRoutes(blueprint, executor, this.#settings, this.#log),

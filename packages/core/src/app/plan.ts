@@ -51,7 +51,7 @@ export async function plan(
   if (options.scan !== undefined) await scan([options.scan].flat(), base, diagnostics);
 
   const extensions = new ExtensionHost(
-    [...(await loadFeatures(options)), ...(options.extensions ?? [])],
+    [...(await loadFeatures(options, settings.deployed)), ...(options.extensions ?? [])],
     settings,
     config,
     log,

@@ -3,7 +3,7 @@ import type { Config } from '../config/config.js';
 import { childKey } from '../config/keys.js';
 import type { Diagnostics } from '../errors/startup-error.js';
 import { EVENT_LOOP } from '../executors/offload.js';
-import { addConfiguredOptions } from '../features/configured-options.js';
+import type { DeployedOptions } from '../features/configured-options.js';
 import { defaultLimits, isDuration, type Limits } from '../settings/limits.js';
 import { defaultPoolOptions, type PoolOptions } from '../settings/pool-options.js';
 import type { AppOptions } from './options.js';
@@ -14,6 +14,7 @@ export interface Settings {
   readonly executor: string;
   readonly requestContext: boolean;
   readonly cookieSecrets: readonly string[];
+  readonly deployed: DeployedOptions;
   readonly limits: Limits;
   readonly pool: PoolOptions;
 }
@@ -68,12 +69,12 @@ export function resolveSettings(options: AppOptions, config: Config, diagnostics
     return Object.fromEntries(entries) as T;
   };
   const list = (key: string): string[] | undefined => configuredList(config, key, diagnostics);
-  addConfiguredOptions(options, list);
   return {
     rootPath: options.rootPath ?? configured(config, 'server.root-path', String, diagnostics) ?? '',
     executor: options.executor ?? (configured(config, 'server.executor', String, diagnostics) || EVENT_LOOP),
     requestContext: options.requestContext ?? false,
     cookieSecrets: cookieSecretsOf(options.cookieSecret ?? list('server.cookie-secret'), diagnostics),
+    deployed: { trustProxy: list('server.trust-proxy'), corsOrigin: list('server.cors.origin') },
     limits: numbers('limits', defaultLimits),
     pool: numbers('pool', defaultPoolOptions()),
   };

@@ -17,7 +17,7 @@ export async function startThread(plan: ThreadPlan, log: Logger): Promise<Thread
   const config = new Config(plan.config);
   const { components: loaded, options } = await loadProgram(plan);
   const extensions = new ExtensionHost(
-    [...(await loadFeatures(options ?? {})), ...(options?.extensions ?? [])],
+    [...(options ? await loadFeatures(options, settings.deployed) : []), ...(options?.extensions ?? [])],
     settings,
     config,
     log,

@@ -46,6 +46,8 @@ export class Responder implements ContextHost {
   readonly limits: Limits;
   readonly cookieSecrets: readonly string[];
   readonly #parts: ResponderParts;
+  #refused = 0;
+  #refusalLoggedAt = 0;
 
   constructor(parts: ResponderParts) {
     this.log = parts.log;
@@ -124,8 +126,13 @@ export class Responder implements ContextHost {
 
   #logFailure(ctx: Context, error: unknown): void {
     const request = { method: ctx.method, path: ctx.path };
-    // Under overload a stack trace for every refusal would only add to it.
-    if (error instanceof HttpError && error.status === 503) ctx.log.warn(request, '%s', error.message);
-    else ctx.log.error({ err: error, ...request }, 'A request failed');
+    if (!(error instanceof HttpError && error.status === 503))
+      return ctx.log.error({ err: error, ...request }, 'A request failed');
+    // Under overload a line for every refusal would only add to it.
+    this.#refused++;
+    if (Date.now() - this.#refusalLoggedAt < 1000) return;
+    ctx.log.warn({ ...request, refused: this.#refused }, '%s', error.message);
+    this.#refusalLoggedAt = Date.now();
+    this.#refused = 0;
   }
 }

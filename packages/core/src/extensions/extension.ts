@@ -72,6 +72,8 @@ export interface ExtensionContext extends ExtensionBasics {
   readonly routes: readonly WebDefinition[];
   get<T>(token: Token<T>): T;
   addRoute(route: ExtensionRoute): void;
+  /** The interceptors that a request for this canonical path meets on a route. */
+  interceptorsAt(route: WebDefinition, path: string): readonly Class[];
   addFilter(filter: Filter): void;
   /** As the `pipeline` option. */
   addPipeline(initialize: (pipeline: ChannelPipeline) => unknown): void;

@@ -1,23 +1,26 @@
-import type { FeatureOptions } from './features.js';
+import type { CorsOptions } from './cors.js';
+import type { TrustedProxies } from './trust-proxy.js';
 
-const deployed = new WeakMap<FeatureOptions, FeatureOptions>();
+/** What differs between deployments, and so can come from configuration. */
+export interface DeployedOptions {
+  readonly trustProxy: readonly string[] | undefined;
+  readonly corsOrigin: readonly string[] | undefined;
+}
 
-/** Notes what configuration says for an application's options. What the code says wins. */
-export function addConfiguredOptions(options: FeatureOptions, list: (key: string) => string[] | undefined): void {
-  const proxies = options.trustProxy === undefined ? list('server.trust-proxy') : undefined;
+/** What the code says wins. */
+export function withDeployedOptions<
+  Options extends { readonly trustProxy?: TrustedProxies | false; readonly cors?: CorsOptions | boolean },
+>(options: Options, { trustProxy, corsOrigin }: DeployedOptions): Options {
   const cors = options.cors === undefined || options.cors === true ? {} : options.cors;
-  const origin = cors && typeof cors === 'object' && cors.origin === undefined && list('server.cors.origin');
-  deployed.set(options, {
-    ...(proxies && { trustProxy: proxyOption(proxies) }),
+  const origin = cors && typeof cors === 'object' && cors.origin === undefined && corsOrigin;
+  return {
+    ...options,
+    ...(options.trustProxy === undefined && trustProxy && { trustProxy: proxyOption(trustProxy) }),
     ...(origin && { cors: { ...cors, origin } }),
-  });
+  };
 }
 
-export function withConfiguredOptions(options: FeatureOptions): FeatureOptions {
-  return { ...options, ...deployed.get(options) };
-}
-
-function proxyOption(items: string[]): FeatureOptions['trustProxy'] {
+function proxyOption(items: readonly string[]): TrustedProxies | false {
   const text = items.join();
   return text === 'false' ? false : /^\d+$/.test(text) ? Number(text) : items;
 }

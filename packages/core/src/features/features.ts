@@ -2,7 +2,7 @@ import type { Extension } from '../extensions/extension.js';
 import type { CompressionOptions } from './compression.js';
 import type { StaticOption } from './static-files-options.js';
 import type { AccessLogOptions } from './access-log.js';
-import { withConfiguredOptions } from './configured-options.js';
+import { withDeployedOptions, type DeployedOptions } from './configured-options.js';
 import type { CorsOptions } from './cors.js';
 import type { LoadSheddingOptions } from './load-shedding.js';
 import * as rateLimit from './rate-limit.js';
@@ -45,8 +45,8 @@ const modules: { readonly [Name in keyof FeatureOptions]-?: () => Promise<Featur
 };
 
 /** The built-in features that the options ask for, as the ordinary extensions that they are. */
-export async function loadFeatures(given: FeatureOptions): Promise<Extension[]> {
-  const options = withConfiguredOptions(given);
+export async function loadFeatures(given: FeatureOptions, deployed: DeployedOptions): Promise<Extension[]> {
+  const options = withDeployedOptions(given, deployed);
   const wanted = (Object.keys(modules) as (keyof FeatureOptions)[]).filter(
     // `@RateLimit` holds without the option.
     (name) => name === 'rateLimit' || (options[name] !== undefined && options[name] !== false),

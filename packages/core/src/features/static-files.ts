@@ -4,11 +4,13 @@ import { openInside, type OpenFile } from '../files/open-file.js';
 import { sendFile } from '../files/send-file.js';
 import { ResponseEntity } from '../response/response-entity.js';
 import { escapeSegment } from '../routing/canonical-path.js';
-import { guardCheck, type GuardCheck } from './static-files-guards.js';
 import { readMounts, type Mount, type StaticOption } from './static-files-options.js';
 
 /** A segment that starts with a dot, other than a leading `.well-known` (RFC 8615). */
 const HIDDEN = /^\.(?!well-known(\/|$))|\/\./;
+
+/** Whether a file's own path has an interceptor that a request for another path has not met. */
+type GuardCheck = (requested: string, own: string) => boolean;
 
 export function feature(option: StaticOption): Extension {
   let mounts: Mount[];
@@ -20,7 +22,11 @@ export function feature(option: StaticOption): Extension {
         const folders = mounts.filter(({ path }) => path === prefix);
         const path = `${prefix}/*file`;
         app.addRoute({ method: 'GET', path, fallback: true, handle: (ctx, { file }) => site.serve(ctx, file!) });
-        const site = new Site(folders, guardCheck(app, path));
+        const route = app.routes.at(-1)!;
+        const site = new Site(folders, (requested, own) => {
+          const met = app.interceptorsAt(route, requested);
+          return app.interceptorsAt(route, own).some((guard) => !met.includes(guard));
+        });
       }
     },
   };
