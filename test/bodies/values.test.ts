@@ -102,6 +102,17 @@ for (const [name, serve] of setUps) {
       refused(await json('{"s": x}'), 400, /position 6/);
     });
 
+    it('names the cause when a body is only nearly JSON', async () => {
+      for (const [body, cause] of [
+        ['{"n":1,}', /unexpected "}" at position 7/],
+        ['{"n":NaN}', /unexpected "N" at position 5/],
+        ['// note\n{}', /unexpected "\/" at position 0/],
+        ['{"n":null}', /^body:n .*received null/],
+        ['', /A body is required/],
+      ])
+        refused(await json(body), 400, cause);
+    });
+
     it('bounds size, nesting, parameters and problems', async () => {
       refused(await json(' '.repeat(100_001), chunked), 413);
       assert.equal((await json('['.repeat(256) + ']'.repeat(256), {}, '/any')).status, 200);
