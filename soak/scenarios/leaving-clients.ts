@@ -66,7 +66,7 @@ export function leavingClients(): Promise<Check[]> {
         });
         return [];
       });
-    await run(perRound);
+    await run(perRound * 2); // Compiled code settles by then.
     const before = await server.sampleAtRest();
     const checks = await run(perRound * rounds);
     const after = await server.sampleAtRest();
