@@ -51,6 +51,8 @@ export class Context implements BindingInput, ExchangeListener {
   state: 'open' | 'failed' | 'answered' = 'open';
   error: unknown = undefined;
   abortReason: Error | undefined = undefined;
+  /** An `after` hook will look at the result, so it must not be serialised before that. */
+  wantsValue = false;
   drainListener: (() => void) | undefined = undefined;
   #cleanUps: (() => unknown)[] | undefined;
   #gone: boolean | undefined;

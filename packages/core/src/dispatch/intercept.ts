@@ -25,7 +25,12 @@ export function beforeStep(sources: readonly InterceptorSource[], next: Step, an
     next(ctx);
   };
   return (ctx) => {
-    ctx.interceptors = sources.map((source) => source(ctx.path));
+    // oxlint-disable-next-line no-new-array -- `map` would cost a closure, and pushing room for 17
+    const interceptors = new Array<HandlerInterceptor | undefined>(sources.length);
+    for (let index = 0; index < sources.length; index++) {
+      if ((interceptors[index] = sources[index]!(ctx.path))?.after !== undefined) ctx.wantsValue = true;
+    }
+    ctx.interceptors = interceptors;
     enter(ctx);
   };
 }
@@ -44,7 +49,7 @@ export function afterStep(next: ValueStep): ValueStep {
     }
     next(ctx, result);
   };
-  return (ctx, result) => leave(ctx, result, ctx.reached - 2);
+  return (ctx, result) => (ctx.wantsValue ? leave(ctx, result, ctx.reached - 2) : next(ctx, result));
 }
 
 /** An envelope cannot hold a stream or a file, and serialising one would show its insides. It is sent as it is. */
@@ -53,10 +58,6 @@ function replace(ctx: Context, result: unknown, given: unknown): unknown {
   const replacement = unwrap(ctx, given);
   const wraps = isStreamed(result) && !isStreamed(replacement) && Object.values(replacement ?? {}).includes(result);
   return wraps ? result : replacement;
-}
-
-export function hasAfterHook(ctx: Context): boolean {
-  return ctx.interceptors?.some((interceptor) => interceptor?.after !== undefined) ?? false;
 }
 
 /** Takes the next interceptor to complete. One whose `before` never ran has nothing to complete. */

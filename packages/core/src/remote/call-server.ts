@@ -21,7 +21,6 @@ import type { Call, Reply } from './messages.js';
 type Outcome = Pick<Reply, 'json' | 'value' | 'error'>;
 
 class CallContext extends Context {
-  readonly wantsValue: boolean;
   readonly reply: (reply: Reply) => void;
 
   constructor(call: Call, host: ContextHost, reply: (reply: Reply) => void) {
@@ -104,7 +103,7 @@ const succeed: ValueStep = (ctx, result) => {
   }
   if (result instanceof Uint8Array) return settle(ctx, { value: ownBytes(result) });
   if (!isData(result)) return settle(ctx, { value: result });
-  if (!(ctx as CallContext).wantsValue) return settle(ctx, { json: stringify(result) });
+  if (!ctx.wantsValue) return settle(ctx, { json: stringify(result) });
   settle(ctx, { value: obstacleIn(result) === undefined ? result : JSON.parse(stringify(result)) });
 };
 

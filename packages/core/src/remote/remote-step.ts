@@ -1,7 +1,6 @@
 import { planBody } from '../binding/body-plan.js';
 import type { Context } from '../context/context.js';
 import { isMultipart, rawBodyStep } from '../dispatch/body-step.js';
-import { hasAfterHook } from '../dispatch/intercept.js';
 import { proceed, type Step, type ValueStep } from '../dispatch/step.js';
 import type { RemoteExecutor, RemoteReply } from '../executors/executor.js';
 import { JsonText } from '../response/json.js';
@@ -44,7 +43,7 @@ export function remoteStep(route: WebDefinition, executor: RemoteExecutor, error
       attributes: ctx.attributes.size === 0 ? undefined : packAttributes(ctx.attributes),
       status: ctx.chosenStatus,
       responseType: ctx.responseType,
-      wantsValue: hasAfterHook(ctx),
+      wantsValue: ctx.wantsValue,
     };
     return executor.send(call, route, ctx);
   };

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
+import fc from 'fast-check';
 import { z } from 'zod';
 import { compileProjection } from './projection.js';
 
@@ -36,4 +37,37 @@ it('refuses an object that the schema has no place for', () => {
   for (const schema of [z.string(), z.array(Id), Shape, z.union([z.string(), z.int()])]) {
     assert.throws(() => compileProjection(schema)(secret), /does not fit/);
   }
+});
+
+it('agrees with zod on what to keep, whatever the order and depth, and changes nothing', () => {
+  const Node = z.object({
+    id: z.int(),
+    owner: Id.optional(),
+    get next() {
+      return z.array(Node);
+    },
+  });
+  const shuffled = (arbitrary) =>
+    arbitrary.chain((value) => {
+      const entries = Object.entries(value);
+      const reordered = fc.shuffledSubarray(entries, { minLength: entries.length });
+      return fc.oneof(fc.constant(entries), reordered).map((each) => Object.freeze(Object.fromEntries(each)));
+    });
+  const { node } = fc.letrec((tie) => ({
+    node: shuffled(
+      fc.record(
+        {
+          id: fc.nat(),
+          owner: fc.constantFrom({ id: 1 }, secret),
+          next: fc.oneof({ maxDepth: 3 }, fc.constant([]), fc.array(tie('node'), { maxLength: 3 }).map(Object.freeze)),
+          hash: fc.nat(),
+        },
+        { requiredKeys: ['id', 'next'] },
+      ),
+    ),
+  }));
+  const property = fc.property(node, (value) =>
+    assert.equal(JSON.stringify(compileProjection(Node)(value)), JSON.stringify(Node.parse(value))),
+  );
+  fc.assert(property, { seed: 5, numRuns: 500 });
 });

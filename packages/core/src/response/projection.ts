@@ -1,6 +1,6 @@
 import type { $ZodType, $ZodTypes } from 'zod/v4/core';
 
-/** Copies a value with only the fields that its schema declares. */
+/** Gives a value with only the fields that its schema declares: a copy, unless there was nothing to drop. */
 export type Projection = (value: unknown) => unknown;
 
 type Fields = Record<string, unknown>;
@@ -26,13 +26,9 @@ function compileNode(schema: $ZodTypes, compile: (schema: $ZodType) => Projectio
   const def = schema._zod.def;
   switch (def.type) {
     case 'object': {
-      const fields = Object.entries(def.shape).map(([key, field]) => [key, compile(field)] as const);
+      const fields = Object.entries(def.shape).map(([key, field]) => ({ key, project: compile(field) }));
       const others = def.catchall && def.catchall._zod.def.type !== 'never' ? compile(def.catchall) : undefined;
-      return container('an object', (value) => {
-        const copy = others ? mapFields(value, others, def.shape) : {};
-        for (const [key, project] of fields) if (value[key] !== undefined) copy[key] = project(value[key]);
-        return copy;
-      });
+      return objectProjection(fields, others && ((value) => mapFields(value, others, def.shape)));
     }
     case 'record':
     case 'map': {
@@ -44,7 +40,7 @@ function compileNode(schema: $ZodTypes, compile: (schema: $ZodType) => Projectio
     case 'array':
     case 'set': {
       const project = compile(def.type === 'array' ? def.element : def.valueType);
-      return container('a list', (value) => itemsOf(value).map((item) => project(item)));
+      return container('a list', (value) => projectItems(itemsOf(value), project));
     }
     case 'tuple': {
       const items = def.items.map((item) => compile(item));
@@ -93,11 +89,65 @@ function compileNode(schema: $ZodTypes, compile: (schema: $ZodType) => Projectio
 function container(wanted: string, project: (value: Fields) => unknown): Projection {
   return (given) => {
     if (typeof given !== 'object' || given === null || given instanceof Date) return given;
-    const value: unknown = 'toJSON' in given && typeof given.toJSON === 'function' ? given.toJSON() : given;
+    const { toJSON } = given as { toJSON?: unknown };
+    const value: unknown = typeof toJSON === 'function' ? toJSON.call(given) : given;
     if (typeof value !== 'object' || value === null) return value;
     if (wanted === 'an object' && Array.isArray(value)) throw mismatch(wanted);
     return project(value as Fields);
   };
+}
+
+interface Field {
+  readonly key: string;
+  readonly project: Projection;
+}
+
+/**
+ * Most results already have just the declared fields. Seeing that is much cheaper than copying, and leaves the runtime's
+ * own `JSON.stringify`, which measured faster than serialisers that build strings or bytes, to do the rest.
+ */
+function objectProjection(fields: readonly Field[], copyOthers: ((value: Fields) => Fields) | undefined): Projection {
+  const project = (value: Fields): Fields => {
+    // The members up to `next` have been seen to need no change, and `changed` is what the one there became.
+    let next = 0;
+    let changed: unknown;
+    if (copyOthers === undefined && Object.getPrototypeOf(value) === Object.prototype) {
+      let exact = true;
+      for (const key in value) {
+        const member = value[key];
+        exact = next < fields.length && key === fields[next]!.key;
+        if (exact && typeof member === 'object' && member !== null) {
+          const projected = fields[next]!.project(member);
+          exact = projected === member;
+          if (!exact) changed = projected;
+        }
+        if (!exact) break;
+        next++;
+      }
+      if (exact && next === fields.length) return value;
+    }
+    const copy = copyOthers?.(value) ?? {};
+    for (let index = 0; index < fields.length; index++) {
+      const { key, project: projectMember } = fields[index]!;
+      const member = index === next && changed !== undefined ? changed : value[key];
+      if (member === undefined) continue;
+      // Projecting a member twice would make the time exponential in the depth.
+      const done = index < next || (index === next && changed !== undefined) || typeof member !== 'object';
+      copy[key] = done ? member : projectMember(member);
+    }
+    return copy;
+  };
+  return container('an object', project);
+}
+
+function projectItems(items: unknown[], project: Projection): unknown[] {
+  let copy: unknown[] | undefined;
+  for (let index = 0; index < items.length; index++) {
+    const item = items[index];
+    const projected = typeof item === 'object' ? project(item) : item;
+    if (!Object.is(projected, item)) (copy ??= Array.from(items))[index] = projected;
+  }
+  return copy ?? items;
 }
 
 function itemsOf(value: unknown): unknown[] {

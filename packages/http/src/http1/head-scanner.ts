@@ -132,6 +132,17 @@ export class HeadScanner {
         offsets.push(lineStart - start, at++ - start);
         inValue = true;
       }
+      // Values are most of a head, and four bytes to a step saves most of the loop's own cost.
+      while (
+        at + 3 < end &&
+        (BYTE_CLASS[bytes[at]!]! &
+          BYTE_CLASS[bytes[at + 1]!]! &
+          BYTE_CLASS[bytes[at + 2]!]! &
+          BYTE_CLASS[bytes[at + 3]!]! &
+          IN_VALUE) !==
+          0
+      )
+        at += 4;
       while (at < end && (BYTE_CLASS[bytes[at]!]! & IN_VALUE) !== 0) at++;
       if (at === end) break;
       if (bytes[at] !== CR) {

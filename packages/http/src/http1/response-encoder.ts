@@ -11,7 +11,11 @@ type Data = string | Uint8Array;
 /** How the pieces of a streamed body go on the wire (RFC 9112, 6.3). */
 type Framing = 'dropped' | 'sized' | 'chunked' | 'untilClose';
 
+/** A longer body is not worth copying into one string with its head. */
+const JOINED_SIZE = 4096;
+
 const CODEC_FIELDS = new Set(['content-length', 'transfer-encoding', 'connection']);
+const MEANINGFUL_FIELDS = new Set([...CODEC_FIELDS, 'content-type', 'date', 'upgrade']);
 
 /**
  * Writes the response to one request at a time, and alone decides its framing. A response that cannot be encoded throws
@@ -57,7 +61,7 @@ export class ResponseEncoder {
     const sendsBody = statusHasBody && !this.#isHead;
     let keepAlive = this.keepAlive && !isLast;
 
-    let head = response.hasHeaders ? undefined : headPrefix(status, contentType);
+    let head = ordinaryHead(response, contentType);
     let ascii = true;
     let declared: number | undefined;
     if (head === undefined) {
@@ -89,11 +93,12 @@ export class ResponseEncoder {
 
     // Strings go out as UTF-8, which is right for a head only while it is ASCII.
     const data = sendsBody && !streamed ? body : '';
-    if (ascii && typeof data === 'string') {
+    if (ascii && typeof data === 'string' && data.length <= JOINED_SIZE) {
       ctx.write(head + data, promise);
     } else {
       ctx.write(ascii ? head : Buffer.from(head, 'latin1'));
-      ctx.write(data, promise);
+      // Text with as many bytes as characters is ASCII, which Latin-1 copies where UTF-8 would encode it.
+      ctx.write(typeof data === 'string' && data.length === length ? Buffer.from(data, 'latin1') : data, promise);
     }
   }
 
@@ -127,6 +132,18 @@ function writeChunk(ctx: ChannelHandlerContext, data: Data, last: boolean, promi
     ctx.write(data);
     ctx.write(`\r\n${end}`, promise);
   }
+}
+
+/** The head of a response whose fields are ASCII and mean nothing to the codec, as most do. Otherwise undefined. */
+function ordinaryHead(response: HttpResponse, contentType: string | undefined): string | undefined {
+  let head = headPrefix(response.status, contentType);
+  if (head === undefined || !response.hasHeaders) return head;
+  const fields = response.headers.fields();
+  for (let index = 0; index < fields.length; index += 2) {
+    if (MEANINGFUL_FIELDS.has(fields[index]!) || !isAscii(fields[index + 1]!)) return undefined;
+    head += `${fields[index]}: ${fields[index + 1]}\r\n`;
+  }
+  return head;
 }
 
 function customHead(response: HttpResponse, contentType: string | undefined): string {

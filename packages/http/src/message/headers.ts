@@ -45,6 +45,8 @@ export class HttpHeaders implements Iterable<[string, string]> {
   #head = '';
   /** Where each line of `#head` starts and has its colon, and last where the empty line starts. */
   #offsets: number[] | undefined;
+  /** A bit for the length of each name in `#head`, modulo 32, which settles most look-ups of absent names. */
+  #lengths = 0;
   /** Lower-case names and their values in turn. Takes the place of the offsets at the first change or iteration. */
   #fields: string[] | undefined;
 
@@ -57,6 +59,9 @@ export class HttpHeaders implements Iterable<[string, string]> {
     const headers = new HttpHeaders();
     headers.#head = head;
     headers.#offsets = offsets;
+    let lengths = 0;
+    for (let index = 0; index < offsets.length - 1; index += 2) lengths |= 1 << (offsets[index + 1]! - offsets[index]!);
+    headers.#lengths = lengths;
     return headers;
   }
 
@@ -86,8 +91,12 @@ export class HttpHeaders implements Iterable<[string, string]> {
   set(name: string, value: HttpHeaderValue): this {
     const key = checkName(name);
     const values = checkValues(name, value);
-    this.delete(key);
-    for (const item of values) this.fields().push(key, item);
+    if (this.#fields === undefined && this.#offsets === undefined && values.length === 1)
+      this.#fields = [key, values[0]!];
+    else {
+      this.delete(key);
+      for (const item of values) this.fields().push(key, item);
+    }
     return this;
   }
 
@@ -143,6 +152,7 @@ export class HttpHeaders implements Iterable<[string, string]> {
     }
     const head = this.#head;
     const { length } = name;
+    if ((this.#lengths & (1 << length)) === 0) return -1;
     for (let index = from; index < offsets.length - 1; index += 2) {
       const start = offsets[index]!;
       if (offsets[index + 1]! - start !== length) continue;

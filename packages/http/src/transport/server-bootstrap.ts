@@ -36,7 +36,7 @@ export class ServerBootstrap {
   /** Listens, on loopback unless `host` says otherwise. Rejects with Node's own error, such as EADDRINUSE. */
   async bind(port: number, host = '127.0.0.1'): Promise<ServerChannel> {
     const { onError } = this.#options;
-    const server = createServer({ allowHalfOpen: true, noDelay: true });
+    const server = createServer({ allowHalfOpen: true, noDelay: true, pauseOnConnect: true });
     await once(server.listen({ port, host, backlog: BACKLOG }), 'listening');
     const parent = new ServerChannel(server, onError);
     server.on('connection', (socket) => parent.adopt(this.accept(socket)));

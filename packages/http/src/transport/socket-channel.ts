@@ -3,6 +3,7 @@ import { Channel, type ChannelErrorListener, type SocketAddress } from '../chann
 import { ChannelClosedError } from '../channel/errors.js';
 import type { ChannelPromise } from '../channel/future.js';
 import { Deadline } from '../time/deadline.js';
+import { readDirectly } from './direct-reading.js';
 import { OutboundQueue, type QueuedWrite } from './outbound-queue.js';
 import { scheduleSend } from './send-schedule.js';
 import { writeBatch } from './write-batch.js';
@@ -18,6 +19,7 @@ const PEER_LEFT = new Set(['ECONNRESET', 'ECONNABORTED', 'EPIPE', 'ETIMEDOUT', '
 /** A channel on a connected stream socket. It reads Buffers, and writes bytes or strings (as UTF-8). */
 export class SocketChannel extends Channel {
   readonly #socket: Socket;
+  readonly #direct: boolean;
   readonly #queue = new OutboundQueue();
   /** The batch that the operating system has not yet taken whole. */
   #sending: QueuedWrite | undefined;
@@ -28,11 +30,12 @@ export class SocketChannel extends Channel {
   #remoteAddress: SocketAddress | undefined;
   #localAddress: SocketAddress | undefined;
 
-  /** The socket must allow half-open connections. */
-  constructor(socket: Socket, onError?: ChannelErrorListener) {
+  /** The socket must allow half-open connections. A plain TCP one that is paused is read directly. */
+  constructor(given: Socket, onError?: ChannelErrorListener) {
     super(onError);
-    this.#socket = socket;
-    socket.on('data', (bytes: Buffer) => this.#onData(bytes));
+    const onData = (bytes: Buffer): void => this.#onData(bytes);
+    const socket = (this.#socket = readDirectly(given, onData) ?? given.on('data', onData).resume());
+    this.#direct = socket !== given;
     socket.on('end', () => this.reportInputClosed());
     socket.on('error', (error) => this.#onError(error));
     socket.on('close', () => this.#onClose());
@@ -60,7 +63,7 @@ export class SocketChannel extends Channel {
       return;
     }
     writeBatch(socket, (this.#sending = this.#queue.takeBatch()));
-    if (!socket.writable) return;
+    if (socket.destroyed) return;
     // Most writes are taken at once, and a callback would cost each of them a tick.
     if (socket.writableLength === 0) this.#onSent();
     else this.#awaitSent();
@@ -80,7 +83,7 @@ export class SocketChannel extends Channel {
   }
 
   protected doClose(): void {
-    this.#socket.resume();
+    this.doSetReading(true);
     if (this.#sending !== undefined && this.sendTimeout === Infinity) this.#cutAfter(CLOSE_TIMEOUT);
     this.doFlush();
   }
@@ -98,8 +101,10 @@ export class SocketChannel extends Channel {
   }
 
   protected doSetReading(reading: boolean): void {
-    if (reading) this.#socket.resume();
-    else this.#socket.pause();
+    if (!reading) this.#socket.pause();
+    // `resume` would start reading again a tick later, undoing a pause that came in between.
+    else if (this.#direct) this.#socket.read(0);
+    else this.#socket.resume();
   }
 
   #schedule(): void {
