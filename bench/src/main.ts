@@ -1,5 +1,6 @@
 // npm run bench -- [measure ...] [--rounds 5] [--seconds 2] [--workloads abcdef] [--peers fastify,hono] [--chart file]
 import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { offload } from './measures/offload.js';
@@ -31,6 +32,11 @@ function among(given: readonly string[], known: readonly string[]): readonly str
   return given;
 }
 
+function cpuTicks(): { readonly all: number; readonly stolen: number } {
+  const ticks = readFileSync('/proc/stat', 'utf8').split(/\s+/).slice(1, 9).map(Number);
+  return { all: ticks.reduce((sum, each) => sum + each), stolen: ticks[7]! };
+}
+
 const plan: ThroughputPlan = {
   rounds: Number(values.rounds),
   seconds: Number(values.seconds),
@@ -44,5 +50,11 @@ if (availableParallelism() < 2 || ['wrk', 'taskset'].some((tool) => spawnSync(to
 }
 
 console.log(`Node ${process.version} on ${cpus()[0]!.model.trim()}; ${plan.rounds} rounds of ${plan.seconds} s\n`);
+const before = cpuTicks();
 for (const name of chosen) await measures[name]!(plan);
+const after = cpuTicks();
+const stolen = (100 * (after.stolen - before.stolen)) / (after.all - before.all);
+console.log(
+  `A virtual machine's host took ${stolen.toFixed(0)}% of the time. Above a few percent, expect wide ranges.`,
+);
 process.exit(0);

@@ -4,7 +4,7 @@ import { findDisagreement } from '../../packages/http/src/http1/node-oracle.fixt
 import { RequestGenerator } from '../../packages/http/src/http1/request-generator.fixture.js';
 import { errorLog } from '../app/error-log.js';
 import { calls, EverydayController } from '../app/everyday-controller.js';
-import { EmbeddedApp } from './embedded-app.js';
+import { startEmbedded, type EmbeddedApp } from './embedded-app.js';
 import { nextMutant } from './mutant.js';
 
 const BATCH = 50;
@@ -61,8 +61,7 @@ export async function runCampaign(seed: number, count: number): Promise<Outcome>
     outcome.examples.push(`${fault}: ${detail}`);
   }
   const logger = errorLog((line) => report('error', line));
-  const app = new EmbeddedApp({ options: { components: [EverydayController], logger, config: { args: [] } } });
-  await app.start();
+  const app = await startEmbedded({ components: [EverydayController], logger });
 
   async function tryOne(): Promise<void> {
     const text = nextMutant(random);

@@ -1,25 +1,26 @@
 import type { AppOptions } from 'tymbal';
 import { EmbeddedChannel, HttpServerCodec, type ChannelHandler } from 'tymbal/http';
-
-interface Internals {
-  RunningApp: new (request: { options: AppOptions }) => {
-    start(): Promise<unknown>;
-    close(): Promise<void>;
-    readonly channelParts: { readonly dispatcher: unknown; readonly limits: object };
-  };
-  DispatcherHandler: new (dispatcher: unknown) => ChannelHandler;
-}
-
-// No public name puts the dispatcher on a channel without a socket, and a million sockets would take many minutes.
-const built = (path: string): Promise<Internals> => import(new URL(path, import.meta.resolve('tymbal')).href);
-const { RunningApp } = await built('app/running-app.js');
-const { DispatcherHandler } = await built('transport/dispatcher-handler.js');
+import { createTestApp } from 'tymbal/testing';
 
 /** An application whose connections are embedded channels. */
-export class EmbeddedApp extends RunningApp {
+export interface EmbeddedApp {
   /** A server's pipeline, with `observer` where a user's handler would be. */
-  connect(observer: ChannelHandler): EmbeddedChannel {
-    const { dispatcher, limits } = this.channelParts;
-    return new EmbeddedChannel(new HttpServerCodec(limits), observer, new DispatcherHandler(dispatcher));
-  }
+  connect(observer: ChannelHandler): EmbeddedChannel;
+  close(): Promise<void>;
+}
+
+// No public name puts the dispatcher on a channel without a socket, and a million sockets would take many minutes. So
+// this takes the class of the dispatcher's handler from one real pipeline, and its argument from inside the test app.
+export async function startEmbedded(options: AppOptions): Promise<EmbeddedApp> {
+  let Handler!: new (dispatcher: unknown) => ChannelHandler;
+  const app = await createTestApp({
+    ...options,
+    pipeline: (pipeline) => (Handler = pipeline.get('dispatcher')!.constructor as typeof Handler),
+  });
+  await app.fetch('*', { method: 'OPTIONS' });
+  const { dispatcher, limits } = Reflect.get(app, 'channelParts') as { dispatcher: unknown; limits: object };
+  return {
+    connect: (observer) => new EmbeddedChannel(new HttpServerCodec(limits), observer, new Handler(dispatcher)),
+    close: () => app.close(),
+  };
 }

@@ -1,7 +1,9 @@
+import { pathToFileURL } from 'node:url';
 import { originOf, type Origin } from '../beans/registry.js';
 import type { Config } from '../config/config.js';
 import { POOL } from '../executors/offload.js';
 import type { ThreadProgram } from '../executors/pool/protocol.js';
+import { threadFile } from '../executors/pool/thread-files.js';
 import type { Class } from '../metadata/class.js';
 import type { Blueprint } from './blueprint.js';
 import type { AppOptions } from './options.js';
@@ -41,5 +43,5 @@ export function planThreads(
     prototypeFactory: beanFactory === 'prototype',
     rerunsBase: unsendable || (beanFactory !== undefined && beanFactory !== 'prototype'),
   };
-  return { module: new URL('./thread-app.js', import.meta.url).href, plan };
+  return { module: pathToFileURL(threadFile('#thread-app')).href, plan };
 }

@@ -55,32 +55,27 @@ export class NodeExchange implements Exchange {
     if (socket.destroyed) gone();
     // A pipelined response has no socket until its turn, and so hears nothing of a connection that closes before it.
     else if (this.#response.socket === null) this.#request.once('close', () => socket.destroyed && gone());
-    this.#response.once('close', gone);
+    this.#response.on('close', gone);
   }
 
   header(name: string): string | undefined {
-    const lower = name.toLowerCase();
-    const { headers, rawHeaders } = this.#request;
-    if (!Object.hasOwn(headers, lower)) return undefined;
-    // Of some repeated headers, such as Authorization, Node keeps only the first; our codec joins them all.
-    const values = rawHeaders.filter(
-      (_, index) =>
-        index % 2 === 1 &&
-        rawHeaders[index - 1]!.length === lower.length &&
-        rawHeaders[index - 1]!.toLowerCase() === lower,
-    );
-    return values.length > 1 ? values.join(lower === 'cookie' ? '; ' : ', ') : String(headers[lower]);
+    // From the raw lines: of some repeated headers, such as Authorization, Node keeps only the first, and our codec joins.
+    const { rawHeaders } = this.#request;
+    let value: string | undefined;
+    for (let index = 0; index < rawHeaders.length; index += 2) {
+      const sent = rawHeaders[index]!;
+      if (sent.length !== name.length || sent.toLowerCase() !== name.toLowerCase()) continue;
+      value = joinValues(name, value, rawHeaders[index + 1]!);
+    }
+    return value;
   }
 
   headers(): Record<string, string | undefined> {
-    const { headers, rawHeaders } = this.#request;
-    const names = Object.keys(headers);
-    const repeats = names.length * 2 !== rawHeaders.length;
+    const { rawHeaders } = this.#request;
     const record: Record<string, string | undefined> = Object.create(null);
-    const distinct = repeats ? this.#request.headersDistinct : undefined;
-    for (const name of names) {
-      const values = distinct?.[name] ?? [];
-      record[name] = values.length > 1 ? values.join(name === 'cookie' ? '; ' : ', ') : String(headers[name]);
+    for (let index = 0; index < rawHeaders.length; index += 2) {
+      const name = rawHeaders[index]!.toLowerCase();
+      record[name] = joinValues(name, record[name], rawHeaders[index + 1]!);
     }
     return record;
   }
@@ -100,8 +95,10 @@ export class NodeExchange implements Exchange {
       this.#stall?.refresh();
       this.#sink?.data(chunk);
     });
-    request.once('end', () => this.#closeBody());
-    this.resume();
+    request.on('end', () => this.#closeBody());
+    request.resume();
+    // Most bodies have come with their heads, and are done before a timer would be of use.
+    setImmediate(() => this.#watchStall());
   }
 
   pause(): void {
@@ -113,7 +110,11 @@ export class NodeExchange implements Exchange {
 
   resume(): void {
     this.#request.resume();
-    if (this.#sink === undefined || this.#stall !== undefined) return;
+    this.#watchStall();
+  }
+
+  #watchStall(): void {
+    if (this.#sink === undefined || this.#stall !== undefined || this.#request.isPaused()) return;
     const { bodyTimeout } = this.#limits;
     this.#stall = setTimeout(() => {
       const detail = `The body stalled for ${bodyTimeout} ms.`;
@@ -174,4 +175,8 @@ export class NodeExchange implements Exchange {
     if (error === undefined) sink?.end();
     else sink?.fail(error);
   }
+}
+
+function joinValues(name: string, earlier: string | undefined, value: string): string {
+  return earlier === undefined ? value : earlier + (name.toLowerCase() === 'cookie' ? '; ' : ', ') + value;
 }

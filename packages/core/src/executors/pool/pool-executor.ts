@@ -1,5 +1,4 @@
 import { EventEmitter } from 'node:events';
-import { fileURLToPath } from 'node:url';
 import type { MessagePort } from 'node:worker_threads';
 import type { Logger } from 'pino';
 import { Piscina } from 'piscina';
@@ -11,6 +10,7 @@ import type { WebDefinition } from '../../web/web-definition.js';
 import type { RemoteCall, RemoteExecutor, RemoteReply } from '../executor.js';
 import { Admission } from './admission.js';
 import type { FromThread, Task, ThreadData, ThreadProgram, ToThread } from './protocol.js';
+import { threadFile } from './thread-files.js';
 import { relayLine } from './thread-log.js';
 
 /** How long a thread may take to import the application and build its beans. */
@@ -42,7 +42,7 @@ export class PoolExecutor implements RemoteExecutor {
     const { size } = this.#options;
     const workerData: ThreadData = { ...this.#program, logLevel: this.#log.level };
     const pool = (this.#pool = new Piscina({
-      filename: fileURLToPath(new URL('./thread-entry.cjs', import.meta.url)),
+      filename: threadFile('#thread-entry'),
       minThreads: size,
       maxThreads: size,
       argv: process.argv.slice(2),
