@@ -22,8 +22,12 @@ export async function offload({ rounds, seconds }: Plan): Promise<void> {
   const steps = calibrate();
   const server = await ServerProcess.start('offload', { cores });
   const heavy = (place: string) => ({ path: `/${place}?steps=${steps}` });
-  const saturate = async (place: string): Promise<number> =>
-    (await wrk(server, heavy(place), { seconds, cores, connections: 8 })).rate;
+  const saturate = async (place: string): Promise<number> => {
+    const { rate } = await wrk(server, heavy(place), { seconds, cores, connections: 8 });
+    // wrk leaves requests queued, which would run into the next measurement. This one waits behind them.
+    await (await server.send(heavy(place))).text();
+    return rate;
+  };
   const lightBeside = async (place: string): Promise<number> => {
     const [light] = await Promise.all([
       wrk(server, { path: '/light' }, { seconds, cores, connections: 4, pause: 5 }),
