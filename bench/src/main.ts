@@ -1,11 +1,12 @@
-// npm run bench -- [measure ...] [--rounds 5] [--seconds 2] [--workloads abcdef] [--peers fastify,hono] [--chart file]
+// npm run bench -- [measure ...] [--rounds 5] [--spare 5] [--seconds 2]
+//   [--workloads abcdef] [--peers fastify,hono] [--chart file]
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { offload } from './measures/offload.js';
 import { manyRoutes, startUp } from './measures/scale.js';
 import { peerNames, throughput, type ThroughputPlan } from './measures/throughput.js';
+import { spread, stolenShares } from './rounds.js';
 import { workloads } from './workloads.js';
 
 const measures: Readonly<Record<string, (plan: ThroughputPlan) => Promise<void>>> = {
@@ -19,6 +20,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     rounds: { type: 'string', default: '5' },
+    spare: { type: 'string', default: '5' },
     seconds: { type: 'string', default: '2' },
     workloads: { type: 'string', default: Object.keys(workloads).join('') },
     peers: { type: 'string', default: peerNames.join() },
@@ -32,13 +34,9 @@ function among(given: readonly string[], known: readonly string[]): readonly str
   return given;
 }
 
-function cpuTicks(): { readonly all: number; readonly stolen: number } {
-  const ticks = readFileSync('/proc/stat', 'utf8').split(/\s+/).slice(1, 9).map(Number);
-  return { all: ticks.reduce((sum, each) => sum + each), stolen: ticks[7]! };
-}
-
 const plan: ThroughputPlan = {
   rounds: Number(values.rounds),
+  spare: Number(values.spare),
   seconds: Number(values.seconds),
   workloads: among([...values.workloads], Object.keys(workloads)),
   peers: among(values.peers.split(','), peerNames),
@@ -50,11 +48,7 @@ if (availableParallelism() < 2 || ['wrk', 'taskset'].some((tool) => spawnSync(to
 }
 
 console.log(`Node ${process.version} on ${cpus()[0]!.model.trim()}; ${plan.rounds} rounds of ${plan.seconds} s\n`);
-const before = cpuTicks();
 for (const name of chosen) await measures[name]!(plan);
-const after = cpuTicks();
-const stolen = (100 * (after.stolen - before.stolen)) / (after.all - before.all);
-console.log(
-  `A virtual machine's host took ${stolen.toFixed(0)}% of the time. Above a few percent, expect wide ranges.`,
-);
+const { median, max } = spread(stolenShares.map((share) => Math.round(share * 100)));
+console.log(`In the rounds that were kept, the machine's host took ${median}% of the time, and at most ${max}%.`);
 process.exit(0);

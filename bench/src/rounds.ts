@@ -1,5 +1,8 @@
+import { watchSteal } from './steal.js';
+
 export interface Plan {
   readonly rounds: number;
+  readonly spare: number;
   readonly seconds: number;
 }
 
@@ -10,17 +13,34 @@ export interface Spread {
   readonly max: number;
 }
 
-/** Measures each contender once a round. The order turns round each time, so that drift favours nobody. */
+/** A round in which the host took more of the machine than this is disturbed. */
+const QUIET = 0.05;
+
+/** The share that the host took in each round that was kept. */
+export const stolenShares: number[] = [];
+
+export async function warmUp(names: readonly string[], measure: (name: string) => Promise<unknown>): Promise<void> {
+  for (const name of names) await measure(name);
+}
+
+/**
+ * Measures each contender once a round. The order turns round each time, so that drift favours nobody. Disturbed rounds
+ * are made up for by up to `spare` more, and the quietest are kept: the choice never looks at a result.
+ */
 export async function interleave<Result>(
   names: readonly string[],
-  rounds: number,
+  { rounds, spare }: Plan,
   measure: (name: string) => Promise<Result>,
 ): Promise<Record<string, Result[]>> {
-  const results = Object.fromEntries(names.map((name) => [name, [] as Result[]]));
-  for (let round = 0; round < rounds; round++) {
-    for (const name of round % 2 === 0 ? names : names.toReversed()) results[name]!.push(await measure(name));
+  const taken: { readonly stolen: number; readonly results: Map<string, Result> }[] = [];
+  while (taken.length < rounds + spare && taken.filter(({ stolen }) => stolen <= QUIET).length < rounds) {
+    const [stolen, results] = [watchSteal(), new Map<string, Result>()];
+    for (const name of taken.length % 2 === 0 ? names : names.toReversed()) results.set(name, await measure(name));
+    taken.push({ stolen: stolen(), results });
   }
-  return results;
+  const kept = taken.sort((a, b) => a.stolen - b.stolen).slice(0, rounds);
+  stolenShares.push(...kept.map(({ stolen }) => stolen));
+  return Object.fromEntries(names.map((name) => [name, kept.map(({ results }) => results.get(name)!)]));
 }
 
 export function spread(values: readonly number[]): Spread {

@@ -1,5 +1,5 @@
 import { printComparisons } from '../report.js';
-import { interleave, ratio, spread, type Plan } from '../rounds.js';
+import { interleave, ratio, spread, warmUp, type Plan } from '../rounds.js';
 import { ServerProcess } from '../server-process.js';
 import { crunch } from '../servers/crunch.js';
 import { wrk } from '../wrk.js';
@@ -18,7 +18,8 @@ function calibrate(): number {
   return Math.round((steps * 20) / spread(times).median);
 }
 
-export async function offload({ rounds, seconds }: Plan): Promise<void> {
+export async function offload(plan: Plan): Promise<void> {
+  const { seconds } = plan;
   const steps = calibrate();
   const server = await ServerProcess.start('offload', { cores });
   const heavy = (place: string) => ({ path: `/${place}?steps=${steps}` });
@@ -36,9 +37,9 @@ export async function offload({ rounds, seconds }: Plan): Promise<void> {
     return light.p99;
   };
   for (const place of places) await server.check({ ...heavy(place), title: place, answer: { result: crunch(steps) } });
-  await interleave(places, 1, lightBeside);
-  const latency = await interleave(places, rounds, lightBeside);
-  const rates = await interleave(places, rounds, saturate);
+  await warmUp(places, lightBeside);
+  const latency = await interleave(places, plan, lightBeside);
+  const rates = await interleave(places, plan, saturate);
   await server.stop();
 
   const both = (values: Record<string, number[]>, unit: string) => ({

@@ -1,5 +1,5 @@
 import { formatRate, printComparisons } from '../report.js';
-import { interleave, ratio, spread, type Plan } from '../rounds.js';
+import { interleave, ratio, spread, warmUp, type Plan } from '../rounds.js';
 import { ServerProcess } from '../server-process.js';
 import { workloads } from '../workloads.js';
 import { wrk } from '../wrk.js';
@@ -19,10 +19,10 @@ async function timeToFirstAnswer(name: string): Promise<number> {
   return time;
 }
 
-export async function startUp({ rounds }: Plan): Promise<void> {
+export async function startUp(plan: Plan): Promise<void> {
   const names = ['tymbal', 'nest', 'fastify', 'tymbal:2000'];
-  await interleave(names, 1, timeToFirstAnswer);
-  const times = await interleave(names, rounds, timeToFirstAnswer);
+  await warmUp(names, timeToFirstAnswer);
+  const times = await interleave(names, plan, timeToFirstAnswer);
   const compare = (title: string, name: string, other: string, atMost: number) => ({
     title,
     figures: `${spread(times[name]!).median.toFixed(0)} and ${spread(times[other]!).median.toFixed(0)} ms`,
@@ -40,8 +40,8 @@ export async function manyRoutes(plan: Plan): Promise<void> {
   const servers: Record<string, ServerProcess> = { many: await start('tymbal:2000'), few: await start('tymbal') };
   const load = async (name: string): Promise<number> => (await wrk(servers[name]!, workloads.b!, plan)).rate;
   for (const server of Object.values(servers)) await server.check(workloads.b!);
-  await interleave(['many', 'few'], 1, load);
-  const { many, few } = await interleave(['many', 'few'], plan.rounds, load);
+  await warmUp(['many', 'few'], load);
+  const { many, few } = await interleave(['many', 'few'], plan, load);
   for (const server of Object.values(servers)) await server.stop();
   const figures = `${formatRate(spread(many!).median)} and ${formatRate(spread(few!).median)} a second`;
   printComparisons([

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { chart, type ChartGroup } from '../chart.js';
 import { formatRate, formatRatio, printComparisons, printTable, type Target } from '../report.js';
-import { interleave, ratio, spread, type Plan } from '../rounds.js';
+import { interleave, ratio, spread, warmUp, type Plan } from '../rounds.js';
 import { ServerProcess } from '../server-process.js';
 import { workloads } from '../workloads.js';
 import { wrk, type Sample } from '../wrk.js';
@@ -48,8 +48,8 @@ export async function throughput(plan: ThroughputPlan): Promise<void> {
     const names = [...servers.keys()].filter((name) => only[name]?.includes(key) ?? true);
     const load = (name: string): Promise<Sample> => wrk(servers.get(name)!, workload, plan);
     for (const name of names) await servers.get(name)!.check(workload);
-    await interleave(names, 1, load);
-    results.set(key, await interleave(names, plan.rounds, load));
+    await warmUp(names, load);
+    results.set(key, await interleave(names, plan, load));
   }
   const memory = new Map([...servers].map(([name, server]) => [name, server.peakMemory]));
   for (const server of servers.values()) await server.stop();
