@@ -4,7 +4,7 @@
 // Its modules are joined into a few files, because Node takes longer to find and load two hundred than to start the
 // application. Third-party code is never included, and what is imported on demand stays apart.
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { dirname, isAbsolute, join, relative } from 'node:path';
 import { install, root, tsc } from './toolchain.mjs';
 
 const starter = join(root, 'dist');
@@ -44,37 +44,36 @@ function entriesOf(name) {
   const { exports, imports = {} } = manifestOf(name);
   return [...Object.values(exports).map((target) => target.default), ...Object.values(imports)]
     .filter((path) => path?.endsWith('.js'))
-    .map((path) => ({ in: join(folderOf(name), path), out: relative(starter, placeOf(name, path)).slice(0, -3) }));
+    .map((path) => [
+      relative(starter, placeOf(name, path)).slice(0, -3).replaceAll('\\', '/'),
+      join(folderOf(name), path),
+    ]);
 }
 
 const starterPlugin = {
   name: 'starter',
-  setup(build) {
-    build.onResolve({ filter: /^[@\w]/ }, ({ path, kind }) =>
-      kind === 'entry-point' || path.startsWith('@tymbal/') ? undefined : { external: true },
-    );
-    build.onLoad({ filter: /starter-factory\.js$/ }, () => ({
-      contents: `export const loadStarterFactory = () => import('@tymbal/ioc');`,
-      resolveDir: root,
-    }));
+  resolveId(id) {
+    const [, name, subpath = ''] = /^@tymbal\/([a-z]+)(\/[a-z]+)?$/.exec(id) ?? [];
+    if (name !== undefined) return join(folderOf(name), manifestOf(name).exports[`.${subpath}`].default);
+    return id.startsWith('.') || isAbsolute(id) ? null : false;
   },
+  load: (id) =>
+    id.endsWith('starter-factory.js') ? `export const loadStarterFactory = () => import('@tymbal/ioc');` : null,
 };
 
-if (!existsSync(join(root, 'node_modules', 'esbuild'))) install();
+if (!existsSync(join(root, 'node_modules', 'rollup'))) install();
 const compiled = packages.every((name) => existsSync(join(folderOf(name), 'dist')));
 tsc('--build', ...(compiled ? [] : ['--force']));
 rmSync(starter, { recursive: true, force: true });
 packages.forEach(copyUnjoined);
-const esbuild = await import('esbuild');
-await esbuild.build({
-  entryPoints: packages.flatMap(entriesOf),
-  outdir: starter,
-  absWorkingDir: root,
-  chunkNames: 'shared/[name]-[hash]',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  plugins: [starterPlugin],
+// Rollup, because it keeps `const` and `class`. esbuild turns them into `var`, which V8 does not fold into hot loops.
+const { rollup } = await import('rollup');
+const input = Object.fromEntries(packages.flatMap(entriesOf));
+const bundle = await rollup({ input, plugins: [starterPlugin], treeshake: false });
+await bundle.write({
+  dir: starter,
+  chunkFileNames: 'shared/[name].js',
+  minifyInternalExports: false,
+  hoistTransitiveImports: false,
 });
-await esbuild.stop();
+await bundle.close();

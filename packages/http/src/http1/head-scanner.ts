@@ -116,6 +116,8 @@ export class HeadScanner {
     let at = start + this.#scanned;
     let lineStart = start + this.#lineStart;
     let inValue = this.#state === VALUE;
+    const words = viewOf(bytes.buffer);
+    const base = bytes.byteOffset;
     for (;;) {
       if (!inValue) {
         while (at < end && (BYTE_CLASS[bytes[at]!]! & IN_TOKEN) !== 0) at++;
@@ -132,17 +134,7 @@ export class HeadScanner {
         offsets.push(lineStart - start, at++ - start);
         inValue = true;
       }
-      // Values are most of a head, and four bytes to a step saves most of the loop's own cost.
-      while (
-        at + 3 < end &&
-        (BYTE_CLASS[bytes[at]!]! &
-          BYTE_CLASS[bytes[at + 1]!]! &
-          BYTE_CLASS[bytes[at + 2]!]! &
-          BYTE_CLASS[bytes[at + 3]!]! &
-          IN_VALUE) !==
-          0
-      )
-        at += 4;
+      while (at + 3 < end && !hasControl(words.getInt32(base + at, true))) at += 4;
       while (at < end && (BYTE_CLASS[bytes[at]!]! & IN_VALUE) !== 0) at++;
       if (at === end) break;
       if (bytes[at] !== CR) {
@@ -159,6 +151,24 @@ export class HeadScanner {
     this.#lineStart = lineStart - start;
     return undefined;
   }
+}
+
+/** Successive reads mostly lie in one pooled buffer, so one view serves many. */
+let viewed: ArrayBufferLike | undefined;
+let view: DataView;
+
+function viewOf(buffer: ArrayBufferLike): DataView {
+  if (buffer !== viewed) view = new DataView((viewed = buffer));
+  return view;
+}
+
+/**
+ * Whether any of a word's four bytes is below 0x20 or is 0x7f. Values are most of a head, and passing over them a word
+ * at a time takes about half as long; the table still judges each byte from the first such word on.
+ */
+function hasControl(word: number): boolean {
+  const del = word ^ 0x7f7f7f7f;
+  return ((((word - 0x20202020) & ~word) | ((del - 0x01010101) & ~del)) & 0x80808080) !== 0;
 }
 
 function badLineEnd(): ProtocolError {
