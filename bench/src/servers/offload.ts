@@ -3,7 +3,7 @@ import { crunch } from './crunch.js';
 import { host, port } from './shop.js';
 
 @RestController()
-class WorkController {
+export class WorkController {
   @GetMapping('/light')
   light(): object {
     return { ok: true };

@@ -48,7 +48,7 @@ class Version {
   }
 }
 
-for (const resource of resources) {
+export const resourceControllers = resources.map((resource) => {
   @RestController(`/api/${resource}`)
   class ResourceController {
     @GetMapping('/:id')
@@ -61,10 +61,11 @@ for (const resource of resources) {
       return { id };
     }
   }
-}
+  return ResourceController;
+});
 
 @RestController()
-class ShopController {
+export class ShopController {
   constructor(private readonly users: UserService) {}
 
   @GetMapping('/json', { returns: Message })

@@ -14,3 +14,10 @@ export { HttpRequest, type HttpVersion } from './message/request.js';
 export { HttpResponse } from './message/response.js';
 export { ServerBootstrap, type ServerBootstrapOptions } from './transport/server-bootstrap.js';
 export { ServerChannel } from './transport/server-channel.js';
+export {
+  ChannelGroup,
+  type ChannelGroupOptions,
+  type ChannelMatcher,
+  SlowChannelError,
+} from './group/channel-group.js';
+export { ChannelGroupError } from './group/group-future.js';
