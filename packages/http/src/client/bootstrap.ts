@@ -1,0 +1,90 @@
+import { connect, isIP, isIPv6, type LookupFunction, type Socket } from 'node:net';
+import type { ConnectionOptions } from 'node:tls';
+import type { Channel, ChannelErrorListener } from '../channel/channel.js';
+import { ChannelClosedError } from '../channel/errors.js';
+import { type ChannelFuture, ChannelPromise } from '../channel/future.js';
+import { SocketChannel } from '../transport/socket-channel.js';
+import { ConnectError, ConnectTimeoutError } from './errors.js';
+import { checkTimeLimit, limitTime } from './time-limit.js';
+
+/** How a {@link Bootstrap} connects, and what it does with each connection. */
+export interface BootstrapOptions {
+  /** Fills the pipeline of each new connection. If it returns a promise, reading and `connect` wait for that. */
+  initChannel(channel: Channel): unknown;
+  /** `true`, or options of `tls.connect` such as `ca`. The host is sent as SNI, and the certificate must match it. */
+  tls?: boolean | Omit<ConnectionOptions, 'host' | 'port' | 'path' | 'socket' | 'lookup' | 'timeout'>;
+  /** Milliseconds for name resolution, connecting, the handshake and `initChannel` together; 10,000 by default. */
+  connectTimeout?: number;
+  /** Resolves names in place of `dns.lookup`. It is asked for `all` addresses. */
+  lookup?: LookupFunction;
+  /** Logs the errors that no handler dealt with; `console.error` by default. */
+  onError?: ChannelErrorListener;
+}
+
+/**
+ * Makes TCP and TLS connections.
+ *
+ * @example
+ * const channel = await new Bootstrap({
+ *   initChannel: (channel) => channel.pipeline.addLast({ channelRead: (ctx, bytes) => console.log(bytes) }),
+ * }).connect(8888, 'localhost');
+ */
+export class Bootstrap {
+  readonly #options: BootstrapOptions;
+  readonly #timeout: number;
+
+  constructor(options: BootstrapOptions) {
+    if (typeof options?.initChannel !== 'function') throw new TypeError('Bootstrap needs an initChannel function.');
+    this.#options = options;
+    this.#timeout = checkTimeLimit('connectTimeout', options.connectTimeout ?? 10_000);
+  }
+
+  /**
+   * Succeeds after `channelActive`. Fails with a {@link ConnectError}, a {@link ConnectTimeoutError} or what
+   * `initChannel` threw. A future that fails or is cancelled leaves no socket behind.
+   */
+  connect(port: number, host = '127.0.0.1'): ChannelFuture<Channel> {
+    const promise = new ChannelPromise<Channel>();
+    const target = isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`;
+    const fail = (error: Error): void => void promise.fail(new ConnectError(target, error));
+    limitTime(promise, this.#timeout, () => promise.fail(new ConnectTimeoutError(target, this.#timeout)));
+    this.#dial(port, host, promise, fail).catch(fail);
+    return promise;
+  }
+
+  async #dial(
+    port: number,
+    host: string,
+    promise: ChannelPromise<Channel>,
+    fail: (error: Error) => void,
+  ): Promise<void> {
+    const { tls, lookup } = this.#options;
+    const secure = tls ? await import('node:tls') : undefined;
+    if (promise.isDone) return;
+    const route = { port, host, lookup, autoSelectFamily: true, allowHalfOpen: true };
+    // SNI carries names only (RFC 6066, 3). A plain socket starts paused, so that its channel can read it directly.
+    const socket: Socket = secure
+      ? secure.connect({ servername: isIP(host) ? undefined : host, ...(tls === true ? {} : tls), ...route })
+      : connect(route).pause();
+    const discard = (): void => void socket.destroy();
+    promise.addListener(discard);
+    socket.on('error', fail).once(secure ? 'secureConnect' : 'connect', () => {
+      promise.removeListener(discard);
+      this.#initialise(socket.setNoDelay(), promise).catch((error) => promise.fail(error));
+    });
+  }
+
+  async #initialise(socket: Socket, promise: ChannelPromise<Channel>): Promise<void> {
+    const channel = new SocketChannel(socket, this.#options.onError);
+    promise.addListener(() => promise.isSuccess || channel.abort());
+    const result = this.#options.initChannel(channel);
+    if (result instanceof Promise) {
+      channel.pauseReading(this);
+      await result;
+    }
+    if (!channel.isActive) throw new ChannelClosedError();
+    channel.pipeline.fireChannelActive();
+    channel.resumeReading(this);
+    promise.succeed(channel);
+  }
+}
