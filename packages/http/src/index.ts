@@ -21,3 +21,16 @@ export {
   SlowChannelError,
 } from './group/channel-group.js';
 export { ChannelGroupError } from './group/group-future.js';
+export { Bootstrap, type BootstrapOptions } from './client/bootstrap.js';
+export {
+  AcquireTimeoutError,
+  ConnectError,
+  ConnectTimeoutError,
+  PoolClosedError,
+  PoolExhaustedError,
+} from './client/errors.js';
+export { type ChannelLease, FixedChannelPool, type FixedChannelPoolOptions } from './client/fixed-channel-pool.js';
+export { DatagramBootstrap, type DatagramBootstrapOptions } from './udp/datagram-bootstrap.js';
+export { DatagramChannel } from './udp/datagram-channel.js';
+export { DatagramPacket } from './udp/datagram-packet.js';
+export { SendQueueFullError } from './udp/errors.js';
