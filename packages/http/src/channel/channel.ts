@@ -1,3 +1,4 @@
+import { ByteBuf } from '../buffer/byte-buf.js';
 import type { Clock } from '../time/clock.js';
 import { systemClock } from '../time/system-clock.js';
 import { ChannelClosedError } from './errors.js';
@@ -53,6 +54,7 @@ export abstract class Channel {
   #writable = true;
   #queuedBytes = 0;
   #pausedBy: Set<unknown> | undefined;
+  #backlog: (() => void)[] | undefined;
   #attributes: Map<unknown, unknown> | undefined;
 
   constructor(onError: ChannelErrorListener = logError, clock: Clock = systemClock) {
@@ -144,14 +146,28 @@ export abstract class Channel {
     if (!this.#pausedBy?.delete(holder) || this.#pausedBy.size > 0) return;
     this.#pausedBy = undefined;
     this.resumedAt = this.clock.now();
-    if (this.#open) this.doSetReading(true);
+    if (this.#backlog !== undefined) this.clock.soon(() => this.#runBacklog());
+    else if (this.#open) this.doSetReading(true);
+  }
+
+  /** @internal For a handler that holds input during a pause: `task` runs on resuming, before the transport is read. */
+  whenResumed(task: () => void): void {
+    (this.#backlog ??= []).push(task);
+  }
+
+  #runBacklog(): void {
+    const tasks = this.#backlog;
+    if (tasks === undefined || this.isReadingPaused) return;
+    this.#backlog = undefined;
+    for (const task of tasks) task();
+    if (this.#open && !this.isReadingPaused && this.#backlog === undefined) this.doSetReading(true);
   }
 
   /** @internal A write has passed every handler. */
   acceptWrite(message: unknown, promise: ChannelPromise): void {
     if (!this.#open) return void promise.fail(new ChannelClosedError());
     try {
-      this.doWrite(message, promise);
+      this.doWrite(typeof message === 'object' && message instanceof ByteBuf ? message.toBuffer() : message, promise);
     } catch (error) {
       promise.fail(error);
       this.pipeline.fireExceptionCaught(error);
@@ -205,6 +221,7 @@ export abstract class Channel {
   /** Tells that the peer has stopped sending. */
   protected reportInputClosed(): void {
     if (!this.#open) return;
+    if (this.#backlog !== undefined) return this.whenResumed(() => this.reportInputClosed());
     this.pipeline.fireUserEventTriggered(inputClosed);
     if (!this.allowHalfOpen && this.#open) this.close();
   }
