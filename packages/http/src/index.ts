@@ -34,3 +34,13 @@ export { DatagramBootstrap, type DatagramBootstrapOptions } from './udp/datagram
 export { DatagramChannel } from './udp/datagram-channel.js';
 export { DatagramPacket } from './udp/datagram-packet.js';
 export { SendQueueFullError } from './udp/errors.js';
+export { ByteBuf, type ByteOrder } from './buffer/byte-buf.js';
+export { BufferBoundsError, CharsetError } from './buffer/errors.js';
+export { ByteDecoder } from './codec/byte-decoder.js';
+export { DelimiterFrameDecoder } from './codec/delimiter-frame-decoder.js';
+export { FrameTooLongError, MalformedFrameError } from './codec/errors.js';
+export { LengthFieldFrameDecoder, type LengthFieldFrameDecoderOptions } from './codec/length-field-frame-decoder.js';
+export { LengthFieldPrepender } from './codec/length-field-prepender.js';
+export { LineFrameDecoder } from './codec/line-frame-decoder.js';
+export type { LengthFieldOptions } from './codec/options.js';
+export { StringCodec } from './codec/string-codec.js';
