@@ -17,8 +17,14 @@ async function listen(t, server, host = '127.0.0.1') {
 }
 const greeter = () => createServer((socket) => socket.end('hello'));
 const silent = () => createServer((socket) => socket.resume());
-const resolvesTo = (...addresses) => (_name, _options, done) =>
-  process.nextTick(done, null, addresses.map((address) => ({ address, family: address.includes(':') ? 6 : 4 })));
+const resolvesTo =
+  (...addresses) =>
+  (_name, _options, done) =>
+    process.nextTick(
+      done,
+      null,
+      addresses.map((address) => ({ address, family: address.includes(':') ? 6 : 4 })),
+    );
 const connect = (options, ...target) => new Bootstrap({ initChannel() {}, ...options }).connect(...target);
 
 /** What the server says first, read by a handler that is added late. */
@@ -55,7 +61,10 @@ test('a failure names its target and its cause', async (t) => {
 });
 
 test('TLS sends SNI for names, and verifies the chain and the name', async (t) => {
-  const { port } = await listen(t, createTlsServer({ key, cert }, (socket) => socket.end(`${socket.servername}`)));
+  const { port } = await listen(
+    t,
+    createTlsServer({ key, cert }, (socket) => socket.end(`${socket.servername}`)),
+  );
   const trusting = { tls: { ca: cert }, lookup: resolvesTo('127.0.0.1') };
   assert.equal(await greeting(trusting, port, 'localhost'), 'localhost');
   assert.equal(await greeting(trusting, port), 'false');

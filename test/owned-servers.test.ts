@@ -36,7 +36,7 @@ class TcpServer {
 }
 
 @Configuration()
-class Udp {
+export class Udp {
   @Bean('udp', { destroy: 'close' })
   async udp(greeter: Greeter, _startedFirst: TcpServer) {
     const bootstrap = new DatagramBootstrap({ initChannel: ({ pipeline }) => pipeline.addLast(greeter) });
@@ -56,7 +56,10 @@ test('servers that beans own serve beside HTTP, and a client that does not read 
   assert.equal((await send(app.port, 'GET', '/')).status, 404);
   await app.close();
   assert.ok(bound.tcp.closeFuture.isDone && bound.udp.closeFuture.isDone);
-  assert.deepEqual(logs.filter(({ level }) => level >= 50), []);
+  assert.deepEqual(
+    logs.filter(({ level }) => level >= 50),
+    [],
+  );
 });
 
 test('a taken port fails the start, and closes the server that had started', async (t) => {

@@ -88,7 +88,10 @@ test('callers fail while the server is down, and succeed once it is back', async
   await server.close();
   await made[0].closeFuture;
   const refusals = await Promise.allSettled([pool.acquire(), pool.acquire(), pool.acquire()]);
-  assert.deepEqual(refusals.map(({ reason }) => reason.code), Array(3).fill('ECONNREFUSED'));
+  assert.deepEqual(
+    refusals.map(({ reason }) => reason.code),
+    Array(3).fill('ECONNREFUSED'),
+  );
   await listen(server.port);
   assert.ok(await pool.use((channel) => channel.isActive));
 });

@@ -6,7 +6,8 @@ import { DatagramBootstrap, DatagramPacket } from '../index.js';
 async function open(t, { host, handler, ...options } = {}) {
   const [errors, events] = [[], new EventEmitter()];
   const channel = await new DatagramBootstrap({
-    initChannel: ({ pipeline }) => pipeline.addLast(handler ?? { channelRead: (_, packet) => events.emit('in', packet) }),
+    initChannel: ({ pipeline }) =>
+      pipeline.addLast(handler ?? { channelRead: (_, packet) => events.emit('in', packet) }),
     onError: (error) => errors.push(error),
     ...options,
   }).bind(0, host);
