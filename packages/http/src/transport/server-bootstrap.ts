@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
+import type { TlsOptions } from 'node:tls';
 import type { Channel, ChannelErrorListener } from '../channel/channel.js';
 import { ServerChannel } from './server-channel.js';
 import { SocketChannel } from './socket-channel.js';
@@ -14,6 +15,11 @@ export interface ServerBootstrapOptions {
   initChannel(channel: Channel): unknown;
   /** Logs the errors that no handler dealt with; `console.error` by default. A peer's reset is not an error. */
   onError?: ChannelErrorListener;
+  /**
+   * Makes `bind` serve TLS, with the options of `tls.createServer`. A connection becomes a channel once its handshake
+   * has succeeded, for which it has `handshakeTimeout` (10 s). One that fails is closed, and is not an error.
+   */
+  tls?: TlsOptions;
 }
 
 /**
@@ -35,7 +41,8 @@ export class ServerBootstrap {
 
   /** Listens, on loopback unless `host` says otherwise. Rejects with Node's own error, such as EADDRINUSE. */
   async bind(port: number, host = '127.0.0.1'): Promise<ServerChannel> {
-    const { onError } = this.#options;
+    const { onError, tls } = this.#options;
+    if (tls !== undefined) return this.#bindTls(port, host, tls);
     const server = createServer({ allowHalfOpen: true, noDelay: true, pauseOnConnect: true });
     await once(server.listen({ port, host, backlog: BACKLOG }), 'listening');
     const parent = new ServerChannel(server, onError);
@@ -48,6 +55,16 @@ export class ServerBootstrap {
     const channel = new SocketChannel(connection as Socket, this.#options.onError);
     this.#initialise(channel);
     return channel;
+  }
+
+  async #bindTls(port: number, host: string, tls: TlsOptions): Promise<ServerChannel> {
+    const { TlsListener } = await import('./tls-listener.js');
+    const listener = new TlsListener(tls, (socket) => parent.adopt(this.accept(socket)));
+    await once(listener.server.listen({ port, host, backlog: BACKLOG }), 'listening');
+    const parent: ServerChannel = new ServerChannel(listener.server, this.#options.onError, () =>
+      listener.cutHandshakes(),
+    );
+    return parent;
   }
 
   #initialise(channel: Channel): void {

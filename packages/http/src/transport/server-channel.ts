@@ -9,12 +9,14 @@ export class ServerChannel extends Channel {
   readonly #server: Server;
   readonly #address: SocketAddress;
   readonly #children = new Set<Channel>();
+  readonly #onStop: (() => void) | undefined;
   #accepting = true;
   #listening = true;
 
   /** @internal */
-  constructor(server: Server, onError: ChannelErrorListener | undefined) {
+  constructor(server: Server, onError: ChannelErrorListener | undefined, onStop?: () => void) {
     super(onError);
+    this.#onStop = onStop;
     const { address, port } = server.address() as AddressInfo;
     this.port = port;
     this.#server = server;
@@ -36,9 +38,10 @@ export class ServerChannel extends Channel {
     return this.#children;
   }
 
-  /** Frees the port and leaves the children open. Succeeds when the last of them has closed. */
+  /** Frees the port and leaves the children open, but not unfinished TLS handshakes. Succeeds when the last of them has closed. */
   stopAccepting(): ChannelFuture {
     if (this.#accepting) this.#server.close();
+    this.#onStop?.();
     this.#accepting = false;
     return this.closeFuture;
   }

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import type { TLSSocket } from 'node:tls';
 import { Channel, type ChannelErrorListener, type SocketAddress } from '../channel/channel.js';
 import { ChannelClosedError } from '../channel/errors.js';
 import type { ChannelPromise } from '../channel/future.js';
@@ -51,6 +52,10 @@ export class SocketChannel extends Channel {
 
   override get encrypted(): boolean {
     return 'encrypted' in this.#socket;
+  }
+
+  get alpnProtocol(): string | undefined {
+    return (this.#socket as Partial<TLSSocket>).alpnProtocol || undefined;
   }
 
   /** Sends one batch: a fast producer with a fast reader must leave turns for other channels. */
@@ -159,7 +164,10 @@ export class SocketChannel extends Channel {
 
   #onError(error: NodeJS.ErrnoException): void {
     this.#failure = error;
-    if (!PEER_LEFT.has(error.code ?? '')) this.pipeline.fireExceptionCaught(error);
+    const code = error.code ?? '';
+    // A broken TLS record is the peer's doing, and Node leaves such a socket open.
+    if (code.startsWith('ERR_SSL_')) this.#socket.destroy();
+    else if (!PEER_LEFT.has(code)) this.pipeline.fireExceptionCaught(error);
   }
 
   #onClose(): void {
