@@ -44,3 +44,7 @@ export { LengthFieldPrepender } from './codec/length-field-prepender.js';
 export { LineFrameDecoder } from './codec/line-frame-decoder.js';
 export type { LengthFieldOptions } from './codec/options.js';
 export { StringCodec } from './codec/string-codec.js';
+export type { Http2ServerCodecOptions } from './http2/options.js';
+export { Http2PrefaceDetector } from './http2/preface-detector.js';
+export { Http2ServerCodec } from './http2/server-codec.js';
+export { alpnProtocolOf } from './transport/alpn.js';
