@@ -8,6 +8,7 @@ import { loadConfig } from '../config/load-config.js';
 import { Diagnostics } from '../errors/startup-error.js';
 import { POOL } from '../executors/offload.js';
 import { loadFeatures } from '../features/features.js';
+import { webSockets } from '../websocket/extension.js';
 import { probeAddress, resolveAddress, type Address, type WantedAddress } from './address.js';
 import { readBlueprint, type Blueprint } from './blueprint.js';
 import { ExtensionHost } from './extension-host.js';
@@ -51,7 +52,7 @@ export async function plan(
   if (options.scan !== undefined) await scan([options.scan].flat(), base, diagnostics);
 
   const extensions = new ExtensionHost(
-    [...(await loadFeatures(options, settings.deployed)), ...(options.extensions ?? [])],
+    [...(await loadFeatures(options, settings.deployed)), webSockets(), ...(options.extensions ?? [])],
     settings,
     config,
     log,

@@ -1,4 +1,4 @@
-import type { HttpResponse } from '@tymbal/http';
+import type { Channel, HttpResponse } from '@tymbal/http';
 
 /** Receives a request's body. Exactly one of `end` and `fail` is called, last. */
 export interface BodySink {
@@ -44,4 +44,8 @@ export interface Exchange extends IncomingRequest {
   end(): void;
   /** Cuts the response, so that the client cannot take it for whole. */
   abort(): void;
+  /** Has the connection handed over if the response is a 101. Absent where the transport has no channel to give. */
+  upgrade?(takeOver: (channel: Channel) => void): void;
+  /** What keeps this one request from being upgraded, such as `HTTP/2`. */
+  readonly upgradeObstacle?: string | undefined;
 }

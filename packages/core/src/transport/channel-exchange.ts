@@ -1,4 +1,4 @@
-import { HttpContent, HttpResponse, type ChannelHandlerContext, type HttpRequest } from '@tymbal/http';
+import { HttpContent, HttpResponse, type Channel, type ChannelHandlerContext, type HttpRequest } from '@tymbal/http';
 import type { BodySink, Exchange, ExchangeListener } from '../context/exchange.js';
 import { ClientGone } from '../errors/client-gone.js';
 
@@ -17,6 +17,7 @@ export class ChannelExchange implements Exchange {
   /** Content that arrived before anyone asked for it. Reading pauses meanwhile, so it is at most one read's worth. */
   #early: HttpContent[] | undefined;
   #paused = false;
+  #takeOver: ((channel: Channel) => void) | undefined;
   /** Why the body can no longer be read. */
   #closed: 'gone' | 'answered' | undefined;
 
@@ -69,7 +70,28 @@ export class ChannelExchange implements Exchange {
 
   send(response: HttpResponse): void {
     if (!response.streamed) this.#release();
-    this.#owner.ctx.writeAndFlush(response);
+    const sent = this.#owner.ctx.writeAndFlush(response);
+    // Not at once: a handler may hold the response, and it has yet to pass the codec.
+    if (this.#takeOver !== undefined) sent.addListener(() => response.status === 101 && this.#handOver(sent.isSuccess));
+  }
+
+  get upgradeObstacle(): string | undefined {
+    const { version } = this.#request;
+    return version === '1.1' ? undefined : `HTTP/${version}`;
+  }
+
+  upgrade(takeOver: (channel: Channel) => void): void {
+    this.#takeOver = takeOver;
+  }
+
+  #handOver(sent: boolean): void {
+    const { ctx } = this.#owner;
+    if (!sent || !ctx.channel.isActive) return ctx.channel.abort();
+    try {
+      this.#takeOver!(ctx.channel);
+    } catch (error) {
+      ctx.fireExceptionCaught(error);
+    }
   }
 
   write(chunk: Uint8Array | string): boolean {
