@@ -78,3 +78,12 @@ export type { ConfigOptions } from './config/load-config.js';
 export { FileResponse, type FileOptions } from './files/file-response.js';
 export type { StaticOptions } from './features/static-files-options.js';
 export type { CompressionOptions } from './features/compression.js';
+export { WebSocketChannel } from '@tymbal/http';
+export { Upgrade, type UpgradeOptions } from './extensions/upgrade.js';
+export {
+  OnClose,
+  OnMessage,
+  OnOpen,
+  WebSocketEndpoint,
+  type WebSocketEndpointOptions,
+} from './websocket/decorators.js';

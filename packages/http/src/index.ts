@@ -48,3 +48,6 @@ export type { Http2ServerCodecOptions } from './http2/options.js';
 export { Http2PrefaceDetector } from './http2/preface-detector.js';
 export { Http2ServerCodec } from './http2/server-codec.js';
 export { alpnProtocolOf } from './transport/alpn.js';
+export { type WebSocketHandshake, WebSocketHandshakeError, WebSocketHandshaker } from './websocket/handshaker.js';
+export type { WebSocketOptions } from './websocket/options.js';
+export { WebSocketChannel } from './websocket/websocket-channel.js';
