@@ -239,3 +239,17 @@ test('a hook that could never run stops the start', async () => {
   }
   await assert.rejects(onCodec({ components: [Stray] }), /Stray.open, but the class has no @WebSocketEndpoint/);
 });
+
+test('under the prototype factory, each connection keeps a bean of its own', async (t) => {
+  @WebSocketEndpoint('/count')
+  class Counter {
+    count = 0;
+    @OnMessage() next() {
+      return ++this.count;
+    }
+  }
+  const served = await serve(t, { components: [Counter], beanFactory: 'prototype' });
+  const [a, b] = [await client(served, '/count'), await client(served, '/count')];
+  for (const { socket } of [a, a, b]) socket.send('');
+  assert.deepEqual([await a.next(), await a.next(), await b.next()], ['1', '2', '1']);
+});
