@@ -1,3 +1,4 @@
+import type { TlsOptions } from 'node:tls';
 import type { ChannelPipeline } from '@tymbal/http';
 import type { Logger, LoggerOptions } from 'pino';
 import type { BeanFactory } from '../beans/bean-factory.js';
@@ -30,10 +31,14 @@ export interface AppOptions extends FeatureOptions {
   /** Executors of your own, by the name that `@Offload` uses. */
   readonly executors?: Readonly<Record<string, Executor | RemoteExecutor>>;
   readonly pool?: Partial<PoolOptions>;
-  /** Called with each new connection's pipeline. What it adds sits between `http` and `dispatcher`. */
+  /** Called with the pipeline of each new connection, or HTTP/2 stream. What it adds sits between `http` and `dispatcher`. */
   readonly pipeline?: (pipeline: ChannelPipeline) => unknown;
   /** What `listen` serves on: Tymbal's own codec (the default), or `app.handler` on a `node:http` server. */
   readonly transport?: 'tymbal' | 'node';
+  /** Serves https, with the options of `tls.createServer`: at least `key` and `cert`, or `pfx`. */
+  readonly tls?: TlsOptions;
+  /** HTTP/2 beside HTTP/1.1. On by default with `tls`; without, `true` serves it in cleartext by prior knowledge. */
+  readonly http2?: boolean;
   readonly limits?: Partial<Limits>;
   readonly extensions?: readonly Extension[];
   /** Signs cookies: 32 random characters or more. Of a list, the first signs and all verify. */

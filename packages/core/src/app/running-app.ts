@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import type { Token } from '../beans/token.js';
 import { Diagnostics } from '../errors/startup-error.js';
 import { defaultLimits } from '../settings/limits.js';
-import { listenOnChannels, type ChannelServerParts } from '../transport/channel-server.js';
+import { http1, listenOnChannels, type ChannelServerParts } from '../transport/channel-server.js';
 import { nodeListener } from '../transport/node-listener.js';
 import type { Server } from '../transport/server.js';
 import type { WebDefinition } from '../web/web-definition.js';
@@ -14,6 +14,7 @@ import { Parked, parking } from './parking.js';
 import { plan, type AppRequest } from './plan.js';
 import { shutDownOnSignal } from './signals.js';
 import { Teardown } from './teardown.js';
+import { checkTransport } from './transport-options.js';
 
 /** An application's way from made to started, listening and closed. */
 export class RunningApp implements Application {
@@ -95,6 +96,7 @@ export class RunningApp implements Application {
     }
     return (this.#starting ??= this.#undoOnFailure(async () => {
       const checked = await plan(this.#request, this.log, address);
+      await checkTransport(this.#request.options, checked.settings.limits);
       this.#timeout = checked.settings.limits.shutdownTimeout;
       this.#assembly = await assemble(checked, this.log, this.#draining, this.#teardown);
       // With a port to open, schedules wait until it is known that the start has succeeded.
@@ -123,7 +125,10 @@ export class RunningApp implements Application {
       });
       const drain = (): Promise<void> => server.drain(() => inFlight.endStreams(this.#timeout));
       this.#teardown.add(() => `${server.connections} open connections`, drain, server.abort);
-      this.#address = { port: server.port, url: serverUrl('http', host, server.port) };
+      this.#address = {
+        port: server.port,
+        url: serverUrl(this.#request.options.tls ? 'https' : 'http', host, server.port),
+      };
       const note = host === LOOPBACK ? ' (loopback only: set the host to 0.0.0.0 to serve other machines)' : '';
       this.log.info({ host, port: server.port }, 'Listening on %s%s', this.#address.url, note);
       container.startSchedules();
@@ -131,9 +136,17 @@ export class RunningApp implements Application {
   }
 
   async #open({ port, host }: Address): Promise<Server> {
-    if (this.#request.options.transport !== 'node') return listenOnChannels(port, host, this.channelParts);
+    const { limits } = this.#assembly!.settings;
+    const { transport, tls: given, http2 = given !== undefined } = this.#request.options;
+    const tls = given && { ...given, handshakeTimeout: given.handshakeTimeout ?? limits.headTimeout };
+    if (transport !== 'node') {
+      const parts = this.channelParts;
+      if (!http2) return listenOnChannels(port, host, parts, http1(parts, tls));
+      const { withHttp2 } = await import('../transport/http2-protocols.js');
+      return listenOnChannels(port, host, parts, withHttp2(parts, tls));
+    }
     const { listenOnNode } = await import('../transport/node-server.js');
-    return listenOnNode(port, host, this.handler, this.#assembly!.settings.limits, this.log);
+    return listenOnNode(port, host, this.handler, limits, this.log, tls);
   }
 
   async #undoOnFailure<T>(work: () => Promise<T>): Promise<T> {

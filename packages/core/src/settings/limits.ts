@@ -14,6 +14,10 @@ export interface Limits {
   readonly parameters: number;
   /** Problems listed in a validation error. The rest are cut off. */
   readonly problems: number;
+  /** Open streams on one HTTP/2 connection. Past it the stream is refused. */
+  readonly concurrentStreams: number;
+  /** Unanswered streams that an HTTP/2 client may reset at once, regained over 30 s. Past it: GOAWAY. */
+  readonly streamResets: number;
   /** Time to receive a head. Past it: 408. */
   readonly headTimeout: number;
   /** A stall in a request body. Past it: 408. */
@@ -32,6 +36,8 @@ export const defaultLimits: Limits = {
   jsonDepth: 256,
   parameters: 1000,
   problems: 100,
+  concurrentStreams: 100,
+  streamResets: 200,
   headTimeout: 10_000,
   bodyTimeout: 30_000,
   keepAliveTimeout: 72_000,

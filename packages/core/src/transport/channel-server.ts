@@ -1,4 +1,5 @@
-import { HttpServerCodec, ServerBootstrap, type ChannelPipeline } from '@tymbal/http';
+import type { TlsOptions } from 'node:tls';
+import { HttpServerCodec, ServerBootstrap, type Channel, type ChannelPipeline } from '@tymbal/http';
 import type { Logger } from 'pino';
 import type { Dispatcher } from '../dispatch/dispatcher.js';
 import type { Limits } from '../settings/limits.js';
@@ -12,10 +13,18 @@ export interface ChannelServerParts {
   readonly initializers: readonly ((pipeline: ChannelPipeline) => unknown)[];
 }
 
-/** Builds `http`, the user's handlers, `dispatcher`. */
-function initPipeline(pipeline: ChannelPipeline, parts: ChannelServerParts): void {
+/** What a port speaks. */
+export interface Protocols {
+  readonly tls: TlsOptions | undefined;
+  initChannel(channel: Channel): void;
+  /** Closes a connection once it has answered what it was asked. */
+  drain(channel: Channel): void;
+}
+
+/** Follows `http` with the user's handlers and `dispatcher`. */
+export function addHandlers(pipeline: ChannelPipeline, parts: ChannelServerParts): void {
   const handler = new DispatcherHandler(parts.dispatcher);
-  pipeline.addLast('http', new HttpServerCodec(parts.limits)).addLast('dispatcher', handler);
+  pipeline.addLast('dispatcher', handler);
   for (const initialize of parts.initializers) {
     initialize(pipeline);
     // Both `addBefore('dispatcher', ...)` and `addLast` should work, and nothing after the dispatcher would see a request.
@@ -26,18 +35,39 @@ function initPipeline(pipeline: ChannelPipeline, parts: ChannelServerParts): voi
   }
 }
 
-export function createBootstrap(parts: ChannelServerParts): ServerBootstrap {
+export function http1(parts: ChannelServerParts, tls?: TlsOptions): Protocols {
+  return {
+    tls: tls && { ...tls, ALPNProtocols: ['http/1.1', 'http/1.0'] },
+    initChannel: ({ pipeline }) => addHandlers(pipeline.addLast('http', new HttpServerCodec(parts.limits)), parts),
+    drain(channel) {
+      const codec = channel.pipeline.get('http');
+      if (codec instanceof HttpServerCodec) codec.drain(IDLE_GRACE);
+      else channel.close();
+    },
+  };
+}
+
+export function createBootstrap(parts: ChannelServerParts, { tls, initChannel } = http1(parts)): ServerBootstrap {
   return new ServerBootstrap({
-    initChannel: (channel) => initPipeline(channel.pipeline, parts),
+    tls,
+    initChannel,
     onError: (error) => parts.log.error({ err: error }, 'A pipeline handler failed, and its connection was closed'),
   });
 }
 
-/** Serves on Tymbal's own codec. */
-export async function listenOnChannels(port: number, host: string, parts: ChannelServerParts): Promise<Server> {
+/** Serves on Tymbal's own codecs. */
+export async function listenOnChannels(
+  port: number,
+  host: string,
+  parts: ChannelServerParts,
+  protocols: Protocols,
+): Promise<Server> {
   let accepted = 0;
-  const counted = { ...parts, initializers: [...parts.initializers, () => accepted++] };
-  const server = await createBootstrap(counted).bind(port, host);
+  const initChannel = (channel: Channel): void => {
+    accepted++;
+    protocols.initChannel(channel);
+  };
+  const server = await createBootstrap(parts, { ...protocols, initChannel }).bind(port, host);
   return {
     port: server.port,
     get connections() {
@@ -46,11 +76,7 @@ export async function listenOnChannels(port: number, host: string, parts: Channe
     async drain(onClosed) {
       await emptyBacklog(() => accepted);
       const closed = server.stopAccepting();
-      for (const channel of server.children) {
-        const codec = channel.pipeline.get('http');
-        if (codec instanceof HttpServerCodec) codec.drain(IDLE_GRACE);
-        else channel.close();
-      }
+      for (const channel of server.children) protocols.drain(channel);
       onClosed();
       await closed;
     },

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer, STATUS_CODES, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
+import type { TlsOptions } from 'node:tls';
 import type { Logger } from 'pino';
 import type { Limits } from '../settings/limits.js';
 import type { NodeListener } from './node-listener.js';
@@ -21,6 +22,7 @@ export async function listenOnNode(
   listener: NodeListener,
   limits: Limits,
   log: Logger,
+  tls?: TlsOptions,
 ): Promise<Server> {
   /** Each connection, with its latest response. */
   const sockets = new Map<Socket, ServerResponse | undefined>();
@@ -31,20 +33,19 @@ export async function listenOnNode(
     if (draining) response.shouldKeepAlive = false;
     listener(request, response);
   };
-  const server = createServer(
-    {
-      maxHeaderSize: limits.headSize,
-      headersTimeout: limits.headTimeout,
-      keepAliveTimeout: limits.keepAliveTimeout,
-      requestTimeout: 0, // A body may take as long as it keeps coming.
-      connectionsCheckingInterval: Math.min(1000, Math.ceil(limits.headTimeout / 4)),
-    },
-    onRequest,
-  );
+  const options = {
+    maxHeaderSize: limits.headSize,
+    headersTimeout: limits.headTimeout,
+    keepAliveTimeout: limits.keepAliveTimeout,
+    requestTimeout: 0, // A body may take as long as it keeps coming.
+    connectionsCheckingInterval: Math.min(1000, Math.ceil(limits.headTimeout / 4)),
+  };
+  const secure = tls && (await import('./node-https.js')).createHttpsServer({ ...tls, ...options }, onRequest);
+  const server = secure?.server ?? createServer(options, onRequest);
   server.maxHeadersCount = 0; // Node would silently drop the rest. The head's size bounds them.
   server.on('checkContinue', onRequest);
   server.on('clientError', (error, socket) => refuse(error, socket as Socket, sockets.get(socket as Socket), limits));
-  server.on('connection', (socket) => {
+  server.on(secure ? 'secureConnection' : 'connection', (socket: Socket) => {
     accepted++;
     sockets.set(
       socket.once('close', () => sockets.delete(socket)),
@@ -71,10 +72,14 @@ export async function listenOnNode(
         for (const socket of sockets.keys()) if (socket.bytesRead === 0) socket.destroy();
       }, IDLE_GRACE);
       const closed = once(server.close(), 'close');
+      secure?.cutHandshakes();
       onClosed();
       await closed.finally(() => clearInterval(sweeper));
     },
-    abort: () => server.closeAllConnections(),
+    abort() {
+      secure?.cutHandshakes();
+      server.closeAllConnections();
+    },
   };
 }
 

@@ -1,0 +1,28 @@
+import { Diagnostics } from '../errors/startup-error.js';
+import { isDuration, type Limits } from '../settings/limits.js';
+import type { AppOptions } from './options.js';
+
+/** Rejects for `tls` and `http2` options that could not be served. */
+export async function checkTransport({ tls, http2, transport }: AppOptions, limits: Limits): Promise<void> {
+  const diagnostics = new Diagnostics();
+  const report = (message: string): void => diagnostics.report('TYMBAL_INVALID_OPTION', message);
+  if (http2 && transport === 'node') report("`http2` needs Tymbal's own transport, but `transport` is 'node'.");
+  if (limits.concurrentStreams < 1) report('limits.concurrentStreams is 0, not a whole number of at least 1.');
+  const fault = tls === undefined ? undefined : await faultOf(tls);
+  if (fault !== undefined) report(fault);
+  diagnostics.throwIfAny();
+}
+
+async function faultOf(tls: NonNullable<AppOptions['tls']>): Promise<string | undefined> {
+  if (!(tls?.key && tls.cert) && !tls?.pfx && !tls?.SNICallback) return '`tls` needs `key` and `cert`, or `pfx`.';
+  if (!isDuration(tls.handshakeTimeout ?? 1)) return 'tls.handshakeTimeout is not a positive number of milliseconds.';
+  const { createSecureContext } = await import('node:tls');
+  try {
+    createSecureContext(tls);
+    return undefined;
+  } catch (error) {
+    // Neither the message nor the error itself, since Node's may quote the value that it refused.
+    const { reason, code = 'unreadable' } = error as { reason?: string; code?: string };
+    return `The key or certificate in \`tls\` cannot be used (${reason ?? code}). Give their contents as PEM, not their paths, with \`passphrase\` for an encrypted key.`;
+  }
+}
