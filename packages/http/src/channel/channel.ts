@@ -5,6 +5,7 @@ import { ChannelClosedError } from './errors.js';
 import { inputClosed } from './events.js';
 import { type ChannelFuture, ChannelPromise } from './future.js';
 import { ChannelPipeline } from './pipeline.js';
+import { Scheduler } from './scheduler.js';
 
 /** One end of a connection. */
 export interface SocketAddress {
@@ -55,6 +56,7 @@ export abstract class Channel {
   #queuedBytes = 0;
   #pausedBy: Set<unknown> | undefined;
   #backlog: (() => void)[] | undefined;
+  #scheduler: Scheduler | undefined;
   #attributes: Map<unknown, unknown> | undefined;
 
   constructor(onError: ChannelErrorListener = logError, clock: Clock = systemClock) {
@@ -150,6 +152,31 @@ export abstract class Channel {
     else if (this.#open) this.doSetReading(true);
   }
 
+  /**
+   * Runs `task` after `delay` milliseconds, unless the future is cancelled or the channel closes first. A throw or a
+   * rejection fails the future and reaches `exceptionCaught`, from the first handler on.
+   *
+   * @example
+   * const eviction = channel.schedule(() => channel.close(), 5000);
+   * eviction.cancel();
+   */
+  schedule(task: () => unknown, delay: number): ChannelFuture {
+    return (this.#scheduler ??= new Scheduler(this)).once(task, delay);
+  }
+
+  /**
+   * Runs `task` after `initialDelay` and then every `period` milliseconds, until the future is cancelled or the channel
+   * closes. Runs never overlap, and missed ones are skipped. An error that `exceptionCaught` deals with does not end it.
+   */
+  scheduleAtFixedRate(task: () => unknown, initialDelay: number, period: number): ChannelFuture {
+    return (this.#scheduler ??= new Scheduler(this)).repeat(task, initialDelay, period, 'rate');
+  }
+
+  /** Like `scheduleAtFixedRate`, but waits `delay` milliseconds from the end of each run, or of its promise. */
+  scheduleWithFixedDelay(task: () => unknown, initialDelay: number, delay: number): ChannelFuture {
+    return (this.#scheduler ??= new Scheduler(this)).repeat(task, initialDelay, delay, 'delay');
+  }
+
   /** @internal For a handler that holds input during a pause: `task` runs on resuming, before the transport is read. */
   whenResumed(task: () => void): void {
     (this.#backlog ??= []).push(task);
@@ -231,6 +258,7 @@ export abstract class Channel {
     this.#open = false;
     if (this.#inactiveFired) return;
     this.#inactiveFired = true;
+    this.#scheduler?.cancelAll();
     this.pipeline.fireChannelInactive();
   }
 

@@ -2,6 +2,7 @@ import { asBuffer, ByteBuf } from '../buffer/byte-buf.js';
 import { inputClosed } from '../channel/events.js';
 import type { ChannelHandler } from '../channel/handler.js';
 import type { ChannelHandlerContext } from '../channel/handler-context.js';
+import { raise } from '../channel/raise.js';
 import { FrameTooLongError, MalformedFrameError } from './errors.js';
 import { DEFAULT_MAX_FRAME, integerOption } from './options.js';
 
@@ -71,7 +72,7 @@ export abstract class ByteDecoder<Out = unknown> implements ChannelHandler {
           ctx.fireChannelReadComplete();
         }
       } catch (error) {
-        this.#raise(ctx, error);
+        raise(ctx, error);
       }
     }
     ctx.fireUserEventTriggered(event);
@@ -104,7 +105,7 @@ export abstract class ByteDecoder<Out = unknown> implements ChannelHandler {
     } catch (error) {
       this.#inDecode = false;
       if (input.readableBytes >= before) return this.#giveUp(ctx, error);
-      this.#raise(ctx, error);
+      raise(ctx, error);
       return true;
     }
     this.#inDecode = false;
@@ -120,22 +121,11 @@ export abstract class ByteDecoder<Out = unknown> implements ChannelHandler {
 
   #giveUp(ctx: ChannelHandlerContext, error: unknown): false {
     this.#lost = true;
-    this.#raise(ctx, error);
+    raise(ctx, error);
     // A handler that took the decoder out has another use for the bytes.
     if (this.#removed) this.#lost = false;
     else ctx.close();
     return false;
-  }
-
-  #raise(ctx: ChannelHandlerContext, error: unknown): void {
-    const handler: ChannelHandler = this;
-    if (handler.exceptionCaught === undefined) return ctx.fireExceptionCaught(error);
-    try {
-      const result: unknown = handler.exceptionCaught(ctx, error);
-      if (result instanceof Promise) result.catch((next) => ctx.fireExceptionCaught(next));
-    } catch (next) {
-      ctx.fireExceptionCaught(next);
-    }
   }
 
   #awaitResume(ctx: ChannelHandlerContext): void {

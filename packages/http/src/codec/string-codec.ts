@@ -25,7 +25,13 @@ export class StringCodec implements ChannelHandler {
     this.#charset = charsetNamed(charset);
   }
 
+  /** @internal Whether a decoder just before this may hand it valid UTF-8 as strings, which it passes on. */
+  get acceptsDecoded(): boolean {
+    return this.#charset === utf8 && this.channelRead === StringCodec.prototype.channelRead;
+  }
+
   channelRead(ctx: ChannelHandlerContext, message: unknown): void {
+    if (typeof message === 'string') return ctx.fireChannelRead(message);
     if (!(message instanceof Uint8Array || message instanceof ByteBuf)) return ctx.fireChannelRead(message);
     const bytes = asBuffer(message);
     if (isFramed(ctx)) return ctx.fireChannelRead(this.#charset.decode(bytes));

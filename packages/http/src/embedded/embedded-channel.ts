@@ -66,7 +66,7 @@ export class EmbeddedChannel extends Channel {
     return this.#outbound.shift() as T | undefined;
   }
 
-  /** Moves the clock on, and runs what falls due. Time limits end on the next multiple of 20 ms. */
+  /** Moves the clock on, and runs what falls due. Scheduled tasks are exact; time limits end on a multiple of 20 ms. */
   advanceTime(milliseconds: number): void {
     this.#clock.advance(milliseconds);
     this.runPendingTasks();

@@ -3,6 +3,8 @@ import { Clock } from '../time/clock.js';
 /** A clock that stands still until it is told to move. */
 export class ManualClock extends Clock {
   readonly #tasks: (() => void)[] = [];
+  /** By time, and then by age. */
+  readonly #timers: { time: number; task: () => void }[] = [];
   #time = 0;
 
   now(): number {
@@ -17,6 +19,16 @@ export class ManualClock extends Clock {
     this.#tasks.push(task);
   }
 
+  at(time: number, task: () => void): () => void {
+    const timer = { time, task };
+    const later = this.#timers.findIndex((other) => other.time > time);
+    this.#timers.splice(later === -1 ? this.#timers.length : later, 0, timer);
+    return () => {
+      const index = this.#timers.indexOf(timer);
+      if (index !== -1) this.#timers.splice(index, 1);
+    };
+  }
+
   runTasks(): void {
     for (let task = this.#tasks.shift(); task !== undefined; task = this.#tasks.shift()) task();
   }
@@ -24,9 +36,13 @@ export class ManualClock extends Clock {
   advance(milliseconds: number): void {
     const end = this.#time + milliseconds;
     this.runTasks();
-    while (this.earliest <= end) {
-      this.#time = Math.max(this.#time, this.earliest);
-      this.expire(this.#time);
+    for (;;) {
+      const exact = this.#timers[0]?.time ?? Infinity;
+      const next = Math.min(exact, this.earliest);
+      if (next > end || next === Infinity) break;
+      this.#time = Math.max(this.#time, next);
+      if (exact === next) this.#timers.shift()!.task();
+      else this.expire(this.#time);
       this.runTasks();
     }
     this.#time = end;

@@ -17,6 +17,9 @@ export abstract class Clock {
   /** Runs a task once input that the operating system already holds has been read. */
   abstract afterPoll(task: () => void): void;
 
+  /** Runs a task at `time`, outside the slots: never early, and as exactly as it can. Returns what cancels it. */
+  abstract at(time: number, task: () => void): () => void;
+
   /** Asks for `expire` to be called at `time`, in place of any earlier request. */
   protected abstract wakeAt(time: number): void;
 

@@ -19,13 +19,25 @@ class SystemClock extends Clock {
     setImmediate(() => setImmediate(task));
   }
 
+  at(time: number, task: () => void): () => void {
+    // A timer may fire a little early by this clock, and cannot span more than 24 days.
+    const check = (): void => (this.now() >= time ? task() : void (timer = arm()));
+    const arm = (): NodeJS.Timeout => setTimeout(check, this.#delayUntil(time));
+    let timer = arm();
+    return () => clearTimeout(timer);
+  }
+
+  #delayUntil(time: number): number {
+    return Math.min(Math.max(Math.ceil(time - this.now()), 1), LONGEST_TIMER);
+  }
+
   protected wakeAt(time: number): void {
     clearTimeout(this.#timer);
-    const delay = Math.min(Math.max(Math.ceil(time - this.now()), 1), LONGEST_TIMER);
+    const delay = this.#delayUntil(time);
     // Input is read before the verdict, so that a blocked event loop is not blamed on a peer that sent in time.
     this.#timer = setTimeout(() => setImmediate((due) => this.expire(due), this.now()), delay).unref();
   }
 }
 
-/** The clock of every real channel. It never keeps the process alive. */
+/** The clock of every real channel. Its deadlines never keep the process alive. */
 export const systemClock: Clock = new SystemClock();
