@@ -51,3 +51,6 @@ export { alpnProtocolOf } from './transport/alpn.js';
 export { type WebSocketHandshake, WebSocketHandshakeError, WebSocketHandshaker } from './websocket/handshaker.js';
 export type { WebSocketOptions } from './websocket/options.js';
 export { WebSocketChannel } from './websocket/websocket-channel.js';
+export { type IdleState, IdleStateEvent, IdleStateHandler } from './handlers/idle-state-handler.js';
+export { inOrder } from './handlers/in-order.js';
+export { LoggingHandler } from './handlers/logging-handler.js';
