@@ -5,8 +5,8 @@ import { EmbeddedChannel } from '../embedded/embedded-channel.js';
 export function recording(...handlers) {
   const seen = [];
   const channel = new EmbeddedChannel(...handlers, {
-    channelRead: (_ctx, message: any) => seen.push(Buffer.isBuffer(message) ? message.toString('latin1') : message),
-    exceptionCaught: (_ctx, error: any) => seen.push(error.name),
+    channelRead: (_ctx, message) => seen.push(Buffer.isBuffer(message) ? message.toString('latin1') : message),
+    exceptionCaught: (_ctx, error: Error) => seen.push(error.name),
   });
   return { channel, seen, send: (text) => channel.writeInbound(Buffer.from(text, 'latin1')) };
 }

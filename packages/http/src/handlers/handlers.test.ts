@@ -7,13 +7,13 @@ import { LineFrameDecoder } from '../codec/line-frame-decoder.js';
 import { StringCodec } from '../codec/string-codec.js';
 import { EmbeddedChannel } from '../embedded/embedded-channel.js';
 import { ServerBootstrap } from '../transport/server-bootstrap.js';
-import { IdleStateHandler } from './idle-state-handler.js';
+import { type IdleStateEvent, IdleStateHandler } from './idle-state-handler.js';
 import { inOrder } from './in-order.js';
 import { LoggingHandler } from './logging-handler.js';
 
 test('inOrder keeps one channel in order through an error and a close, while another goes on', async () => {
   const seen = [];
-  const handler = inOrder<any>(
+  const handler = inOrder<() => unknown>(
     {
       channelRead: async (_ctx, message) => seen.push(await message()),
       exceptionCaught: () => seen.push('error'),
@@ -47,7 +47,8 @@ test('inOrder answers all of a flood from a client that has stopped sending', as
 test('idle events follow reads, writes and pauses', () => {
   const seen = [];
   const channel = new EmbeddedChannel(new IdleStateHandler({ reader: 100, writer: 140, all: 120 }), {
-    userEventTriggered: (ctx, event: any) => seen.push(`${ctx.channel.clock.now()} ${event.state} ${event.first}`),
+    userEventTriggered: (ctx, event: IdleStateEvent) =>
+      seen.push(`${ctx.channel.clock.now()} ${event.state} ${event.first}`),
   });
   channel.advanceTime(60);
   channel.writeInbound('a');
