@@ -1,0 +1,2 @@
+chat:
+  tcp-port: 4000
