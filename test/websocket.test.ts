@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { on, once } from 'node:events';
+import { connect as connectHttp2 } from 'node:http2';
 import { connect } from 'node:net';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -15,6 +16,7 @@ import {
 } from 'tymbal';
 import { WebSocket } from 'ws';
 import { z } from 'zod';
+import { cert, certificate } from './support/certificate.fixture.js';
 import { until } from './support/client.fixture.js';
 import { onCodec, onNode } from './support/serve.fixture.js';
 
@@ -252,4 +254,34 @@ test('under the prototype factory, each connection keeps a bean of its own', asy
   const [a, b] = [await client(served, '/count'), await client(served, '/count')];
   for (const { socket } of [a, a, b]) socket.send('');
   assert.deepEqual([await a.next(), await a.next(), await b.next()], ['1', '2', '1']);
+});
+
+test('it works over TLS, where an HTTP/2 request is told why it cannot', async (t) => {
+  const served = await serve(t, { tls: certificate });
+  const origin = `https://127.0.0.1:${served.port}`;
+  const socket = new WebSocket(`${origin}/echo`, { ca: cert, origin });
+  await once(socket, 'open');
+  socket.send('secret');
+  assert.equal(String((await once(socket, 'message'))[0]), 'secret');
+  assert.equal(last.encrypted, true);
+  await assert.rejects(
+    once(new WebSocket(`${origin}/echo`, { ca: cert, origin: origin.replace('https', 'http') }), 'open'),
+    /403/,
+  );
+  const session = connectHttp2(origin, { ca: cert });
+  const problem = JSON.parse((await session.request({ ':path': '/echo' }).toArray()).join(''));
+  session.close();
+  assert.equal(problem.status, 426);
+  assert.match(problem.detail, /through HTTP\/2/);
+  const [[code]] = await Promise.all([once(socket, 'close'), served.close()]);
+  assert.equal(code, 1001);
+});
+
+test('response filters see the 101, and a cleartext HTTP/2 port still upgrades', async (t) => {
+  const served = await serve(t, { http2: true, compression: true, securityHeaders: true, accessLog: true });
+  const { socket, next, response } = await client(served, '/echo', { headers: { 'accept-encoding': 'gzip' } });
+  assert.equal(response.headers['x-content-type-options'], 'nosniff');
+  socket.send('hi');
+  assert.equal(await next(), 'hi');
+  assert.ok(served.logs.some(({ status }) => status === 101));
 });
