@@ -3,6 +3,7 @@
 import { spawnSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { channels } from './measures/channels.js';
 import { offload } from './measures/offload.js';
 import { manyRoutes, startUp } from './measures/scale.js';
 import { peerNames, throughput, type ThroughputPlan } from './measures/throughput.js';
@@ -14,6 +15,7 @@ const measures: Readonly<Record<string, (plan: ThroughputPlan) => Promise<void>>
   start: startUp,
   routes: manyRoutes,
   offload,
+  channels,
 };
 
 const { values, positionals } = parseArgs({

@@ -52,6 +52,11 @@ export class ServerProcess {
     return Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${this.#child.pid}/status`, 'utf8'))![1]) / 1024;
   }
 
+  /** The seconds that its main thread has run for. */
+  get cpuTime(): number {
+    return Number.parseInt(readFileSync(`/proc/${this.#child.pid}/schedstat`, 'utf8')) / 1e9;
+  }
+
   send({ path, method, headers, body }: Request): Promise<Response> {
     return fetch(`http://127.0.0.1:${this.port}${path}`, { method, body, headers: { ...browserHeaders, ...headers } });
   }
