@@ -25,7 +25,8 @@ function echo(depth: number): Load {
       });
       socket.write(batch);
     });
-  return async ({ port }, end) => (await Promise.all(Array.from({ length: 64 }, () => converse(port, end)))).reduce((a, b) => a + b);
+  return async ({ port }, end) =>
+    (await Promise.all(Array.from({ length: 64 }, () => converse(port, end)))).reduce((a, b) => a + b);
 }
 
 /** One message at a time, so that nothing is gained by sending several in one write. */
@@ -56,7 +57,13 @@ function broadcast(): Load {
 }
 
 /** By the server's CPU time, because a client in Node is no faster than these servers and would hide the difference. */
-async function compare(title: string, names: readonly [string, string], load: Load, atLeast: number, plan: Plan): Promise<Comparison> {
+async function compare(
+  title: string,
+  names: readonly [string, string],
+  load: Load,
+  atLeast: number,
+  plan: Plan,
+): Promise<Comparison> {
   const servers = new Map<string, ServerProcess>();
   for (const name of names) servers.set(name, await ServerProcess.start(name));
   const measure = async (name: string): Promise<number> => {
@@ -77,6 +84,12 @@ export async function channels(plan: Plan): Promise<void> {
   printComparisons([
     await compare('Line echo through three handlers, to hand-written `node:net`', echoes, echo(1), 0.85, plan),
     await compare('The same, with 16 lines to a packet', echoes, echo(16), 0.85, plan),
-    await compare('WebSocket broadcast to 1,000 clients, to bare `ws`', ['room-group', 'room-ws'], broadcast(), 0.9, plan),
+    await compare(
+      'WebSocket broadcast to 1,000 clients, to bare `ws`',
+      ['room-group', 'room-ws'],
+      broadcast(),
+      0.9,
+      plan,
+    ),
   ]);
 }
