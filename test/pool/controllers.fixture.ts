@@ -1,7 +1,17 @@
 import { Readable } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
 import { BroadcastChannel, threadId } from 'node:worker_threads';
-import { createParamDecorator, Ctx, GetMapping, Interceptor, Offload, RestController, Service } from 'tymbal';
+import {
+  createParamDecorator,
+  Ctx,
+  GetMapping,
+  HttpError,
+  PostConstruct,
+  Interceptor,
+  Offload,
+  RestController,
+  Service,
+} from 'tymbal';
 
 @Service()
 export class Counter {
@@ -86,4 +96,20 @@ export class Fragile {
     if (threadId !== 0) throw new Error('not in a thread');
   }
   @Offload() @GetMapping() index() {}
+}
+
+@Service()
+export class Hasher {
+  warmedUpOn;
+
+  @PostConstruct()
+  async warmUp() {
+    this.warmedUpOn = (await this.hash(Buffer.from('a'))).threadId;
+  }
+
+  @Offload()
+  async hash(bytes) {
+    if (bytes.length === 0) throw new HttpError(422, 'Nothing to hash.');
+    return { threadId, hex: bytes.toString('hex') };
+  }
 }

@@ -48,7 +48,7 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
     diagnostics.throwIfAny();
   }
   teardown.add('the executors', () => executors.close());
-  await executors.start(routes);
+  await executors.start(routes, blueprint.methods.targets.length > 0);
 
   const inFlight = new InFlight();
   const sender = new Sender(extensions.filters, inFlight);

@@ -6,11 +6,13 @@ import { readsSignedCookie } from '../binding/signed-cookie.js';
 import type { Config } from '../config/config.js';
 import { trackRequests } from '../context/current-request.js';
 import type { RemoteCall } from '../executors/executor.js';
+import { POOL } from '../executors/offload.js';
+import type { Class } from '../metadata/class.js';
 import { InterceptorSelection, namedInterceptors } from '../interceptors/selection.js';
 import { methodName } from '../metadata/annotations.js';
 import { CallServer, type ServedCall } from '../remote/call-server.js';
 import { ErrorCodec } from '../remote/error-codec.js';
-import { checkOffloadTargets } from '../remote/offload-checks.js';
+import { OffloadedMethods } from '../remote/method-call.js';
 import { describeRoutes } from '../web/describe-routes.js';
 import type { WebDefinition } from '../web/web-definition.js';
 import type { Settings } from './settings.js';
@@ -22,6 +24,7 @@ export interface Blueprint {
   readonly interceptors: InterceptorSelection;
   readonly exceptionHandlers: ExceptionHandlerTable;
   readonly errorCodec: ErrorCodec;
+  readonly methods: OffloadedMethods;
 }
 
 /** With `onlyExecutor`, the container has just the beans that this executor's routes need. */
@@ -36,7 +39,8 @@ export function readBlueprint(
   const classes = activeComponents(valid, config.profiles);
   const routes = describeRoutes(classes, settings, diagnostics);
   const exceptionHandlers = new ExceptionHandlerTable(classes, diagnostics);
-  checkOffloadTargets(classes, diagnostics);
+  const errorCodec = new ErrorCodec(exceptionHandlers.errorTypes);
+  const methods = new OffloadedMethods(classes, errorCodec, diagnostics);
   for (const { controller, handler } of settings.cookieSecrets.length === 0 ? routes : []) {
     if (!readsSignedCookie(controller, handler)) continue;
     const message = `${methodName(controller, handler)} has a @SignedCookie, but cookieSecret is not set.`;
@@ -47,18 +51,25 @@ export function readBlueprint(
     if (activeComponents([type], config.profiles).length > 0) continue;
     diagnostics.report('TYMBAL_MISSING_BEAN', `@UseInterceptors names ${type.name}, whose profile is not active.`);
   }
-  const roots = routes.filter(({ executor }) => executor === onlyExecutor).map(({ controller }) => controller);
   return {
     routes,
     container: new Container({
       ...beans,
       components: [...components, ...named],
-      roots: onlyExecutor === undefined ? undefined : roots,
+      roots: onlyExecutor === undefined ? undefined : rootsOf({ routes, methods }, onlyExecutor),
+      finish: methods.targets.length === 0 ? undefined : (type, instance) => methods.redirect(type, instance),
     }),
     interceptors: new InterceptorSelection(classes, settings.rootPath, diagnostics),
     exceptionHandlers,
-    errorCodec: new ErrorCodec(exceptionHandlers.errorTypes),
+    errorCodec,
+    methods,
   };
+}
+
+/** The beans that an executor calls. */
+export function rootsOf({ routes, methods }: Pick<Blueprint, 'routes' | 'methods'>, executor: string): Class[] {
+  const controllers = routes.filter((route) => route.executor === executor).map(({ controller }) => controller);
+  return executor === POOL ? [...controllers, ...methods.targets.map(({ type }) => type)] : controllers;
 }
 
 /** Makes the far side of an executor's routes, on this thread's beans. */

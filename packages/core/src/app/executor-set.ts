@@ -1,6 +1,6 @@
 import type { Diagnostics } from '../errors/startup-error.js';
 import { isRemote, type Executor, type RemoteExecutor } from '../executors/executor.js';
-import { EVENT_LOOP } from '../executors/offload.js';
+import { EVENT_LOOP, POOL } from '../executors/offload.js';
 import { methodName } from '../metadata/annotations.js';
 import { checkRemoteRoute } from '../remote/offload-checks.js';
 import type { WebDefinition } from '../web/web-definition.js';
@@ -32,10 +32,11 @@ export class ExecutorSet {
     }
   }
 
-  async start(routes: readonly WebDefinition[]): Promise<void> {
+  /** Starts those that have routes, and the pool also if `poolHasMethods`. */
+  async start(routes: readonly WebDefinition[], poolHasMethods: boolean): Promise<void> {
     for (const executor of new Set(this.#executors.values())) {
       const own = routes.filter((route) => this.of(route) === executor);
-      if (own.length === 0) continue;
+      if (own.length === 0 && !(poolHasMethods && executor === this.#executors.get(POOL))) continue;
       this.#started.push(executor);
       await executor.start?.(own);
     }

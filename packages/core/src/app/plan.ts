@@ -10,7 +10,7 @@ import { POOL } from '../executors/offload.js';
 import { loadFeatures } from '../features/features.js';
 import { webSockets } from '../websocket/extension.js';
 import { probeAddress, resolveAddress, type Address, type WantedAddress } from './address.js';
-import { readBlueprint, type Blueprint } from './blueprint.js';
+import { readBlueprint, rootsOf, type Blueprint } from './blueprint.js';
 import { ExtensionHost } from './extension-host.js';
 import { configureLogger } from './logger.js';
 import type { AppOptions } from './options.js';
@@ -65,11 +65,10 @@ export async function plan(
   const factory = await chooseFactory(options.beanFactory, base);
   const beans = { components, factory: factory.factory, diagnostics, log, config, values, overrides };
   const blueprint = readBlueprint(beans, settings);
-  const pooled = blueprint.routes.filter((route) => route.executor === POOL);
-  if (pooled.length > 0 && !executors.has(POOL)) {
+  if (rootsOf(blueprint, POOL).length > 0 && !executors.has(POOL)) {
     const { PoolExecutor } = await import('../executors/pool/pool-executor.js');
     const program = planThreads({ options, base }, components, blueprint, settings, config);
-    executors.add(POOL, new PoolExecutor(settings.pool, program, log));
+    executors.add(POOL, new PoolExecutor(settings.pool, program, log, blueprint.methods));
   }
   executors.check(blueprint.routes, diagnostics);
 

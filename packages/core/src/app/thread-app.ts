@@ -29,8 +29,12 @@ export async function startThread(plan: ThreadPlan, log: Logger): Promise<Thread
   const blueprint = readBlueprint(beans, settings, POOL);
   const { container } = blueprint;
   try {
-    const serve = await serveRoutes(blueprint, POOL, settings, log);
+    const serveRoute = await serveRoutes(blueprint, POOL, settings, log);
     await container.start();
+    const serve: ThreadApp['serve'] = (call) => {
+      const reply = blueprint.methods.serve(call, container);
+      return reply === undefined ? serveRoute(call) : { reply, abort() {} };
+    };
     return { serve, close: () => container.close() };
   } catch (error) {
     await container.close();

@@ -5,7 +5,7 @@ import { POOL } from '../executors/offload.js';
 import type { ThreadProgram } from '../executors/pool/protocol.js';
 import { threadFile } from '../executors/pool/thread-files.js';
 import type { Class } from '../metadata/class.js';
-import type { Blueprint } from './blueprint.js';
+import { rootsOf, type Blueprint } from './blueprint.js';
 import type { AppOptions } from './options.js';
 import type { Settings } from './settings.js';
 
@@ -23,14 +23,13 @@ export interface ThreadPlan {
 export function planThreads(
   { options, base }: { readonly options: AppOptions; readonly base: string | undefined },
   components: readonly Class[],
-  { routes, container }: Blueprint,
+  blueprint: Blueprint,
   settings: Settings,
   config: Config,
 ): ThreadProgram {
   const { beanFactory } = options;
-  const roots = routes.filter(({ executor }) => executor === POOL).map(({ controller }) => controller);
-  const unsendable = container
-    .requiredBy(roots)
+  const unsendable = blueprint.container
+    .requiredBy(rootsOf(blueprint, POOL))
     .some(
       ({ source, type }) =>
         source === 'value' || source === 'factory' || (components.includes(type) && originOf(type).url === ''),

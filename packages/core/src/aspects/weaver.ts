@@ -27,7 +27,10 @@ export class Weaver {
   readonly #matched = new Set<Pointcut>();
   readonly #plans = new Map<Recipe, WeakMap<Class, Plan>>();
 
-  constructor(recipes: readonly Recipe[]) {
+  readonly #finish: ((type: Class, instance: object) => void) | undefined;
+
+  constructor(recipes: readonly Recipe[], finish?: (type: Class, instance: object) => void) {
+    this.#finish = finish;
     this.aspects = recipes
       .filter(({ kind, definition }) => kind !== 'ready' && isAspect(definition.type))
       .sort((one, other) => orderOf(one.definition.type) - orderOf(other.definition.type));
@@ -54,7 +57,6 @@ export class Weaver {
   /** Advises an instance of the class `actual`. If that changed anything, returns the way to undo it. */
   weave(recipe: Recipe, actual: Class, target: object, supply: (aspect: Recipe) => unknown): (() => void) | undefined {
     const plan = this.#plan(recipe, actual);
-    if (plan.size === 0) return undefined;
     const undo = [...plan].map(([method, chain]) => {
       const own = Object.getOwnPropertyDescriptor(target, method);
       const original = Reflect.get(target, method) as Function;
@@ -71,7 +73,8 @@ export class Weaver {
       }
       return () => (own ? Reflect.defineProperty(target, method, own) : Reflect.deleteProperty(target, method));
     });
-    return () => undo.forEach((restore) => restore());
+    if (recipe.kind !== 'ready') this.#finish?.(actual, target);
+    return undo.length === 0 ? undefined : () => undo.forEach((restore) => restore());
   }
 
   /** The advice methods with a pointcut that has selected nothing so far. */

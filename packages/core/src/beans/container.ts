@@ -31,6 +31,8 @@ export interface ContainerOptions {
   readonly overrides?: ReadyMade;
   /** Only these, what they need and their aspects are checked and built. */
   readonly roots?: readonly Class[];
+  /** Sees each new instance of a class after its advice has been applied. */
+  readonly finish?: (type: Class, instance: object) => void;
 }
 
 /** The beans of one application. Making one checks the whole graph, reports to `diagnostics` and builds nothing. */
@@ -57,7 +59,7 @@ export class Container {
       ...values.map(([token, value]) => valueRecipe(token, value)),
     ];
     const recipes = applyOverrides(declared, overrides);
-    const weaver = (this.#weaver = new Weaver(recipes));
+    const weaver = (this.#weaver = new Weaver(recipes, options.finish));
     const overridden = overrides.map(([token]) => token);
     const graph = (this.#graph = new BeanGraph(recipes, factory, (recipe) => weaver.aspectsOf(recipe), overridden));
 

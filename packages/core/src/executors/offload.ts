@@ -8,7 +8,7 @@ export const POOL = 'pool';
 const executorNames = new Annotations<string>();
 
 /**
- * Runs a route, or all of a controller's routes, on the worker pool. A name picks another executor, and `false` the
+ * Runs a route, all of a controller's routes, or any bean's async method, on the worker pool. A name picks another executor, and `false` the
  * event loop. Each thread has beans of its own, so it does not see the state of the main thread's singletons.
  *
  * @example
@@ -29,4 +29,8 @@ export function executorNameOf(type: Class, key: MemberKey): string | undefined 
 
 export function offloadedMethods(type: Class): MemberKey[] {
   return [...executorNames.methods(type).keys()];
+}
+
+export function isOffloadedClass(type: Class): boolean {
+  return (executorNames.onClass(type).at(-1) ?? EVENT_LOOP) !== EVENT_LOOP;
 }

@@ -1,10 +1,8 @@
 import { takesFile } from '../binding/file-schema.js';
 import type { Diagnostics } from '../errors/startup-error.js';
 import type { RemoteExecutor } from '../executors/executor.js';
-import { offloadedMethods } from '../executors/offload.js';
 import { methodName } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
-import { mappings } from '../web/decorators.js';
 import type { WebDefinition } from '../web/web-definition.js';
 
 const STREAM_TYPES = new Set([
@@ -32,18 +30,5 @@ export function checkRemoteRoute(route: WebDefinition, { sharesDisk }: RemoteExe
   const returned: Class | undefined = Reflect.getMetadata('design:returntype', controller.prototype, handler);
   if (method[Symbol.toStringTag] === 'AsyncGeneratorFunction' || STREAM_TYPES.has(returned?.name ?? '')) {
     refuse(`returns a stream, which cannot come back from the executor "${executor}".`);
-  }
-}
-
-/** `@Offload` on anything but a route would do nothing, and the work would block the event loop unnoticed. */
-export function checkOffloadTargets(components: readonly Class[], diagnostics: Diagnostics): void {
-  for (const type of components) {
-    for (const key of offloadedMethods(type)) {
-      if (mappings.onMethod(type, key).length > 0) continue;
-      diagnostics.report(
-        'TYMBAL_CANNOT_OFFLOAD',
-        `${methodName(type, key)} has @Offload, but only a route can have it.`,
-      );
-    }
   }
 }

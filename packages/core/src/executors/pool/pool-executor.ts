@@ -5,6 +5,7 @@ import { Piscina } from 'piscina';
 import type { RequestContext } from '../../context/request-context.js';
 import { HttpError } from '../../errors/http-error.js';
 import { messageOf, startupError } from '../../errors/startup-error.js';
+import type { OffloadedMethods } from '../../remote/method-call.js';
 import type { PoolOptions } from '../../settings/pool-options.js';
 import type { WebDefinition } from '../../web/web-definition.js';
 import type { RemoteCall, RemoteExecutor, RemoteReply } from '../executor.js';
@@ -23,6 +24,7 @@ export class PoolExecutor implements RemoteExecutor {
   readonly #options: PoolOptions;
   readonly #program: ThreadProgram;
   readonly #log: Logger;
+  readonly #methods: OffloadedMethods;
   readonly #ports = new Set<MessagePort>();
   /** What to do when a thread takes up each task. */
   readonly #onStarted = new Map<number, (port: MessagePort) => void>();
@@ -31,7 +33,8 @@ export class PoolExecutor implements RemoteExecutor {
   #pool: Piscina | undefined;
   #lastId = 0;
 
-  constructor(options: PoolOptions, program: ThreadProgram, log: Logger) {
+  constructor(options: PoolOptions, program: ThreadProgram, log: Logger, methods: OffloadedMethods) {
+    this.#methods = methods;
     this.admission = new Admission(options.size, options.queue);
     this.#options = options;
     this.#program = program;
@@ -73,13 +76,17 @@ export class PoolExecutor implements RemoteExecutor {
       pool.off('workerDestroy', onExit);
       this.#onFailure = (error) => this.#log.error({ err: error }, 'A worker thread failed, and is replaced');
     }
+    this.#methods.send = (call) => this.#run(call, this.#options.timeout);
     this.#log.info({ threads: size }, 'Started the worker pool');
   }
 
-  async send(call: RemoteCall, route: WebDefinition, context: RequestContext): Promise<RemoteReply> {
+  send(call: RemoteCall, route: WebDefinition, context: RequestContext): Promise<RemoteReply> {
+    return this.#run(call, route.timeout ?? this.#options.timeout, context.signal);
+  }
+
+  async #run(call: RemoteCall, timeout: number, signal?: AbortSignal): Promise<RemoteReply> {
     await this.admission.enter();
     const task: Task = { id: ++this.#lastId, call };
-    const timeout = route.timeout ?? this.#options.timeout;
     const killer = new EventEmitter();
     let overran = false;
     const kill = (): void => {
@@ -92,8 +99,8 @@ export class PoolExecutor implements RemoteExecutor {
       clearTimeout(timer);
       timer = setTimeout(kill, timeout);
       const abort = (): void => port.postMessage({ kind: 'abort', id: task.id } satisfies ToThread);
-      if (context.signal.aborted) abort();
-      else context.signal.addEventListener('abort', abort);
+      if (signal?.aborted) abort();
+      else signal?.addEventListener('abort', abort);
     });
     try {
       if (this.#pool === undefined) throw new Error('The pool is closed.');
@@ -113,7 +120,7 @@ export class PoolExecutor implements RemoteExecutor {
   /** Lets idle threads destroy their beans. With a task still running the deadline has passed, and all are cut. */
   async close(): Promise<void> {
     const pool = this.#pool;
-    this.#pool = undefined;
+    this.#pool = this.#methods.send = undefined;
     if (this.admission.running === 0) await Promise.all([...this.#ports].map(closeThread));
     await pool?.destroy();
   }
