@@ -70,6 +70,9 @@ export type { CorsOptions } from './features/cors.js';
 export { RateLimit, type RateLimitOptions } from './features/rate-limit.js';
 export type { RateLimitStore } from './features/rate-limit-store.js';
 
+export type { OpenApiOptions } from './openapi/options.js';
+export { SecurityScheme } from './openapi/security-scheme.js';
+
 export { currentRequest } from './context/current-request.js';
 export type { Extension, ExtensionContext, ExtensionRoute, ExtensionSetup } from './extensions/extension.js';
 export type { Answer, Filter } from './dispatch/filter.js';

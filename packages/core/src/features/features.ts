@@ -1,4 +1,5 @@
 import type { Extension } from '../extensions/extension.js';
+import type { OpenApiOptions } from '../openapi/options.js';
 import type { CompressionOptions } from './compression.js';
 import type { StaticOption } from './static-files-options.js';
 import type { AccessLogOptions } from './access-log.js';
@@ -28,6 +29,8 @@ export interface FeatureOptions {
   readonly rateLimit?: rateLimit.RateLimitOptions | false;
   /** Compresses responses with Brotli or gzip. */
   readonly compression?: boolean | CompressionOptions;
+  /** Serves an OpenAPI 3.1 document of the routes, and an interactive page. */
+  readonly openapi?: OpenApiOptions | boolean;
   /** Folders whose files are served where no controller has the path. */
   readonly static?: StaticOption | false;
 }
@@ -41,6 +44,7 @@ const modules: { readonly [Name in keyof FeatureOptions]-?: () => Promise<Featur
   cors: () => import('./cors.js'),
   loadShedding: () => import('./load-shedding.js'),
   rateLimit: async () => rateLimit,
+  openapi: () => import('../openapi/extension.js'),
   static: () => import('./static-files.js'),
 };
 
