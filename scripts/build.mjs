@@ -3,7 +3,7 @@
 // The starter holds a copy of every package, so it installs from a tarball or a git URL with no unpublished dependency.
 // Its modules are joined into a few files, because Node takes longer to find and load two hundred than to start the
 // application. Third-party code is never included, and what is imported on demand stays apart.
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative } from 'node:path';
 import { install, root, tsc } from './toolchain.mjs';
 
@@ -39,10 +39,10 @@ function copyUnjoined(name) {
   }
 }
 
-/** A package's public modules, and those that its `imports` name for worker threads. */
+/** A package's public modules, its commands, and what its `imports` name for other threads and processes. */
 function entriesOf(name) {
-  const { exports, imports = {} } = manifestOf(name);
-  return [...Object.values(exports).map((target) => target.default), ...Object.values(imports)]
+  const { exports, imports = {}, bin = {} } = manifestOf(name);
+  return [...Object.values(exports).map((target) => target.default), ...Object.values(imports), ...Object.values(bin)]
     .filter((path) => path?.endsWith('.js'))
     .map((path) => [
       relative(starter, placeOf(name, path)).slice(0, -3).replaceAll('\\', '/'),
@@ -77,3 +77,6 @@ await bundle.write({
   hoistTransitiveImports: false,
 });
 await bundle.close();
+for (const name of packages) {
+  for (const path of Object.values(manifestOf(name).bin ?? {})) chmodSync(placeOf(name, path), 0o755);
+}

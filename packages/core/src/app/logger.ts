@@ -1,14 +1,20 @@
+import { isatty } from 'node:tty';
 import { destination, pino, type Logger } from 'pino';
 import type { Config } from '../config/config.js';
 import type { Diagnostics } from '../errors/startup-error.js';
 import type { AppOptions } from './options.js';
 import { configured } from './settings.js';
+import { terminalLog } from './terminal-log.js';
 
 export function createLogger(option: AppOptions['logger']): Logger {
   if (option === false) return pino({ enabled: false }, { write() {} });
   if (option !== undefined && 'child' in option) return option;
+  if (option?.transport) return pino(option);
   // pino's own default queues lines without bound behind a slow reader, and can reorder the last ones at exit.
-  return option?.transport ? pino(option) : pino(option ?? {}, destination({ sync: true }));
+  const output = destination({ sync: true });
+  // Options beyond a level may shape the lines, so they get just what pino makes of them.
+  const readable = (option === undefined || Object.keys(option).join() === 'level') && isatty(1);
+  return pino(option ?? {}, readable ? terminalLog(output) : output);
 }
 
 /** Applies `logging.level`, unless the code has chosen a level or brought its own logger. */

@@ -1,0 +1,57 @@
+import { once } from 'node:events';
+import { setTimeout } from 'node:timers/promises';
+import { messageOf, type Invocation } from '../command.js';
+import { compile, requireCompiler } from '../project/compile.js';
+import { findEntry } from '../project/entry.js';
+import { AppProcess } from './app-process.js';
+import { watchProject } from './watch-project.js';
+
+/** Lets a save of several files count as one. */
+const SETTLE = 100;
+const DECLARATION = /\.d\.[cm]?ts$/;
+
+const say = (message: string): void => console.error(`tymbal: ${message}`);
+
+export async function dev({ argument, passed }: Invocation): Promise<void> {
+  requireCompiler();
+  const ending = new AbortController();
+  const { signal } = ending;
+  const ended = once(signal, 'abort');
+  let app: AppProcess | undefined;
+  let emitted: string[] = [];
+  let changed = true;
+  let building = false;
+  let wake = (): void => {};
+
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']) process.on(name, () => ending.abort());
+  process.on('exit', () => app?.kill());
+  void ended.then(() => wake());
+  const unwatch = await watchProject(
+    (file) => {
+      // The compiler's own declarations must not start another build.
+      if (emitted.includes(file) || (building && DECLARATION.test(file))) return;
+      changed = true;
+      wake();
+    },
+    (error) => say(`Cannot watch: ${messageOf(error)}`),
+  );
+
+  const restart = async (): Promise<void> => {
+    building = true;
+    emitted = await compile(signal).finally(() => (building = false));
+    const entry = findEntry(argument, emitted);
+    await app?.stop();
+    if (signal.aborted) return;
+    say(app === undefined ? 'Starting. Save a file to restart, or press Ctrl-C to stop.' : 'Restarting.');
+    app = new AppProcess([entry, ...passed], (why) => say(`The application ended (${why}). Waiting for a change.`));
+  };
+
+  while (!signal.aborted) {
+    if (!changed) await new Promise<void>((resolve) => (wake = resolve));
+    await setTimeout(SETTLE);
+    if (signal.aborted) break;
+    changed = false;
+    await restart().catch((error: unknown) => signal.aborted || say(`${messageOf(error)} Waiting for a change.`));
+  }
+  await Promise.all([unwatch(), app?.stop()]);
+}

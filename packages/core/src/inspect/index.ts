@@ -1,0 +1,1 @@
+export { inspect, type Inspection } from './inspect.js';

@@ -1,0 +1,41 @@
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { createLogger } from '../app/logger.js';
+import { plan } from '../app/plan.js';
+import type { WebDefinition } from '../web/web-definition.js';
+import { parkProgram } from './park-program.js';
+
+/** What a program's decorators and options say, with nothing started. */
+export interface Inspection {
+  /** The controllers' routes. Those that extensions add as they start are not among them. */
+  readonly routes: readonly WebDefinition[];
+  /** The OpenAPI document, made with the application's `openapi` option if it has one. */
+  openApi(): Promise<object>;
+}
+
+/**
+ * Runs a compiled program as far as `listen` or `start`, and checks it as start-up does. No port opens and no bean is
+ * built. The program stays stopped there and no application can start afterwards, so give it a process of its own.
+ *
+ * @example const { routes } = await inspect('dist/main.js');
+ */
+export async function inspect(entry: string | URL): Promise<Inspection> {
+  const url = entry instanceof URL || entry.startsWith('file:') ? String(entry) : pathToFileURL(resolve(entry)).href;
+  const request = await parkProgram(url);
+  const { routes, interceptors } = (await plan(request, createLogger(false))).blueprint;
+  return {
+    routes,
+    async openApi() {
+      const { openApiDocument } = await import('../openapi/document.js');
+      const { openapi } = request.options;
+      return openApiDocument(
+        {
+          routes,
+          interceptorsAt: (route, path) =>
+            interceptors.select(route).flatMap(({ type, appliesTo }) => (appliesTo?.(path) === false ? [] : [type])),
+        },
+        typeof openapi === 'object' ? openapi : {},
+      );
+    },
+  };
+}
