@@ -1,9 +1,10 @@
 import { HttpError, PostConstruct, PreDestroy, Service, Value } from 'tymbal';
 import { z } from 'zod';
 
-export const NewBook = z.object({ title: z.string().min(1).max(200), year: z.int().min(1450) });
+export const NewBook = z.object({ title: z.string().min(1).max(200), year: z.int().min(1450) }).meta({ id: 'NewBook' });
 export type NewBook = z.infer<typeof NewBook>;
-export type Book = NewBook & { id: number };
+export const Book = z.object({ id: z.int(), ...NewBook.shape }).meta({ id: 'Book' });
+export type Book = z.infer<typeof Book>;
 
 export class NoSuchBook extends Error {
   constructor(readonly id: number) {

@@ -1,5 +1,5 @@
 import { createApp } from 'tymbal';
 
-const app = await createApp({ scan: '.' }).listen();
+const app = await createApp({ scan: '.', openapi: { title: 'Tymbal demo' } }).listen();
 
-console.log(`\nTry: curl '${app.url}/demo/routeAction/getUser?id=1234&name=zhangsan'\n`);
+console.log(`\nTry: curl '${app.url}/demo/routeAction/getUser?id=1234&name=zhangsan'\nOr open ${app.url}/demo/docs\n`);
