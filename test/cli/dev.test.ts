@@ -1,0 +1,41 @@
+import assert from 'node:assert/strict';
+import { renameSync, rmSync } from 'node:fs';
+import { test } from 'node:test';
+import { startDev } from './dev.fixture.js';
+import { bin, controller, linkedProject } from './project.fixture.js';
+
+test('dev follows each kind of change, and outlives type errors and crashes', async (t) => {
+  const { root, path, write } = linkedProject();
+  const dev = await startDev(t, bin, root);
+  const save = (files, pattern?) => dev.after(() => write(files), pattern);
+  await dev.after(() => {});
+
+  await save({ 'src/new/a.ts': controller('a', "'one'") });
+  await save({ 'src/new/a.ts': controller('a', '1') }, /TS2322.*Waiting for a change/s);
+  assert.equal((await dev.get('/a')).text, 'one');
+
+  write({ 'src/new/a.ts.tmp': controller('a', "'two'") });
+  await dev.after(() => renameSync(path('src/new/a.ts.tmp'), path('src/new/a.ts')));
+  assert.equal((await dev.get('/a')).text, 'two');
+
+  await save({ 'application.yaml': 'logging:\n  level: loud\n' }, /ended \(exit code 1\)/);
+  await save({ '.env': 'LOGGING_LEVEL=info\n' });
+
+  await dev.after(() => rmSync(path('src/new'), { recursive: true }));
+  assert.equal((await dev.get('/a')).status, 404);
+  assert.equal(dev.output.match(/Restarting/g).length, 5, dev.output);
+});
+
+for (const signal of ['SIGINT', 'SIGTERM']) {
+  test(`${signal} ends the application, and what that started`, async (t) => {
+    // The helper shares the output, so `exited` waits for it too.
+    const helper = `import { spawn } from 'node:child_process';
+      spawn(process.execPath, ['-e', 'setTimeout(() => console.log("left behind"), 20000)'], { stdio: 'inherit' });`;
+    const dev = await startDev(t, bin, linkedProject({ 'src/helper.ts': helper }).root);
+    await dev.after(() => {});
+    dev.child.kill(signal);
+    assert.equal(await dev.exited, 0);
+    assert.match(dev.output, /Stopped/);
+    assert.doesNotMatch(dev.output, /left behind/);
+  });
+}
