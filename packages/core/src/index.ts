@@ -73,6 +73,10 @@ export type { RateLimitStore } from './features/rate-limit-store.js';
 export type { OpenApiOptions } from './openapi/options.js';
 export { SecurityScheme } from './openapi/security-scheme.js';
 
+export type { HealthOptions } from './operations/health.js';
+export { HealthIndicator } from './operations/health-indicator.js';
+export type { MetricsOptions } from './operations/metrics-options.js';
+
 export { currentRequest } from './context/current-request.js';
 export type { Extension, ExtensionContext, ExtensionRoute, ExtensionSetup } from './extensions/extension.js';
 export type { Answer, Filter } from './dispatch/filter.js';

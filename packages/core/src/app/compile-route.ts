@@ -31,7 +31,7 @@ export class RouteCompiler {
     const remote = executor !== undefined && isRemote(executor);
     const whole = this.#intercepted(this.#interceptorsOf(route), (answer) => {
       let step = remote
-        ? remoteStep(route, executor, errorCodec, answer)
+        ? remoteStep(route, executor, errorCodec, this.#filters, answer)
         : invocationStep(route, binder, container, answer, executor);
       if (binder.checkContentType !== undefined) step = contentTypeStep(binder.checkContentType, step);
       return route.produces === undefined ? step : negotiateStep(route.produces, step);

@@ -10,6 +10,10 @@ export class ExecutorSet {
   readonly #executors = new Map<string, Executor | RemoteExecutor>();
   readonly #started: (Executor | RemoteExecutor)[] = [];
 
+  get byName(): ReadonlyMap<string, Executor | RemoteExecutor> {
+    return this.#executors;
+  }
+
   add(name: string, executor: Executor | RemoteExecutor): void {
     this.#executors.set(name, executor);
   }

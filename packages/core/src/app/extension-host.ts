@@ -61,6 +61,8 @@ export class ExtensionHost {
           ...this.#basics(extension),
           beans: container.definitions,
           routes,
+          extensions: this.#extensions,
+          executors: this.executors.byName,
           get: (token) => container.get(token),
           addRoute: (route) => add(() => addRoute(route)),
           interceptorsAt: (route, path) =>
@@ -75,6 +77,11 @@ export class ExtensionHost {
       if (extension.drain) draining.add(`the extension ${extension.name}`, () => extension.drain!());
       if (extension.stop) teardown.add(`the extension ${extension.name}`, () => extension.stop!());
     }
+    // Added last, so run first.
+    for (const extension of this.#extensions) {
+      if (extension.withdraw) draining.add(`the extension ${extension.name}`, () => extension.withdraw!());
+    }
+    blueprint.methods.filters = this.filters;
   }
 
   /** `add` guards against an addition after the hook has ended, which would silently have no effect. */

@@ -32,7 +32,7 @@ export async function startThread(plan: ThreadPlan, log: Logger): Promise<Thread
     const serveRoute = await serveRoutes(blueprint, POOL, settings, log);
     await container.start();
     const serve: ThreadApp['serve'] = (call) => {
-      const reply = blueprint.methods.serve(call, container);
+      const reply = blueprint.methods.serve(call, container, log);
       return reply === undefined ? serveRoute(call) : { reply, abort() {} };
     };
     return { serve, close: () => container.close() };

@@ -1,5 +1,6 @@
 import type { HttpHeaders } from '@tymbal/http';
 import type { RequestContext } from '../context/request-context.js';
+import type { RemoteCall, RemoteReply } from '../executors/executor.js';
 import type { HandlerInterceptor } from '../interceptors/interceptor.js';
 import type { BodyStream } from '../streams/body-stream.js';
 import type { Step } from './step.js';
@@ -21,6 +22,8 @@ export interface Filter extends Pick<HandlerInterceptor, 'before' | 'complete'> 
   around?(ctx: RequestContext, proceed: () => void): void;
   /** May change any response, an error's too, and may be async. Filters get it in reverse order. */
   response?(ctx: RequestContext, answer: Answer): unknown;
+  /** Wraps each call to a remote executor, such as the pool. It gives `proceed` the call, or a copy with a `trace`. */
+  call?(call: RemoteCall, executor: string, proceed: (call: RemoteCall) => Promise<RemoteReply>): Promise<RemoteReply>;
 }
 
 export function aroundStep(filter: Filter, next: Step): Step {

@@ -10,6 +10,8 @@ export interface Invocation {
 }
 
 interface ExecutorLifecycle {
+  /** How many calls are running and waiting now, for the `metrics` option. */
+  readonly load?: { readonly running: number; readonly queued: number };
   /** Called before the port opens, and only if some route uses this executor. */
   start?(routes: readonly WebDefinition[]): void | Promise<void>;
   /** Called at shutdown, after the requests have ended and before the beans are destroyed. */
@@ -30,6 +32,8 @@ export interface Executor extends ExecutorLifecycle {
 export interface RemoteCall {
   /** The route's verb and pattern, such as `GET /users/:id`. */
   readonly route: string;
+  /** The sender's trace context, as propagation headers such as `traceparent`. The call runs inside it. */
+  readonly trace?: Readonly<Record<string, string>>;
 }
 
 /** The outcome of a {@link RemoteCall}: a result or an error. Opaque, and cloneable likewise. */

@@ -26,7 +26,11 @@ export interface Extension {
   configure?(app: ExtensionSetup): unknown;
   /** Once the beans exist, and before the port opens. */
   start?(app: ExtensionContext): unknown;
-  /** First thing at shutdown, while the port is still open. Called in reverse order. */
+  /** A check for the readiness probe of the `health` option: down if it throws, gives `false` or overruns. */
+  ready?(signal: AbortSignal): unknown;
+  /** First thing at shutdown, while everything still works: the time to have traffic sent elsewhere. */
+  withdraw?(): unknown;
+  /** Once all have withdrawn, while the port is still open. Called in reverse order. */
   drain?(): unknown;
   /** After the last request, and before the beans are destroyed. Called in reverse order, if `start` succeeded. */
   stop?(): unknown;
@@ -70,6 +74,10 @@ export interface ExtensionContext extends ExtensionBasics {
   readonly beans: readonly BeanDefinition[];
   /** The route table so far. */
   readonly routes: readonly WebDefinition[];
+  /** All of the application's extensions, built-in ones too. */
+  readonly extensions: readonly Extension[];
+  /** The executors by name. The event loop is not one of them. */
+  readonly executors: ReadonlyMap<string, Executor | RemoteExecutor>;
   get<T>(token: Token<T>): T;
   addRoute(route: ExtensionRoute): void;
   /** The interceptors that a request for this canonical path meets on a route. */

@@ -1,5 +1,7 @@
 import type { Extension } from '../extensions/extension.js';
 import type { OpenApiOptions } from '../openapi/options.js';
+import type { HealthOptions } from '../operations/health.js';
+import type { MetricsOptions } from '../operations/metrics-options.js';
 import type { CompressionOptions } from './compression.js';
 import type { StaticOption } from './static-files-options.js';
 import type { AccessLogOptions } from './access-log.js';
@@ -15,6 +17,12 @@ export type FeatureModule = { readonly feature: (option: never) => Extension };
 
 /** The options that turn built-in features on. */
 export interface FeatureOptions {
+  /** Makes OpenTelemetry spans for requests and offloaded work. Needs `@opentelemetry/api`. */
+  readonly tracing?: boolean;
+  /** Serves Prometheus metrics at `/metrics`, and makes prom-client's `Registry` a bean. */
+  readonly metrics?: MetricsOptions | boolean;
+  /** Serves `/health/live` and `/health/ready`. */
+  readonly health?: HealthOptions | boolean;
   /** The proxies whose `X-Forwarded-For` and `X-Forwarded-Proto` set `ctx.ip` and `ctx.scheme`. */
   readonly trustProxy?: TrustedProxies | false;
   /** Logs one line for each request, with secrets redacted. */
@@ -37,6 +45,9 @@ export interface FeatureOptions {
 
 /** Each feature's module, imported only when it is on. Their filters run in this order. */
 const modules: { readonly [Name in keyof FeatureOptions]-?: () => Promise<FeatureModule> } = {
+  tracing: () => import('../operations/tracing.js'),
+  metrics: () => import('../operations/metrics.js'),
+  health: () => import('../operations/health.js'),
   trustProxy: () => import('./trust-proxy.js'),
   accessLog: () => import('./access-log.js'),
   compression: () => import('./compression.js'),

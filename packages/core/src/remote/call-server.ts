@@ -14,6 +14,7 @@ import { multipartReader } from '../uploads/multipart.js';
 import { routeKey, type WebDefinition } from '../web/web-definition.js';
 import { packAttributes, RemoteAttributes } from './attributes.js';
 import { CallExchange } from './call-exchange.js';
+import { continueTrace, traceIds } from './continue-trace.js';
 import { cannotCross, obstacleIn, ownBytes } from './crossing.js';
 import type { ErrorCodec } from './error-codec.js';
 import type { Call, Reply } from './messages.js';
@@ -84,7 +85,11 @@ export class CallServer implements ContextHost {
       const target = this.#routes.get(call.route);
       if (target === undefined) throw new Error(`This worker has no route ${call.route}.`);
       ctx.route = target.route;
-      target.run(ctx);
+      if (call.trace === undefined) target.run(ctx);
+      else {
+        ctx.log.setBindings(traceIds(call.trace));
+        continueTrace(call.trace, this.log, () => target.run(ctx)).catch((error: unknown) => this.fail(ctx, error));
+      }
     } catch (error) {
       this.fail(ctx, error);
     }

@@ -1,4 +1,6 @@
+import type { Logger } from 'pino';
 import type { Container } from '../beans/container.js';
+import type { Filter } from '../dispatch/filter.js';
 import type { Methods } from '../dispatch/invocation.js';
 import type { Diagnostics } from '../errors/startup-error.js';
 import type { RemoteCall, RemoteReply } from '../executors/executor.js';
@@ -6,8 +8,10 @@ import { EVENT_LOOP, executorNameOf, isOffloadedClass, offloadedMethods, POOL } 
 import { methodName, type MemberKey } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
 import { mappings, prefixes } from '../web/decorators.js';
+import { continueTrace } from './continue-trace.js';
 import { asBuffer, cannotCross, obstacleIn, ownBytes } from './crossing.js';
 import type { ErrorCodec } from './error-codec.js';
+import { filteredSend } from './filtered-send.js';
 import type { PackedError } from './messages.js';
 
 interface Target {
@@ -31,6 +35,7 @@ export class OffloadedMethods {
   readonly targets: Target[] = [];
   /** Carries a call to the pool, and is set only while that runs. Without it, as in a hook, the method runs in place. */
   send: ((call: RemoteCall) => Promise<RemoteReply>) | undefined;
+  filters: readonly Filter[] = [];
   readonly #errors: ErrorCodec;
 
   constructor(components: readonly Class[], errors: ErrorCodec, diagnostics: Diagnostics) {
@@ -60,7 +65,12 @@ export class OffloadedMethods {
       const value = async (...given: unknown[]): Promise<unknown> => {
         const args = given.map((arg, index) => pack(arg, `Argument ${index + 1} of ${name}`));
         if (this.send === undefined) return local(...given);
-        const reply: MethodReply = await this.send({ route: name, target, args } as MethodCall);
+        const reply: MethodReply = await filteredSend(
+          this.filters,
+          POOL,
+          { route: name, target, args } as MethodCall,
+          this.send,
+        );
         if (reply.error !== undefined) throw this.#errors.unpack(reply.error);
         return unpack(reply.value);
       };
@@ -69,8 +79,10 @@ export class OffloadedMethods {
   }
 
   /** The far side. Undefined for a call that is a route's. */
-  serve(call: RemoteCall, container: Container): Promise<RemoteReply> | undefined {
-    return 'target' in call ? this.#run(call as MethodCall, container) : undefined;
+  serve(call: RemoteCall, container: Container, log: Logger): Promise<RemoteReply> | undefined {
+    if (!('target' in call)) return undefined;
+    const run = (): Promise<RemoteReply> => this.#run(call as MethodCall, container);
+    return call.trace === undefined ? run() : continueTrace(call.trace, log, run);
   }
 
   async #run({ route, target, args }: MethodCall, container: Container): Promise<MethodReply> {

@@ -1,6 +1,7 @@
 import { planBody } from '../binding/body-plan.js';
 import type { Context } from '../context/context.js';
 import { isMultipart, rawBodyStep } from '../dispatch/body-step.js';
+import type { Filter } from '../dispatch/filter.js';
 import { proceed, type Step, type ValueStep } from '../dispatch/step.js';
 import type { RemoteExecutor, RemoteReply } from '../executors/executor.js';
 import { JsonText } from '../response/json.js';
@@ -11,10 +12,17 @@ import { routeKey, type WebDefinition } from '../web/web-definition.js';
 import { packAttributes } from './attributes.js';
 import { asBuffer, cannotCross, obstacleIn, ownBytes } from './crossing.js';
 import type { ErrorCodec } from './error-codec.js';
+import { filteredSend } from './filtered-send.js';
 import type { Call, Reply } from './messages.js';
 
 /** The near side of a remote invocation: packs the request, and makes the reply look like a local result. */
-export function remoteStep(route: WebDefinition, executor: RemoteExecutor, errors: ErrorCodec, next: ValueStep): Step {
+export function remoteStep(
+  route: WebDefinition,
+  executor: RemoteExecutor,
+  errors: ErrorCodec,
+  filters: readonly Filter[],
+  next: ValueStep,
+): Step {
   const key = routeKey(route);
 
   const send = async (ctx: Context, body: Buffer | undefined, parts?: FormPart[]): Promise<RemoteReply> => {
@@ -45,7 +53,7 @@ export function remoteStep(route: WebDefinition, executor: RemoteExecutor, error
       responseType: ctx.responseType,
       wantsValue: ctx.wantsValue,
     };
-    return executor.send(call, route, ctx);
+    return filteredSend(filters, route.executor, call, (given) => executor.send(given, route, ctx));
   };
 
   const receive: ValueStep<RemoteReply> = (ctx, given) => {

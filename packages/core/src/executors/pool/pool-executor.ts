@@ -41,6 +41,10 @@ export class PoolExecutor implements RemoteExecutor {
     this.#log = log;
   }
 
+  get load(): Admission {
+    return this.admission;
+  }
+
   async start(): Promise<void> {
     const { size } = this.#options;
     const workerData: ThreadData = { ...this.#program, logLevel: this.#log.level };
