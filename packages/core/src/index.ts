@@ -94,3 +94,4 @@ export {
   WebSocketEndpoint,
   type WebSocketEndpointOptions,
 } from './websocket/decorators.js';
+export type { Middleware } from './transport/node-middleware.js';

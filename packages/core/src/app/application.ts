@@ -11,8 +11,11 @@ export interface Application {
   /** The route table; empty until the application has started. */
   readonly routes: readonly WebDefinition[];
   readonly log: Logger;
-  /** A `node:http` request listener on the same dispatcher. Reading it starts the application, and requests wait for that. */
-  readonly handler: (request: IncomingMessage, response: ServerResponse) => void;
+  /**
+   * A `node:http` request listener on the same dispatcher. Reading it starts the application, and requests wait for that.
+   * Given `next`, as by Express, it passes on the paths that have no route.
+   */
+  readonly handler: (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
   /** Checks and builds everything, without opening a port. Rejects with a `StartupError`. */
   start(): Promise<Application>;
   /** Starts the application and opens its port; 0 picks a free one. Rejects with a `StartupError`. */

@@ -1,4 +1,7 @@
 import { isatty } from 'node:tty';
+// Before pino, so that a bundle in which pino cannot load is told why.
+// oxlint-disable-next-line import/no-unassigned-import
+import '#core-libraries';
 import { destination, pino, type Logger } from 'pino';
 import type { Config } from '../config/config.js';
 import type { Diagnostics } from '../errors/startup-error.js';

@@ -9,6 +9,7 @@ import type { FeatureOptions } from '../features/features.js';
 import type { Class } from '../metadata/class.js';
 import type { Limits } from '../settings/limits.js';
 import type { PoolOptions } from '../settings/pool-options.js';
+import type { Middleware } from '../transport/node-middleware.js';
 
 /** The options of `createApp`. */
 export interface AppOptions extends FeatureOptions {
@@ -35,6 +36,8 @@ export interface AppOptions extends FeatureOptions {
   readonly pipeline?: (pipeline: ChannelPipeline) => unknown;
   /** What `listen` serves on: Tymbal's own codec (the default), or `app.handler` on a `node:http` server. */
   readonly transport?: 'tymbal' | 'node';
+  /** Express-style functions, such as helmet, run in order before the dispatcher. Implies `transport: 'node'`. */
+  readonly middleware?: readonly Middleware[];
   /** Serves https, with the options of `tls.createServer`: at least `key` and `cert`, or `pfx`. */
   readonly tls?: TlsOptions;
   /** HTTP/2 beside HTTP/1.1. On by default with `tls`; without, `true` serves it in cleartext by prior knowledge. */

@@ -8,14 +8,17 @@ import { loadConfig } from '../config/load-config.js';
 import { Diagnostics } from '../errors/startup-error.js';
 import { POOL } from '../executors/offload.js';
 import { loadFeatures } from '../features/features.js';
+import { isBundled } from '../metadata/bundling.js';
 import { webSockets } from '../websocket/extension.js';
 import { probeAddress, resolveAddress, type Address, type WantedAddress } from './address.js';
 import { readBlueprint, rootsOf, type Blueprint } from './blueprint.js';
+import { checkClassNames } from './bundle-checks.js';
 import { ExtensionHost } from './extension-host.js';
 import { configureLogger } from './logger.js';
 import type { AppOptions } from './options.js';
 import { resolveSettings, type Settings } from './settings.js';
 import { planThreads } from './thread-plan.js';
+import { transportOf, whyNode } from './transport-options.js';
 
 /** How an application was asked for. */
 export interface AppRequest {
@@ -46,10 +49,12 @@ export async function plan(
   configureLogger(log, options.logger, config, diagnostics);
   const settings = resolveSettings(options, config, diagnostics);
   const resolved: Address | undefined = address && resolveAddress(address, config, diagnostics);
-  if (options.transport === 'node' && options.pipeline !== undefined) {
-    diagnostics.report('TYMBAL_INVALID_OPTION', "`pipeline` needs Tymbal's own codec, but `transport` is 'node'.");
+  if (transportOf(options) === 'node' && options.pipeline !== undefined) {
+    diagnostics.report('TYMBAL_INVALID_OPTION', `\`pipeline\` needs Tymbal's own codec, but ${whyNode(options)}.`);
   }
-  if (options.scan !== undefined) await scan([options.scan].flat(), base, diagnostics);
+  if (options.scan !== undefined && isBundled()) {
+    diagnostics.report('TYMBAL_BUNDLED', '`scan` cannot find modules in a bundle. Import them instead.');
+  } else if (options.scan !== undefined) await scan([options.scan].flat(), base, diagnostics);
 
   const extensions = new ExtensionHost(
     [...(await loadFeatures(options, settings.deployed)), webSockets(), ...(options.extensions ?? [])],
@@ -62,10 +67,18 @@ export async function plan(
   await extensions.configure(diagnostics);
 
   const components = [...(options.components ?? loadedComponents()), ...extensions.components];
+  checkClassNames(components, diagnostics);
   const factory = await chooseFactory(options.beanFactory, base);
   const beans = { components, factory: factory.factory, diagnostics, log, config, values, overrides };
   const blueprint = readBlueprint(beans, settings);
   if (rootsOf(blueprint, POOL).length > 0 && !executors.has(POOL)) {
+    if (isBundled()) {
+      diagnostics.report(
+        'TYMBAL_BUNDLED',
+        "@Offload cannot use the pool in a full bundle: its threads load Tymbal's own files.",
+      );
+      diagnostics.throwIfAny();
+    }
     const { PoolExecutor } = await import('../executors/pool/pool-executor.js');
     const program = planThreads({ options, base }, components, blueprint, settings, config);
     executors.add(POOL, new PoolExecutor(settings.pool, program, log, blueprint.methods));

@@ -9,12 +9,16 @@ import type { WebDefinition } from '../web/web-definition.js';
 import { listenError, LOOPBACK, resolveAddress, serverUrl, type Address, type WantedAddress } from './address.js';
 import type { Application } from './application.js';
 import { assemble, type Assembly } from './assemble.js';
+import { rejectRewrittenCopy } from './loader-check.js';
 import { createLogger, flushLogs } from './logger.js';
 import { Parked, parking } from './parking.js';
 import { plan, type AppRequest } from './plan.js';
 import { shutDownOnSignal } from './signals.js';
 import { Teardown } from './teardown.js';
-import { checkTransport } from './transport-options.js';
+import { checkTransport, transportOf } from './transport-options.js';
+
+// On loading, since a copy that only decorates classes never starts an application.
+rejectRewrittenCopy();
 
 /** An application's way from made to started, listening and closed. */
 export class RunningApp implements Application {
@@ -58,7 +62,8 @@ export class RunningApp implements Application {
     // Nobody may be awaiting this start. Left unhandled, its failure ends the process, as it does for `listen`.
     const starting = this.#starting ?? this.#start();
     if (parking.onPark !== undefined) throw new Parked();
-    return (this.#handler = nodeListener(() => this.#assembly, starting));
+    const { middleware = [] } = this.#request.options;
+    return (this.#handler = nodeListener(() => this.#assembly, starting, middleware, this.log));
   }
 
   async start(): Promise<this> {
@@ -137,9 +142,9 @@ export class RunningApp implements Application {
 
   async #open({ port, host }: Address): Promise<Server> {
     const { limits } = this.#assembly!.settings;
-    const { transport, tls: given, http2 = given !== undefined } = this.#request.options;
+    const { tls: given, http2 = given !== undefined } = this.#request.options;
     const tls = given && { ...given, handshakeTimeout: given.handshakeTimeout ?? limits.headTimeout };
-    if (transport !== 'node') {
+    if (transportOf(this.#request.options) !== 'node') {
       const parts = this.channelParts;
       if (!http2) return listenOnChannels(port, host, parts, http1(parts, tls));
       const { withHttp2 } = await import('../transport/http2-protocols.js');

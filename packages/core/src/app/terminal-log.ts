@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import libraries from '#core-libraries';
 import type { DestinationStream } from 'pino';
 import type { prettyFactory } from 'pino-pretty';
 
@@ -9,7 +9,7 @@ const NAMED: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t'
 /** Turns pino's JSON lines into lines for people, and writes them to `output`. */
 export function terminalLog(output: DestinationStream): DestinationStream {
   // The logger is made synchronously, so `import` will not do.
-  const pretty = createRequire(import.meta.url)('pino-pretty') as { prettyFactory: typeof prettyFactory };
+  const pretty = libraries.pretty() as { prettyFactory: typeof prettyFactory };
   const format = pretty.prettyFactory({ ignore: 'pid,hostname', translateTime: 'SYS:HH:MM:ss.l', singleLine: true });
   return {
     write(line) {

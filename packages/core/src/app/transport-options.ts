@@ -2,11 +2,26 @@ import { Diagnostics } from '../errors/startup-error.js';
 import { isDuration, type Limits } from '../settings/limits.js';
 import type { AppOptions } from './options.js';
 
-/** Rejects for `tls` and `http2` options that could not be served. */
-export async function checkTransport({ tls, http2, transport }: AppOptions, limits: Limits): Promise<void> {
+export function transportOf({ transport, middleware }: AppOptions): 'tymbal' | 'node' {
+  return transport ?? (middleware?.length ? 'node' : 'tymbal');
+}
+
+export function whyNode({ transport }: AppOptions): string {
+  return transport === 'node' ? "`transport` is 'node'" : '`middleware` runs on node:http';
+}
+
+/** Rejects for `tls`, `http2` and `middleware` options that could not be served. */
+export async function checkTransport(options: AppOptions, limits: Limits): Promise<void> {
+  const { tls, http2, transport, middleware = [] } = options;
   const diagnostics = new Diagnostics();
   const report = (message: string): void => diagnostics.report('TYMBAL_INVALID_OPTION', message);
-  if (http2 && transport === 'node') report("`http2` needs Tymbal's own transport, but `transport` is 'node'.");
+  if (http2 && transportOf(options) === 'node')
+    report(`\`http2\` needs Tymbal's own transport, but ${whyNode(options)}.`);
+  if (!Array.isArray(middleware) || middleware.some((one) => typeof one !== 'function' || one.length > 3)) {
+    report('`middleware` must be a list of (request, response, next) functions. For errors, use @ExceptionHandler.');
+  } else if (middleware.length > 0 && transport === 'tymbal') {
+    report("`middleware` runs on node:http, but `transport` is 'tymbal'.");
+  }
   if (limits.concurrentStreams < 1) report('limits.concurrentStreams is 0, not a whole number of at least 1.');
   const fault = tls === undefined ? undefined : await faultOf(tls);
   if (fault !== undefined) report(fault);

@@ -2,6 +2,7 @@ import { dirname, join, posix } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import { messageOf, startupError } from '../errors/startup-error.js';
+import { isBundled } from '../metadata/bundling.js';
 import type { BeanFactory } from './bean-factory.js';
 import { entryPath } from './entry-module.js';
 import { dependencyManifest, nearestManifest, resolveFrom, type Manifest } from './manifest.js';
@@ -42,11 +43,18 @@ export async function chooseFactory(
       `${application!.path} depends on ${names}, each with a bean factory.`,
     );
   }
-  if (offer) {
+  // A bundle has its own copy of the starter's factory, and must not load the one that may be installed beside it.
+  if (offer && !(loadStarterFactory && offer.manifest.name === 'tymbal' && isBundled())) {
     const factory = await load(() => import(moduleUrl(offer.manifest)), offer.dependency);
     return choice(factory, `${application!.path} depends on ${offer.dependency}`);
   }
   if (loadStarterFactory) return choice(await load(loadStarterFactory, 'tymbal'), 'it comes with the tymbal starter');
+  if (isBundled()) {
+    throw startupError(
+      'TYMBAL_BUNDLED',
+      "A bundle does not show which bean factory is meant. Set `beanFactory` to the default export of @tymbal/ioc, or to 'prototype'.",
+    );
+  }
 
   const reason = application ? `no dependency in ${application.path} declares one` : 'no package.json was found';
   return choice(

@@ -6,7 +6,7 @@ export function entryPath(): string | undefined {
   const script = process.argv[1];
   if (script === undefined) return undefined;
   try {
-    return createRequire(import.meta.url).resolve(resolve(script));
+    return createRequire(process.execPath).resolve(resolve(script));
   } catch {
     return undefined; // With --eval or in the REPL, that argument is not a script.
   }

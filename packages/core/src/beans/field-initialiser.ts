@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import libraries from '#core-libraries';
 import type * as Acorn from 'acorn';
 import type { MemberKey } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
@@ -46,7 +46,7 @@ function isValue(node: Acorn.AnyNode | null | undefined): boolean {
 function membersOf(owner: Class): Acorn.ClassBody['body'] {
   const source = Function.prototype.toString.call(owner);
   if (!/^class\b/.test(source)) return [];
-  const acorn = createRequire(import.meta.url)('acorn') as typeof Acorn;
+  const acorn = libraries.acorn() as typeof Acorn;
   try {
     const options = { ecmaVersion: 'latest', allowImportExportEverywhere: true, checkPrivateFields: false } as const;
     return (acorn.parseExpressionAt(source, 0, options) as Acorn.ClassExpression).body.body;

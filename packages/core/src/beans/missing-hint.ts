@@ -38,5 +38,5 @@ export function missingHint(
 }
 
 function usesTsyringe(): boolean {
-  return Object.keys(createRequire(import.meta.url).cache).some((path) => /[/\\]tsyringe[/\\]/.test(path));
+  return Object.keys(createRequire(process.execPath).cache).some((path) => /[/\\]tsyringe[/\\]/.test(path));
 }

@@ -1,6 +1,8 @@
+import { originOf } from '../beans/registry.js';
 import type { RequestContext } from '../context/request-context.js';
 import type { StartupCode } from '../errors/catalogue.js';
 import type { Diagnostics } from '../errors/startup-error.js';
+import { isMinified, mayBeRenamed } from '../metadata/bundling.js';
 import type { Class } from '../metadata/class.js';
 import { readSignature } from '../metadata/signature.js';
 import { findDeclarations, type Declaration, type ParameterSource } from './declarations.js';
@@ -51,7 +53,14 @@ export function describeParameters(
     let fault: Fault | undefined;
     if (second !== undefined) fault = invalid('has more than one binding decorator.');
     else if (rest) fault = invalid('is a rest parameter, which cannot be bound.');
-    else fault = findFault(definition, declaration, types !== undefined, pathVariables);
+    else if (
+      declaration?.name === undefined &&
+      lostName(definition, ownName, original as Function, type, types !== undefined)
+    ) {
+      const text =
+        "is bound by its name, which a bundler may have changed. Give its decorator the name, as in @RequestParam('page').";
+      fault = { code: 'TYMBAL_BUNDLED', text };
+    } else fault = findFault(definition, declaration, types !== undefined, pathVariables);
     if (fault !== undefined) {
       const label = ownName === undefined ? `${index + 1}` : `${index + 1} (${ownName})`;
       diagnostics.report(fault.code, `Parameter ${label} of ${type.name}.${String(method)} ${fault.text}`);
@@ -61,6 +70,19 @@ export function describeParameters(
   const clash = findClash(definitions);
   if (clash !== undefined) diagnostics.report('TYMBAL_INVALID_PARAMETER', `${type.name}.${String(method)} ${clash}`);
   return definitions;
+}
+
+function lostName(
+  { source }: ParameterDefinition,
+  name: string | undefined,
+  method: Function,
+  type: Class,
+  hasMetadata: boolean,
+): boolean {
+  if (name === undefined || !namedSources.includes(source)) return false;
+  const { url } = originOf(type);
+  // A path variable is checked against the path, which only a minified name could match by chance.
+  return (source !== 'path' || isMinified(method, url)) && mayBeRenamed(name, method, url, hasMetadata);
 }
 
 /** A body can be read in only one way. */

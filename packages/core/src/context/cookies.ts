@@ -1,10 +1,9 @@
-import { createRequire } from 'node:module';
+import libraries from '#core-libraries';
 import type { CookieOptions } from './request-context.js';
 
 /** The newest first: it signs, and all of them verify. */
 export type CookieSecrets = readonly string[];
 
-const require = createRequire(import.meta.url);
 let library: typeof import('cookie') | undefined;
 let crypto: typeof import('node:crypto') | undefined;
 
@@ -12,11 +11,14 @@ let crypto: typeof import('node:crypto') | undefined;
 export function formatCookie(name: string, value: string, options: CookieOptions, secrets: CookieSecrets): string {
   const { signed, ...attributes } = options;
   const text = signed ? `${value}.${signatureOf(name, String(value), needed(secrets, name)[0]!)}` : value;
-  return (library ??= require('cookie') as typeof import('cookie')).serialize(name, text, { path: '/', ...attributes });
+  return (library ??= libraries.cookie() as typeof import('cookie')).serialize(name, text, {
+    path: '/',
+    ...attributes,
+  });
 }
 
 export function parseCookies(header: string | undefined): Record<string, string | undefined> {
-  return (library ??= require('cookie') as typeof import('cookie')).parse(header ?? '');
+  return (library ??= libraries.cookie() as typeof import('cookie')).parse(header ?? '');
 }
 
 /** The value inside a signed cookie, or undefined if none of the secrets signed it under this name. */
@@ -34,7 +36,7 @@ export function verifyCookie(name: string, text: string | undefined, secrets: Co
 }
 
 function signatureOf(name: string, value: string, secret: string): string {
-  crypto ??= require('node:crypto') as typeof import('node:crypto');
+  crypto ??= libraries.crypto() as typeof import('node:crypto');
   // A cookie's name cannot hold `=`, so no other name and value give the same text.
   return crypto.createHmac('sha256', secret).update(`${name}=${value}`).digest('base64url');
 }

@@ -17,7 +17,8 @@ interface CompiledRoute {
 
 /** Takes each request from a transport to its route. */
 export class Dispatcher {
-  #router = new Router<CompiledRoute>();
+  readonly #routes = new Router<CompiledRoute>();
+  #router = this.#routes;
   #unmatched: Step;
   readonly #responder: Responder;
   readonly #inFlight: InFlight;
@@ -53,6 +54,31 @@ export class Dispatcher {
       route.run(ctx);
     } catch (error) {
       this.#responder.fail(ctx, error);
+    }
+  }
+
+  /** Answers a request that failed before it got here. Filters and exception handlers see it. Never throws. */
+  reject(exchange: Exchange, failure: Error): void {
+    const ctx = new Context(exchange, this.#responder);
+    this.#inFlight.begin();
+    ctx.error = failure;
+    try {
+      this.#unmatched(ctx);
+    } catch (error) {
+      this.#responder.fail(ctx, error);
+    }
+  }
+
+  /** Whether some route has this target's path. Runs nothing, and never throws. */
+  knows(method: string, target: string): boolean {
+    let path: string | undefined;
+    try {
+      if (target[0] !== '/') return false;
+      path = canonicalPath(target.split('?', 1)[0]!);
+      if (this.#routes.find(method, path, []) !== undefined) return true;
+      return this.#routes.allowed(path, (route) => !route.fallback).length > 0;
+    } catch {
+      return path !== undefined; // A route's variable is malformed, and the 400 is ours to give.
     }
   }
 

@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import libraries from '#core-libraries';
 import type * as Acorn from 'acorn';
 
 /** A parameter as the compiled source declares it. */
@@ -51,7 +51,7 @@ function methodsOf(node: Acorn.ClassExpression): Acorn.MethodDefinition[] {
 let acorn: typeof Acorn | undefined;
 
 function parse(source: string): Acorn.Expression | undefined {
-  acorn ??= createRequire(import.meta.url)('acorn') as typeof Acorn;
+  acorn ??= libraries.acorn() as typeof Acorn;
   try {
     // The source is cut out of its module and class, so what needs them (`import.meta`, `#x`, `super`) is let through.
     return acorn.parseExpressionAt(source, 0, {

@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import { inspect } from 'node:util';
+import libraries from '#core-libraries';
 import type * as Croner from 'croner';
 import { messageOf, type Diagnostics } from '../errors/startup-error.js';
 import { methodName } from '../metadata/annotations.js';
@@ -13,7 +13,7 @@ const kinds = ['fixedRate', 'fixedDelay', 'cron'] as const;
 /** Gives the first time after an instant that a cron expression names, if there is one. */
 export function cronTimes(cron: string, timeZone: string | undefined): (after: number) => number | undefined {
   // Loaded without waiting, so that a bad expression is listed with the other problems of the start.
-  const { Cron } = createRequire(import.meta.url)('croner') as typeof Croner;
+  const { Cron } = libraries.croner() as typeof Croner;
   const pattern = new Cron(cron, { timezone: timeZone });
   return (after) => pattern.nextRun(new Date(after))?.getTime();
 }

@@ -9,6 +9,11 @@ import { writeNodeHead } from './node-head.js';
 const EMPTY = Buffer.alloc(0);
 const ABSOLUTE_FORM = /^https?:\/\/[^/?]*\/?/i;
 
+/** The path and query. Express has taken its mount path off. */
+export function targetOf({ url = '/' }: IncomingMessage): string {
+  return url[0] === '/' ? url : url.replace(ABSOLUTE_FORM, '/');
+}
+
 /** A request that `node:http` parsed. */
 export class NodeExchange implements Exchange {
   readonly method: string;
@@ -23,11 +28,13 @@ export class NodeExchange implements Exchange {
   #stall: NodeJS.Timeout | undefined;
   #blocked: NodeJS.Timeout | undefined;
   #answered = false;
+  /** Middleware, such as a timeout, answered while the route ran. */
+  #overtaken = false;
 
   constructor(request: IncomingMessage, response: ServerResponse, limits: Limits) {
-    const { headers, url = '/' } = request;
+    const { headers } = request;
     this.method = request.method ?? 'GET';
-    this.target = url[0] === '/' ? url : url.replace(ABSOLUTE_FORM, '/');
+    this.target = targetOf(request);
     this.contentLength = headers['transfer-encoding'] === undefined ? Number(headers['content-length'] ?? 0) : -1;
     this.body = this.contentLength === 0 ? EMPTY : undefined;
     this.#request = request;
@@ -124,6 +131,12 @@ export class NodeExchange implements Exchange {
 
   send(response: HttpResponse): void {
     const target = this.#response;
+    if (target.headersSent) {
+      this.#overtaken = true;
+      this.#release();
+      if (response.streamed) queueMicrotask(() => this.listener?.onGone(true));
+      return;
+    }
     writeNodeHead(target, response, this.method === 'HEAD');
     if (response.streamed) {
       target.on('drain', () => this.#onDrain()).flushHeaders();
@@ -134,6 +147,7 @@ export class NodeExchange implements Exchange {
   }
 
   write(chunk: Uint8Array | string): boolean {
+    if (this.#overtaken) return false;
     if (this.#response.write(chunk)) return true;
     this.#blocked ??= setTimeout(() => this.abort(), this.#limits.keepAliveTimeout).unref();
     return false;
@@ -141,10 +155,11 @@ export class NodeExchange implements Exchange {
 
   end(): void {
     this.#release();
-    this.#response.end();
+    if (!this.#overtaken) this.#response.end();
   }
 
   abort(): void {
+    if (this.#overtaken) return;
     clearTimeout(this.#blocked);
     const { socket } = this.#response;
     // Without chunks, as in HTTP/1.0, only a reset tells the client that the body is not whole.

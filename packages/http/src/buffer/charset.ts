@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { createRequire } from 'node:module';
+import libraries from '#http-libraries';
 import { CharsetError } from './errors.js';
 
 /** Decodes one stream. With `more`, an unfinished character waits for the next call. After a throw it is spent. */
@@ -60,7 +60,7 @@ function singleByte(name: string, outside: RegExp, accepts: (bytes: Buffer) => b
 
 function fromIconv(name: string, key: string): Charset {
   // Not `await import`: a codec is built, and must be usable, inside a synchronous initChannel.
-  const iconv = createRequire(import.meta.url)('iconv-lite') as Iconv;
+  const iconv = libraries.iconv() as Iconv;
   if (/^(hex|base64|binary|utf7.*)$/.test(key) || !iconv.encodingExists(name)) {
     throw new CharsetError(`The charset '${name}' is not supported.`);
   }
