@@ -4,7 +4,6 @@ import {
   Ctx,
   GetMapping,
   Offload,
-  PostConstruct,
   PostMapping,
   RequestBody,
   RestController,
@@ -16,9 +15,6 @@ const mark = (name) => trace.getTracer('shop').startSpan(name).end();
 
 @Service()
 export class Hasher {
-  @PostConstruct()
-  warmUp() {}
-
   @Offload()
   async hash() {
     mark('hashing');

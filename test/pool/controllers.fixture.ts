@@ -99,6 +99,14 @@ export class Fragile {
 }
 
 @Service()
+export class Locator {
+  @Offload()
+  async where() {
+    return threadId;
+  }
+}
+
+@Service()
 export class Hasher {
   warmedUpOn;
 

@@ -5,7 +5,7 @@ import { BroadcastChannel } from 'node:worker_threads';
 import { createApp, GetMapping, Offload, RestController } from 'tymbal';
 import { until } from '../support/client.fixture.js';
 import { onCodec } from '../support/serve.fixture.js';
-import { Counter, Fragile, Hasher, Session, Streaming, Work } from './controllers.fixture.js';
+import { Counter, Fragile, Hasher, Locator, Session, Streaming, Work } from './controllers.fixture.js';
 
 async function start(t, pool) {
   const server = await onCodec({ components: [Counter, Session, Work], pool });
@@ -121,8 +121,9 @@ it('starts no thread unless a route needs one, and runs a user’s own executor'
 
 for (const beanFactory of [undefined, 'prototype']) {
   it(`runs a bean's async method on a thread, under the ${beanFactory ?? 'singleton'} factory`, async (t) => {
-    const { app, close } = await onCodec({ components: [Hasher], beanFactory, pool: { size: 1 } });
+    const { app, close } = await onCodec({ components: [Hasher, Locator], beanFactory, pool: { size: 1 } });
     t.after(close);
+    assert.ok((await app.get(Locator).where()) > 0);
     const hasher = app.get(Hasher);
     const { threadId, hex } = await hasher.hash(Buffer.from('ab'));
     assert.deepEqual([threadId > 0, hex, hasher.warmedUpOn], [true, '6162', 0]);

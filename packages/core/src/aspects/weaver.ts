@@ -46,6 +46,11 @@ export class Weaver {
     return [...new Set([...this.#plan(recipe, recipe.definition.type).values()].flat().map(({ aspect }) => aspect))];
   }
 
+  /** Whether `weave` has anything to do for instances of a bean's declared class. */
+  mayChange(recipe: Recipe): boolean {
+    return this.#finish !== undefined || this.aspectsOf(recipe).length > 0;
+  }
+
   /** Those that might apply to what a `@Bean` method returns, whose class is not known until it has run. */
   possibleAspectsOf({ kind, definition }: Recipe): Recipe[] {
     if (kind !== 'method') return [];

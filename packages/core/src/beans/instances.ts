@@ -65,7 +65,7 @@ export class Instances {
   creator(recipe: Recipe, make: () => unknown): () => unknown {
     const { label, type } = recipe.definition;
     if (recipe.kind === 'ready') return make;
-    if (recipe.kind === 'class' && hooksOf(type).start.length === 0 && this.#weaver.aspectsOf(recipe).length === 0) {
+    if (recipe.kind === 'class' && hooksOf(type).start.length === 0 && !this.#weaver.mayChange(recipe)) {
       return make;
     }
     const starts = new WeakMap<Class, readonly MemberKey[]>();
