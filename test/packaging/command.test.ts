@@ -23,11 +23,14 @@ async function snapshot() {
 async function createAndUse(t, source, specifier) {
   const { run, path } = scratch();
   const npm = (...args) => run('npm', '--prefix', path('shop'), '--silent', ...args);
-  const exec = ['exec', '--yes', '--prefer-offline', `--package=${source}`, '--'];
+  // As npx does, this installs the source in a folder of its own and runs the command from there.
+  const tool = scratch({ 'package.json': {} });
+  await tool.run('npm', 'install', source, '--no-audit', '--no-fund', '--prefer-offline');
+  const tymbal = (...args) => run(tool.path('node_modules/.bin/tymbal'), ...args);
   // The specifier is checked before anything is installed, so that a fault cannot fetch the name from a registry.
-  await run('npm', ...exec, 'tymbal', 'new', 'dry', '--no-install');
+  await tymbal('new', 'dry', '--no-install');
   assert.match(JSON.parse(readFileSync(path('dry/package.json'), 'utf8')).dependencies.tymbal, specifier);
-  await run('npm', ...exec, 'tymbal', 'new', 'shop');
+  await tymbal('new', 'shop');
 
   await npm('run', 'build');
   assert.match(await npm('test'), /pass 1\n.*fail 0/);
