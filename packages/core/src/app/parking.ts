@@ -5,7 +5,9 @@ import type { AppOptions } from './options.js';
  * `listen`. There the application parks: it hands over its options and never resolves, so no port opens and nothing
  * after `await app.listen()` runs a second time.
  */
-export const parking: { onPark: ((options: AppOptions) => void) | undefined } = { onPark: undefined };
+export const parking: { onPark: ((options: AppOptions, base: string | undefined) => void) | undefined } = {
+  onPark: undefined,
+};
 
 /** Thrown by `app.handler` in a worker thread, to stop the module before it opens a server of its own. */
 export class Parked extends Error {

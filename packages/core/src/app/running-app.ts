@@ -96,7 +96,7 @@ export class RunningApp implements Application {
   #start(address?: WantedAddress): Promise<Assembly> {
     if (this.#closing !== undefined) return Promise.reject(new Error('The application is closed.'));
     if (parking.onPark !== undefined) {
-      parking.onPark(this.#request.options);
+      parking.onPark(this.#request.options, this.#request.base);
       return new Promise(() => {});
     }
     return (this.#starting ??= this.#undoOnFailure(async () => {

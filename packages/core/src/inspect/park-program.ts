@@ -14,7 +14,7 @@ export async function parkProgram(url: string): Promise<AppRequest> {
   return new Promise<AppRequest>((resolve, reject) => {
     const giveUp = (): void => reject(new Error(`${url} does not start an application: it never calls \`listen\`.`));
     // The logger is the inspection's own, and silent.
-    parking.onPark = (options) => resolve({ options: { ...options, logger: false }, base: url });
+    parking.onPark = (options, base = url) => resolve({ options: { ...options, logger: false }, base });
     process.once('beforeExit', giveUp);
     import(url).then(() => (timer = setTimeout(giveUp, LATE_START).unref()), reject);
   }).finally(() => clearTimeout(timer));
