@@ -21,7 +21,7 @@ test('the RealWorld example', async (t) => {
     const port = await freePort();
     const env = { ...process.env, NODE_TEST_CONTEXT: undefined, DATABASE_URL: undefined, PORT: String(port) };
     const npm = spawn('npm', ['run', 'realworld'], { cwd: copy, env, stdio: ['ignore', 'pipe', 'pipe'] });
-    const closed = once(npm, 'close');
+    const exited = once(npm, 'exit');
     let output = '';
     for (const stream of [npm.stdout, npm.stderr]) stream.on('data', (chunk) => (output += chunk));
     t.after(() => npm.kill());
@@ -33,7 +33,7 @@ test('the RealWorld example', async (t) => {
     const { paths } = await client(() => port)(200, 'GET /openapi.json');
     assert.equal(Object.values(paths).flatMap(Object.keys).length, 19);
     npm.kill('SIGTERM');
-    assert.deepEqual(await closed, [0, null], output);
+    assert.deepEqual(await exited, [0, null], output);
     assert.equal(await accepts(port), false);
   });
 
