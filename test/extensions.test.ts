@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
-import { createApp, GetMapping, Inject, Interceptor, Offload, PreDestroy, RestController } from 'tymbal';
+import { createApp, GetMapping, Inject, Interceptor, Offload, PreDestroy, PubSub, RestController } from 'tymbal';
 import { HttpResponse } from 'tymbal/http';
 import { z } from 'zod';
 import { onCodec } from './support/serve.fixture.js';
@@ -92,4 +92,25 @@ it('lists a port in use among the other problems', async (t) => {
     );
     return true;
   });
+});
+
+it('works without a port where an extension brings calls, and refuses to where none does', async () => {
+  const calls = [];
+  const worker = { name: 'worker', work: () => calls.push('work'), drain: () => calls.push('drain') };
+  const app = await createApp({ components: [], logger: false, extensions: [worker] }).work();
+  assert.throws(() => app.port, /listen/);
+  await app.close();
+  assert.deepEqual(calls, ['work', 'drain']);
+  await assert.rejects(createApp({ components: [], logger: false }).work(), /needs an extension/);
+});
+
+it('refuses PubSub on the pool, where nobody would hear it', async () => {
+  @RestController()
+  class Announcer {
+    constructor(private pubSub: PubSub) {}
+    @Offload() @GetMapping() announce() {
+      this.pubSub.publish('a', 1);
+    }
+  }
+  await assert.rejects(createApp({ components: [Announcer], logger: false }).start(), /CANNOT_OFFLOAD.*PubSub/);
 });

@@ -95,3 +95,4 @@ export {
   type WebSocketEndpointOptions,
 } from './websocket/decorators.js';
 export type { Middleware } from './transport/node-middleware.js';
+export { PubSub, type PubSubRelay } from './pub-sub/pub-sub.js';

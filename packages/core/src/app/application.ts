@@ -20,6 +20,8 @@ export interface Application {
   start(): Promise<Application>;
   /** Starts the application and opens its port; 0 picks a free one. Rejects with a `StartupError`. */
   listen(port?: number | string, host?: string): Promise<Application>;
+  /** Starts the application as a worker, with no port and no schedules: it runs the calls that its extensions bring. */
+  work(): Promise<Application>;
   /** Looks a bean up. */
   get<T>(token: Token<T>): T;
   /** Stops accepting, finishes the requests in flight, and then stops the executors and the beans. */

@@ -84,6 +84,14 @@ export class ExtensionHost {
     blueprint.methods.filters = this.filters;
   }
 
+  async work(): Promise<void> {
+    const working = this.#extensions.filter((extension) => extension.work !== undefined);
+    if (working.length === 0) {
+      throw startupError('TYMBAL_INVALID_OPTION', '`work` needs an extension that brings calls, such as nats().');
+    }
+    for (const extension of working) await this.#run(extension, () => extension.work!());
+  }
+
   /** `add` guards against an addition after the hook has ended, which would silently have no effect. */
   async #run({ name }: Extension, hook: (add: (change: () => unknown) => void) => unknown): Promise<void> {
     let open = true;

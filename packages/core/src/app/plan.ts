@@ -9,6 +9,7 @@ import { Diagnostics } from '../errors/startup-error.js';
 import { POOL } from '../executors/offload.js';
 import { loadFeatures } from '../features/features.js';
 import { isBundled } from '../metadata/bundling.js';
+import { PubSub } from '../pub-sub/pub-sub.js';
 import { webSockets } from '../websocket/extension.js';
 import { probeAddress, resolveAddress, type Address, type WantedAddress } from './address.js';
 import { readBlueprint, rootsOf, type Blueprint } from './blueprint.js';
@@ -64,6 +65,7 @@ export async function plan(
   );
   const { executors, values } = extensions;
   for (const entry of Object.entries(options.executors ?? {})) executors.add(...entry);
+  values.push([PubSub, new PubSub(log)]);
   await extensions.configure(diagnostics);
 
   const components = [...(options.components ?? loadedComponents()), ...extensions.components];
@@ -78,6 +80,12 @@ export async function plan(
         "@Offload cannot use the pool in a full bundle: its threads load Tymbal's own files.",
       );
       diagnostics.throwIfAny();
+    }
+    if (blueprint.container.requiredBy(rootsOf(blueprint, POOL)).some(({ type }) => type === PubSub)) {
+      diagnostics.report(
+        'TYMBAL_CANNOT_OFFLOAD',
+        "Code on the pool depends on PubSub, whose subscribers are the main thread's.",
+      );
     }
     const { PoolExecutor } = await import('../executors/pool/pool-executor.js');
     const program = planThreads({ options, base }, components, blueprint, settings, config);

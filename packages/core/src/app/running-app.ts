@@ -31,6 +31,7 @@ export class RunningApp implements Application {
   #handler: Application['handler'] | undefined;
   #starting: Promise<Assembly> | undefined;
   #listening: Promise<void> | undefined;
+  #working: Promise<void> | undefined;
   #closing: Promise<boolean> | undefined;
   #ignoreSignals: (() => void) | undefined;
   #assembly: Assembly | undefined;
@@ -77,6 +78,11 @@ export class RunningApp implements Application {
     return this;
   }
 
+  async work(): Promise<this> {
+    await (this.#working ??= this.#work());
+    return this;
+  }
+
   get<T>(token: Token<T>): T {
     return (this.#assembly ?? notYet('get', 'start')).container.get(token);
   }
@@ -93,7 +99,7 @@ export class RunningApp implements Application {
     return { dispatcher, limits: settings.limits, log: this.log, initializers };
   }
 
-  #start(address?: WantedAddress): Promise<Assembly> {
+  #start(address?: WantedAddress, schedules = address === undefined): Promise<Assembly> {
     if (this.#closing !== undefined) return Promise.reject(new Error('The application is closed.'));
     if (parking.onPark !== undefined) {
       parking.onPark(this.#request.options, this.#request.base);
@@ -105,19 +111,30 @@ export class RunningApp implements Application {
       this.#timeout = checked.settings.limits.shutdownTimeout;
       this.#assembly = await assemble(checked, this.log, this.#draining, this.#teardown);
       // With a port to open, schedules wait until it is known that the start has succeeded.
-      if (address === undefined) this.#assembly.container.startSchedules();
+      if (schedules) this.#assembly.container.startSchedules();
       return this.#assembly;
     }));
   }
 
+  #heedSignals(): void {
+    if (this.#request.options.signals === false || parking.onPark !== undefined || this.#closing !== undefined) return;
+    this.#ignoreSignals ??= shutDownOnSignal((signal) => {
+      this.log.info('Received %s; shutting down', signal);
+      return this.#close();
+    });
+  }
+
+  async #work(): Promise<void> {
+    const starting = this.#start(undefined, false);
+    this.#heedSignals();
+    const { extensions } = await starting;
+    await this.#undoOnFailure(() => extensions.work());
+    this.log.info('Working');
+  }
+
   async #listen(wanted: WantedAddress): Promise<void> {
     const starting = this.#start(wanted);
-    if (this.#request.options.signals !== false && parking.onPark === undefined && this.#closing === undefined) {
-      this.#ignoreSignals = shutDownOnSignal((signal) => {
-        this.log.info('Received %s; shutting down', signal);
-        return this.#close();
-      });
-    }
+    this.#heedSignals();
     const { config, container, inFlight } = await starting;
     await this.#undoOnFailure(async () => {
       if (this.#stopped) throw new Error('The application was closed before it had started.');
@@ -167,7 +184,7 @@ export class RunningApp implements Application {
     return (this.#closing ??= (async () => {
       const began = performance.now();
       const start = new Teardown();
-      start.add('the start', () => Promise.allSettled([this.#starting, this.#listening]));
+      start.add('the start', () => Promise.allSettled([this.#starting, this.#listening, this.#working]));
       const started = await start.run(this.log, this.#timeout);
       return (await this.#stop(this.#timeout - (performance.now() - began))) && started;
     })());
@@ -177,7 +194,7 @@ export class RunningApp implements Application {
     this.#stopped = true;
     this.#teardown.prepend(this.#draining);
     const clean = await this.#teardown.run(this.log, time);
-    if (this.#address !== undefined) this.log.info('Stopped');
+    if (this.#address !== undefined || this.#working !== undefined) this.log.info('Stopped');
     const logs = new Teardown();
     logs.add('the log', () => flushLogs(this.log));
     await logs.run(this.log, 1000);

@@ -26,6 +26,8 @@ export interface Extension {
   configure?(app: ExtensionSetup): unknown;
   /** Once the beans exist, and before the port opens. */
   start?(app: ExtensionContext): unknown;
+  /** Called by `app.work()`, after `start`: the time to begin taking calls from other processes. */
+  work?(): unknown;
   /** A check for the readiness probe of the `health` option: down if it throws, gives `false` or overruns. */
   ready?(signal: AbortSignal): unknown;
   /** First thing at shutdown, while everything still works: the time to have traffic sent elsewhere. */
