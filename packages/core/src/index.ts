@@ -56,11 +56,11 @@ export type {
 export type { BeanDefinition, BeanDependency, BeanScope } from './beans/definition.js';
 export type { Token } from './beans/token.js';
 
-export { Around, Aspect } from './aspects/decorators.js';
-export type { JoinPoint } from './aspects/join-point.js';
-export type { Pointcut } from './aspects/pointcut.js';
+export { Around, Aspect } from './beans/aspects/decorators.js';
+export type { JoinPoint } from './beans/aspects/join-point.js';
+export type { Pointcut } from './beans/aspects/pointcut.js';
 export { createAnnotation, type Annotation } from './metadata/create-annotation.js';
-export { Scheduled, type Schedule } from './scheduling/scheduled.js';
+export { Scheduled, type Schedule } from './beans/scheduling/scheduled.js';
 
 export { Offload } from './executors/offload.js';
 export type { Executor, Invocation, RemoteCall, RemoteExecutor, RemoteReply } from './executors/executor.js';

@@ -1,4 +1,4 @@
-import { checkAspect, isAspect } from '../aspects/decorators.js';
+import { checkAspect, isAspect } from './aspects/decorators.js';
 import { methodName } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
 import type { BeanFactory, ForeignProvider } from './bean-factory.js';

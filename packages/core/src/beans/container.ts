@@ -1,11 +1,11 @@
 import type { Logger } from 'pino';
-import { Weaver } from '../aspects/weaver.js';
+import { Weaver } from './aspects/weaver.js';
 import type { Config } from '../config/config.js';
 import { Diagnostics, messageOf } from '../errors/startup-error.js';
 import type { Class } from '../metadata/class.js';
-import { schedules } from '../scheduling/scheduled.js';
-import { Scheduler } from '../scheduling/scheduler.js';
-import { checkSchedules } from '../scheduling/trigger.js';
+import { schedules } from './scheduling/scheduled.js';
+import { Scheduler } from './scheduling/scheduler.js';
+import { checkSchedules } from './scheduling/trigger.js';
 import type { BeanFactory } from './bean-factory.js';
 import { Builder } from './builder.js';
 import { defineBeans } from './define.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { aspectContract } from '../aspects/aspect-contract.fixture.js';
+import { aspectContract } from './aspects/aspect-contract.fixture.js';
 import type { StartupError } from '../errors/startup-error.js';
 import type { BeanFactory } from './bean-factory.js';
 import { started } from './container.fixture.js';

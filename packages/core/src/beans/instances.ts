@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
-import type { Weaver } from '../aspects/weaver.js';
+import type { Weaver } from './aspects/weaver.js';
 import type { MemberKey } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
-import type { Scheduler } from '../scheduling/scheduler.js';
+import type { Scheduler } from './scheduling/scheduler.js';
 import { hooksOf } from './lifecycle.js';
 import type { Recipe } from './recipe.js';
 import { refusePrototype, singletonFeatures } from './scope.js';

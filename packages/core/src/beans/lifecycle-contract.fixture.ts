@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setImmediate } from 'node:timers/promises';
 import type { Class } from '../metadata/class.js';
-import { Scheduled } from '../scheduling/scheduled.js';
+import { Scheduled } from './scheduling/scheduled.js';
 import type { BeanFactory } from './bean-factory.js';
 import { Bean, Configuration } from './configuration.js';
 import { assertProblems, prepare } from './container.fixture.js';

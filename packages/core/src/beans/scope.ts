@@ -1,6 +1,6 @@
 import { methodName } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
-import { schedules } from '../scheduling/scheduled.js';
+import { schedules } from './scheduling/scheduled.js';
 import { hooksOf, isAsyncMethod } from './lifecycle.js';
 
 /** Hooks and schedules show that a bean owns something, and so that there should be one of it. */

@@ -2,7 +2,7 @@ import type { HttpHeaders } from '@tymbal/http';
 import type { RequestContext } from '../context/request-context.js';
 import type { RemoteCall, RemoteReply } from '../executors/executor.js';
 import type { HandlerInterceptor } from '../interceptors/interceptor.js';
-import type { BodyStream } from '../streams/body-stream.js';
+import type { BodyStream } from '../response/body-stream.js';
 import type { Step } from './step.js';
 
 /** A response that is about to be sent. */

@@ -2,7 +2,7 @@ import type { Context } from '../context/context.js';
 import { HttpError } from '../errors/http-error.js';
 import type { HandlerInterceptor } from '../interceptors/interceptor.js';
 import { unwrap } from '../response/unwrap.js';
-import { isStreamed } from '../streams/body-stream.js';
+import { isStreamed } from '../response/body-stream.js';
 import { isThenable, proceed, type Step, type ValueStep } from './step.js';
 
 /** Supplies an interceptor's instance for a request, or nothing if it does not apply to that path. */

@@ -7,7 +7,7 @@ import { isData } from '../response/render.js';
 import { unwrap } from '../response/unwrap.js';
 import { parsePattern, variablesOf } from '../routing/pattern.js';
 import type { Limits } from '../settings/limits.js';
-import { isStreamed } from '../streams/body-stream.js';
+import { isStreamed } from '../response/body-stream.js';
 import { linkAnswer } from '../uploads/request-stream.js';
 import type { WebDefinition } from '../web/web-definition.js';
 import { bodyStep } from './body-step.js';

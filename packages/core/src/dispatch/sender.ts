@@ -1,7 +1,7 @@
 import type { HttpResponse } from '@tymbal/http';
 import type { Context } from '../context/context.js';
 import { problemResponse } from '../response/problem.js';
-import { isAsyncIterable, type BodyStream } from '../streams/body-stream.js';
+import { isAsyncIterable, type BodyStream } from '../response/body-stream.js';
 import { Pump } from '../streams/pump.js';
 import type { Answer, Filter } from './filter.js';
 import type { InFlight } from './in-flight.js';

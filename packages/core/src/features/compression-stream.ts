@@ -1,4 +1,4 @@
-import type { BodyStream } from '../streams/body-stream.js';
+import type { BodyStream } from '../response/body-stream.js';
 import type { Coding } from './compression-coding.js';
 
 /** Milliseconds that a piece may wait for more. Counted from the oldest, so that a steady trickle is flushed too. */

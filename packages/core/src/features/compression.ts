@@ -4,7 +4,7 @@ import type { RequestContext } from '../context/request-context.js';
 import type { Answer } from '../dispatch/filter.js';
 import type { Extension } from '../extensions/extension.js';
 import { entityTags } from '../files/preconditions.js';
-import { isAsyncIterable } from '../streams/body-stream.js';
+import { isAsyncIterable } from '../response/body-stream.js';
 import { brotli, gzip, negotiate, type Coding } from './compression-coding.js';
 import { compressStream } from './compression-stream.js';
 import { atLeast, checkOptions, type Rule } from './option-checks.js';

@@ -6,7 +6,7 @@ import type { RequestContext } from '../context/request-context.js';
 import { HttpError } from '../errors/http-error.js';
 import { ResponseEntity } from '../response/response-entity.js';
 import { selectRange } from './byte-range.js';
-import { attachment } from './content-disposition.js';
+import { attachment } from '../response/content-disposition.js';
 import type { Found, OpenFile } from './open-file.js';
 import { failedPrecondition, rangeApplies } from './preconditions.js';
 

@@ -8,7 +8,7 @@ import type { RemoteCall, RemoteReply } from '../executors/executor.js';
 import { stringify } from '../response/json.js';
 import { isData } from '../response/render.js';
 import { discard } from '../response/unwrap.js';
-import { isStreamed } from '../streams/body-stream.js';
+import { isStreamed } from '../response/body-stream.js';
 import type { Limits } from '../settings/limits.js';
 import { multipartReader } from '../uploads/multipart.js';
 import { routeKey, type WebDefinition } from '../web/web-definition.js';

@@ -1,7 +1,7 @@
 import { HttpResponse } from '@tymbal/http';
 import type { Context } from '../context/context.js';
-import { isStreamed } from '../streams/body-stream.js';
-import type { OpenStream } from '../streams/open-stream.js';
+import { isStreamed } from './body-stream.js';
+import type { OpenStream } from './open-stream.js';
 import { JsonText, stringify } from './json.js';
 
 const JSON_TYPE = 'application/json; charset=utf-8';

@@ -1,4 +1,4 @@
-import { attachment } from '../files/content-disposition.js';
+import { attachment } from './content-disposition.js';
 
 export type ResponseHeaders = Readonly<Record<string, string | number | readonly string[]>>;
 

@@ -1,6 +1,6 @@
 import type { Context } from '../context/context.js';
-import { isAsyncIterable, isBlob, isWebResponse } from '../streams/body-stream.js';
-import { adoptStream } from '../streams/open-stream.js';
+import { isAsyncIterable, isBlob, isWebResponse } from './body-stream.js';
+import { adoptStream } from './open-stream.js';
 import { DeferredBody } from './deferred-body.js';
 import { ResponseEntity } from './response-entity.js';
 

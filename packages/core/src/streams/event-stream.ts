@@ -2,8 +2,8 @@ import type { Context } from '../context/context.js';
 import type { RequestContext } from '../context/request-context.js';
 import { DeferredBody } from '../response/deferred-body.js';
 import { isDuration } from '../settings/limits.js';
-import type { StreamSource } from './body-stream.js';
-import { adoptStream, pieceJson } from './open-stream.js';
+import type { StreamSource } from '../response/body-stream.js';
+import { adoptStream, pieceJson } from '../response/open-stream.js';
 
 /** One server-sent event. `data` that is not a string is sent as JSON. */
 export interface ServerEvent {

@@ -1,6 +1,6 @@
 import type { HttpResponse } from '@tymbal/http';
 import type { Context } from '../context/context.js';
-import type { BodyStream } from './body-stream.js';
+import type { BodyStream } from '../response/body-stream.js';
 
 export const EVENT_STREAM = /^text\/event-stream\b/i;
 

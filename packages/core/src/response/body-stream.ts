@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { DeferredBody } from '../response/deferred-body.js';
+import { DeferredBody } from './deferred-body.js';
 
 /** A response body that comes in pieces. */
 export type BodyStream = AsyncIterable<string | Uint8Array>;

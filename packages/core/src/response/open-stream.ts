@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Context } from '../context/context.js';
-import { stringify } from '../response/json.js';
-import { compileProjection } from '../response/projection.js';
+import { stringify } from './json.js';
+import { compileProjection } from './projection.js';
 import { StreamSource, type BodyStream } from './body-stream.js';
 
 const sources = new WeakMap<object, { readonly ctx: Context; readonly source: StreamSource }>();

@@ -1,8 +1,8 @@
-import { classDecorator, onMethod, type MethodMarker } from '../beans/placement.js';
-import type { Inputs } from '../beans/recipe.js';
-import { registerComponent } from '../beans/registry.js';
-import { Annotations, methodName } from '../metadata/annotations.js';
-import type { Class } from '../metadata/class.js';
+import { classDecorator, onMethod, type MethodMarker } from '../placement.js';
+import type { Inputs } from '../recipe.js';
+import { registerComponent } from '../registry.js';
+import { Annotations, methodName } from '../../metadata/annotations.js';
+import type { Class } from '../../metadata/class.js';
 import { faultOf, type Pointcut } from './pointcut.js';
 
 const orders = new Annotations<number>();
