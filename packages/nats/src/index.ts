@@ -1,0 +1,2 @@
+export { nats } from './extension.js';
+export type { NatsOptions } from './settings.js';
