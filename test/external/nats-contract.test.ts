@@ -11,7 +11,7 @@ after(() => Promise.all(cleanUps.map((cleanUp) => cleanUp())));
 contract('NATS', async (options) => {
   const { url } = await natsServer({ after: (cleanUp) => cleanUps.push(cleanUp) }, { config: 'max_payload: 8MB' });
   const remote = () => ({ ...options, executor: 'nats', extensions: [nats({ servers: url })] });
-  const worker = await createApp({ ...remote(), logger: false }).work();
   const front = await onCodec(remote());
+  const worker = await createApp({ ...remote(), logger: front.app.log }).work();
   return { ...front, close: () => front.close().then(() => worker.close()) };
 });

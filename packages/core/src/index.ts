@@ -64,6 +64,7 @@ export { Scheduled, type Schedule } from './beans/scheduling/scheduled.js';
 
 export { Offload } from './executors/offload.js';
 export type { Executor, Invocation, RemoteCall, RemoteExecutor, RemoteReply } from './executors/executor.js';
+export { wireFormat } from './remote/wire-format.js';
 
 export type { AccessLogOptions } from './features/access-log.js';
 export type { CorsOptions } from './features/cors.js';

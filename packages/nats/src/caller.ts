@@ -51,7 +51,8 @@ export class Caller {
       const key = `${this.#inbox}.${++this.#sent}`;
       this.#broker.publish(this.#subjectOf(call.route), bytes, key);
       const grace = Math.min(ABORT_DELAY, timeout);
-      const expire = (): void => this.#take(key)?.reject(new HttpError(504, `No worker answered within ${timeout} ms.`));
+      const expire = (): void =>
+        this.#take(key)?.reject(new HttpError(504, `No worker answered within ${timeout} ms.`));
       const watch = (): void => {
         pending.timer = setTimeout(expire, timeout - grace);
         const { signal } = context;

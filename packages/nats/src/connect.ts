@@ -42,7 +42,8 @@ export async function connect(settings: Settings): Promise<NatsConnection> {
   const ca = await readNamed('tls.ca-file', settings.tls.caFile);
   const cert = await readNamed('tls.cert-file', settings.tls.certFile);
   const key = await readNamed('tls.key-file', settings.tls.keyFile);
-  const secure = settings.tls.required || (ca ?? cert ?? key) !== undefined || urls.some((url) => url.protocol === 'tls:');
+  const secure =
+    settings.tls.required || (ca ?? cert ?? key) !== undefined || urls.some((url) => url.protocol === 'tls:');
   const outcome = await client
     .connect({
       servers,

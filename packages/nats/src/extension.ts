@@ -47,7 +47,9 @@ export function nats(options: NatsOptions = {}): Extension {
     async start(app) {
       if (session !== undefined) throw new Error('Each running application needs a nats() of its own.');
       const settings = readSettings(options, app);
-      const routes = app.routes.filter((route) => route.executor === EXECUTOR).map((route) => `${route.method} ${route.path}`);
+      const routes = app.routes
+        .filter((route) => route.executor === EXECUTOR)
+        .map((route) => `${route.method} ${route.path}`);
       if (settings.servers.length === 0) {
         if (routes.length > 0) throw new Error(`${routes[0]} runs on "${EXECUTOR}", but ${NO_SERVERS}`);
         return app.log.info('NATS is off, since no servers are set; messages stay in this process');

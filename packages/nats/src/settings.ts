@@ -23,7 +23,11 @@ const shared = z.object({
     .string()
     .regex(/^(?=.{1,100}$)[\w-]+(\.[\w-]+)*$/, 'Expected up to 100 letters, digits, "_" and "-", with dots between')
     .default('tymbal'),
-  timeout: z.int().min(1).max(2 ** 31 - 1).default(30_000),
+  timeout: z
+    .int()
+    .min(1)
+    .max(2 ** 31 - 1)
+    .default(30_000),
   concurrency: z.int().min(1).default(256),
   queue: z.int().min(0).default(1000),
 });

@@ -123,7 +123,9 @@ export class Worker {
       if (excess !== undefined) throw new HttpError(502, `The result of ${route} is too large to send: ${excess}.`);
     } catch (error) {
       log.error({ err: error, route }, 'A result cannot be sent');
-      bytes = wireFormat.encodeReply(error instanceof HttpError ? error : new HttpError(502, 'The result cannot be sent.'));
+      bytes = wireFormat.encodeReply(
+        error instanceof HttpError ? error : new HttpError(502, 'The result cannot be sent.'),
+      );
     }
     if (!this.#broker.connected) return log.warn({ route }, 'A reply was lost: there is no connection to NATS');
     try {

@@ -24,7 +24,9 @@ function isPairs(value: unknown, isSecond: (second: unknown) => boolean): boolea
 }
 
 function isAttributes(value: unknown): value is PackedAttributes | undefined {
-  return value === undefined || (isFields(value) && isPairs(value.values, isAnything) && isPairs(value.refused, isText));
+  return (
+    value === undefined || (isFields(value) && isPairs(value.values, isAnything) && isPairs(value.refused, isText))
+  );
 }
 
 function isError(value: unknown, depth = 0): value is PackedError | undefined {
