@@ -114,7 +114,7 @@ it('reconnects after the broker restarts, keeps no call for later, and is not re
   assert.deepEqual([await only.exited, await front.exited], [0, 0]);
 });
 
-it('serves its own calls when it listens and works, until its last request', async (t) => {
+it('serves its own calls when it listens and works, and drains them', async (t) => {
   const { start } = await system(t);
   const both = await start('work listen').listening();
   const response = both.send('GET', '/sleep?name=own&ms=300');
@@ -142,6 +142,24 @@ it('refuses bad calls and bad replies, and carries on', async (t) => {
   peer.subscribe(subject, { max: 1, callback: (_, message) => ((genuine = message.string()), message.respond('{}')) });
   await peer.flush();
   refused(await get('/pid'), 502, /reply was refused: it is not in Tymbal's format/);
+
+  const error = {
+    type: 'HttpError',
+    name: 'HttpError',
+    message: 'Odd',
+    fields: [
+      ['status', 7],
+      ['headers', 7],
+    ],
+  };
+  for (const odd of [{ headers: [['a', 'b\r\nc: d']] }, { headers: [], error }]) {
+    const bytes = wireFormat.encodeReply({ status: 0, ...odd });
+    peer.subscribe(subject, { max: 1, callback: (_, message) => message.respond(bytes) });
+    await peer.flush();
+    const { status, headers } = await get('/pid');
+    assert.ok(status === 500 || status === 502, String(status));
+    assert.equal(headers.c, undefined);
+  }
 
   const only = await worker();
   const file = '"parts":[{"name":"f","value":{"path":"/no/such/file","filename":"f","type":"a/b","size":1}}],';

@@ -13,6 +13,7 @@ interface Job {
   readonly deadline: number;
   readonly timer: NodeJS.Timeout;
   aborted: boolean;
+  expired: boolean;
   served: ReturnType<Serve> | undefined;
 }
 
@@ -79,7 +80,15 @@ export class Worker {
     }
     const { call, timeout } = received;
     const timer = setTimeout(() => this.#expire(job), timeout);
-    const job: Job = { call, replyTo, deadline: performance.now() + timeout, timer, aborted: false, served: undefined };
+    const job: Job = {
+      call,
+      replyTo,
+      deadline: performance.now() + timeout,
+      timer,
+      aborted: false,
+      expired: false,
+      served: undefined,
+    };
     this.#jobs.set(replyTo, job);
     if (busy) this.#waiting.add(job);
     else this.#run(job);
@@ -101,6 +110,7 @@ export class Worker {
 
   /** A running call keeps its place until its handler ends, or the bound would not be one. */
   #expire(job: Job): void {
+    job.expired = true;
     if (this.#waiting.delete(job)) this.#finish(job, undefined);
     else abort(job);
   }
@@ -109,7 +119,7 @@ export class Worker {
     clearTimeout(job.timer);
     this.#jobs.delete(job.replyTo);
     // What a handler makes of the abort at its deadline must not race with the front end's 504.
-    const late = reply === undefined || job.deadline - performance.now() < 2;
+    const late = reply === undefined || job.expired;
     this.#reply(job.call.route, job.replyTo, late ? new HttpError(504, 'The call passed its deadline.') : reply);
     if (this.#jobs.size === 0) this.#onIdle?.();
   }
