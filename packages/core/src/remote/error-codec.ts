@@ -1,6 +1,7 @@
 import { HttpError, ValidationError } from '../errors/http-error.js';
 import type { Class } from '../metadata/class.js';
 import { obstacleIn } from './crossing.js';
+import { isAnswerable } from './message-checks.js';
 import type { PackedError } from './messages.js';
 
 const ALWAYS_KNOWN: readonly Class[] = [Error, TypeError, RangeError, SyntaxError, HttpError, ValidationError];
@@ -54,6 +55,9 @@ export class ErrorCodec {
     for (const [key, value] of Object.entries({ name, message, stack })) define(key, value, false);
     if (cause !== undefined) define('cause', this.unpack(cause), false);
     for (const [key, value] of fields) define(key, value, true);
+    if (error instanceof HttpError && !isAnswerable(error)) {
+      return new HttpError(502, 'A remote reply was refused: its error is malformed.', { cause: error });
+    }
     return error;
   }
 }

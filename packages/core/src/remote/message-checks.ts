@@ -72,3 +72,12 @@ export function checkReply(reply: Partial<Record<keyof Reply, unknown>>): assert
   expectField('attributes', isAttributes(reply.attributes));
   expectField('error', isError(reply.error));
 }
+
+/** Whether the fields of an unpacked `HttpError`, which has not been through its constructor, make a response. */
+export function isAnswerable({
+  status,
+  headers,
+  members,
+}: Partial<Record<'status' | 'headers' | 'members', unknown>>): boolean {
+  return isWithin(status, 400, 599) && isFields(headers ?? {}) && isFields(members ?? {});
+}
