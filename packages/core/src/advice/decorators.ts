@@ -1,12 +1,15 @@
 import { registerComponent, rejectStandardDecorator } from '../beans/registry.js';
 import { Annotations } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
+import { requireParentheses } from '../metadata/parentheses.js';
 
 export const advices = new Annotations<true>();
 export const handledTypes = new Annotations<readonly Class[]>();
 
 /** Marks a bean whose `@ExceptionHandler` methods serve every controller. */
-export function ControllerAdvice(): ClassDecorator {
+export function ControllerAdvice(): ClassDecorator;
+export function ControllerAdvice(stray?: unknown): ClassDecorator {
+  requireParentheses('ControllerAdvice', stray);
   return (type: object, context?: unknown) => {
     rejectStandardDecorator('ControllerAdvice', context);
     advices.add(type, undefined, true);

@@ -1,6 +1,7 @@
 import { rejectStandardDecorator } from '../beans/registry.js';
 import { Annotations, type MemberKey } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
+import { requireParentheses } from '../metadata/parentheses.js';
 
 export const EVENT_LOOP = 'event-loop';
 export const POOL = 'pool';
@@ -17,6 +18,7 @@ const executorNames = new Annotations<string>();
  * count(below: number) { return countPrimes(below); }
  */
 export function Offload(executor: string | boolean = true): ClassDecorator & MethodDecorator {
+  requireParentheses('Offload', executor);
   return (target: object, key?: MemberKey) => {
     rejectStandardDecorator('Offload', key);
     executorNames.add(target, key, typeof executor === 'string' ? executor : executor ? POOL : EVENT_LOOP);

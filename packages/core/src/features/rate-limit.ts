@@ -2,6 +2,7 @@ import type { RequestContext } from '../context/request-context.js';
 import { startupError } from '../errors/startup-error.js';
 import type { Extension } from '../extensions/extension.js';
 import { createAnnotation } from '../metadata/create-annotation.js';
+import { requireParentheses } from '../metadata/parentheses.js';
 import { aDuration, aFunction, atLeast, checkOptions, oneOf } from './option-checks.js';
 import type { RateLimitStore } from './rate-limit-store.js';
 
@@ -38,6 +39,7 @@ let decorated = false;
  * login() {}
  */
 export function RateLimit(rate: Rate | false): ClassDecorator & MethodDecorator {
+  requireParentheses('RateLimit', rate);
   if (rate !== false) {
     checkOptions('@RateLimit', rate, rateRules, ['limit', 'window']);
     decorated = true;

@@ -2,6 +2,7 @@ import { registerComponent, rejectStandardDecorator } from '../beans/registry.js
 import type { RequestContext } from '../context/request-context.js';
 import { Annotations } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
+import { requireParentheses } from '../metadata/parentheses.js';
 
 /** The hooks that an interceptor may have. Each may be async. */
 export interface HandlerInterceptor {
@@ -36,6 +37,7 @@ export const usedInterceptors = new Annotations<readonly Class<HandlerIntercepto
  * }
  */
 export function Interceptor(options: InterceptorOptions = {}): ClassDecorator {
+  requireParentheses('Interceptor', options);
   return (type: object, context?: unknown) => {
     rejectStandardDecorator('Interceptor', context);
     interceptorOptions.add(type, undefined, options);

@@ -2,6 +2,7 @@ import { messageOf, type Diagnostics } from '../errors/startup-error.js';
 import type { Class } from '../metadata/class.js';
 import { parsePattern, type Segment } from '../routing/pattern.js';
 import type { WebDefinition } from '../web/web-definition.js';
+import { declarationFaults } from './declaration-faults.js';
 import { interceptorOptions, usedInterceptors, type HandlerInterceptor } from './interceptor.js';
 
 export interface SelectedInterceptor {
@@ -28,6 +29,9 @@ export class InterceptorSelection {
     for (const type of components as Class<HandlerInterceptor>[]) {
       const options = interceptorOptions.onClass(type).at(-1);
       if (options === undefined) continue;
+      for (const fault of declarationFaults(type, options)) {
+        diagnostics.report('TYMBAL_INVALID_BEAN', `The interceptor ${type.name} ${fault}.`);
+      }
       try {
         // With and without the root path: a guard that silently matched nothing would be the worse mistake.
         const patterns = [options.path ?? '/']

@@ -3,6 +3,7 @@ import { registerComponent, rejectStandardDecorator } from '../beans/registry.js
 import { captureMethod } from '../binding/declarations.js';
 import { Annotations } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
+import { requireParentheses } from '../metadata/parentheses.js';
 import { ANY_METHOD } from '../routing/router.js';
 
 export interface MappingOptions {
@@ -46,6 +47,7 @@ export const mappings = new Annotations<Mapping>();
  * }
  */
 export function RestController(prefix = ''): ClassDecorator {
+  requireParentheses('RestController', prefix);
   return (type: object, context?: unknown) => {
     rejectStandardDecorator('RestController', context);
     prefixes.add(type, undefined, prefix);
@@ -61,6 +63,7 @@ export interface MappingDecorator<Options = MappingOptions> {
 
 function mappingDecorator(name: string, verb?: string): MappingDecorator<RequestMappingOptions> {
   return (first?: string | RequestMappingOptions, second: RequestMappingOptions = {}): MethodDecorator => {
+    requireParentheses(name, first);
     const [path, options] = typeof first === 'object' ? ['', first] : [first ?? '', second];
     return (prototype, key, descriptor) => {
       rejectStandardDecorator(name, key);

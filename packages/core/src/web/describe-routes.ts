@@ -6,13 +6,24 @@ import { methodName } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
 import { formatPattern, parsePattern, shapeOf, variablesOf, type Segment } from '../routing/pattern.js';
 import { isDuration } from '../settings/limits.js';
-import { mappings, prefixes } from './decorators.js';
+import { mappings, prefixes, type RequestMappingOptions } from './decorators.js';
 import { routeKey, type WebDefinition } from './web-definition.js';
 
 export interface RouteDefaults {
   readonly rootPath: string;
   readonly executor: string;
 }
+
+const mappingOptions = Object.keys({
+  status: true,
+  consumes: true,
+  produces: true,
+  returns: true,
+  bodyLimit: true,
+  timeout: true,
+  summary: true,
+  method: true,
+} satisfies Record<keyof RequestMappingOptions, true>);
 
 /** Reads the routes of every controller among `components`, and reports what is wrong with them. */
 export function describeRoutes(
@@ -39,6 +50,10 @@ function describeController(controller: Class, defaults: RouteDefaults, diagnost
     const report = (fault: string): void =>
       diagnostics.report('TYMBAL_INVALID_ROUTE', `${methodName(controller, handler)}: ${fault}.`);
     for (const { method, path, options } of list) {
+      // A misspelt `returns` would otherwise send the fields that it was meant to drop.
+      for (const key of Object.keys(options).filter((each) => !mappingOptions.includes(each))) {
+        report(`the option ${key} is not one of ${mappingOptions.join(', ')}`);
+      }
       let segments: Segment[];
       try {
         segments = parsePattern(defaults.rootPath, prefix, path);
