@@ -23,6 +23,11 @@ export interface AppOptions extends FeatureOptions {
   readonly config?: ConfigOptions;
   /** The address, where `listen` names none. The default is loopback. */
   readonly host?: string;
+  /**
+   * Makes `listen` serve from this many processes, or with `true` from one a core. Each runs the program as far as
+   * `listen`, which resolves only in the first process, the primary.
+   */
+  readonly cluster?: boolean | number;
   /** pino's options, a pino logger, or false for silence. */
   readonly logger?: LoggerOptions | Logger | false;
   /** Overrides the bean factory that the application's dependencies choose. */

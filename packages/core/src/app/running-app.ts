@@ -1,6 +1,11 @@
 import type { Logger } from 'pino';
 import type { Token } from '../beans/token.js';
-import { Diagnostics } from '../errors/startup-error.js';
+import type { Member } from '../cluster/member.js';
+import { SIZE_VARIABLE } from '../cluster/messages.js';
+import type { Primary } from '../cluster/primary.js';
+import { clusterSize } from '../cluster/size.js';
+import type { Config } from '../config/config.js';
+import { Diagnostics, startupError } from '../errors/startup-error.js';
 import { defaultLimits } from '../settings/limits.js';
 import { http1, listenOnChannels, type ChannelServerParts } from '../transport/channel-server.js';
 import { nodeListener } from '../transport/node-listener.js';
@@ -12,7 +17,7 @@ import { assemble, type Assembly } from './assemble.js';
 import { rejectRewrittenCopy } from './loader-check.js';
 import { createLogger, flushLogs } from './logger.js';
 import { Parked, parking } from './parking.js';
-import { plan, type AppRequest } from './plan.js';
+import { plan, type AppRequest, type Plan } from './plan.js';
 import { shutDownOnSignal } from './signals.js';
 import { Teardown } from './teardown.js';
 import { checkTransport, transportOf } from './transport-options.js';
@@ -29,12 +34,15 @@ export class RunningApp implements Application {
   #stopped = false;
   #log: Logger | undefined;
   #handler: Application['handler'] | undefined;
-  #starting: Promise<Assembly> | undefined;
+  /** Gives only a plan in a cluster's primary. */
+  #starting: Promise<Assembly | Plan> | undefined;
   #listening: Promise<void> | undefined;
   #working: Promise<void> | undefined;
   #closing: Promise<boolean> | undefined;
   #ignoreSignals: (() => void) | undefined;
   #assembly: Assembly | undefined;
+  #primary: Primary | undefined;
+  #member: Member | undefined;
   #address: { readonly port: number; readonly url: string } | undefined;
 
   constructor(request: AppRequest) {
@@ -60,6 +68,10 @@ export class RunningApp implements Application {
 
   get handler(): Application['handler'] {
     if (this.#handler !== undefined) return this.#handler;
+    const clustered = this.#request.options.cluster && this.#request.overrides === undefined;
+    if (this.#primary !== undefined || (clustered && this.#member === undefined && parking.onPark === undefined)) {
+      notInPrimary('handler');
+    }
     // Nobody may be awaiting this start. Left unhandled, its failure ends the process, as it does for `listen`.
     const starting = this.#starting ?? this.#start();
     if (parking.onPark !== undefined) throw new Parked();
@@ -74,8 +86,14 @@ export class RunningApp implements Application {
 
   async listen(port?: number | string, host?: string): Promise<this> {
     if (this.#listening !== undefined) throw new Error('`listen` has already been called on this application.');
-    await (this.#listening = this.#listen({ port, host: host ?? this.#request.options.host }));
-    return this;
+    try {
+      await (this.#listening = this.#listen({ port, host: host ?? this.#request.options.host }));
+    } catch (error) {
+      if (this.#member === undefined) throw error;
+      await this.#member.fail(error);
+    }
+    // What follows `listen` runs once, in the primary.
+    return this.#member === undefined ? this : new Promise(() => {});
   }
 
   async work(): Promise<this> {
@@ -84,11 +102,12 @@ export class RunningApp implements Application {
   }
 
   get<T>(token: Token<T>): T {
+    if (this.#primary !== undefined) notInPrimary('get');
     return (this.#assembly ?? notYet('get', 'start')).container.get(token);
   }
 
   async close(): Promise<void> {
-    await this.#close();
+    await (this.#member?.leave() ?? this.#close());
   }
 
   /** What a connection's pipeline is built from, once the application has started. */
@@ -99,21 +118,43 @@ export class RunningApp implements Application {
     return { dispatcher, limits: settings.limits, log: this.log, initializers };
   }
 
-  #start(address?: WantedAddress, schedules = address === undefined): Promise<Assembly> {
+  #start(address?: WantedAddress, schedules = address === undefined): Promise<Assembly | Plan> {
     if (this.#closing !== undefined) return Promise.reject(new Error('The application is closed.'));
     if (parking.onPark !== undefined) {
       parking.onPark(this.#request.options, this.#request.base);
       return new Promise(() => {});
     }
     return (this.#starting ??= this.#undoOnFailure(async () => {
-      const checked = await plan(this.#request, this.log, address);
+      const joining = address !== undefined && process.env[SIZE_VARIABLE] !== undefined;
+      const checked = await plan(joining ? await this.#join() : this.#request, this.log, address);
       await checkTransport(this.#request.options, checked.settings.limits);
       this.#timeout = checked.settings.limits.shutdownTimeout;
+      const size = address === undefined ? 0 : this.#processesToStart(checked.config);
+      if (size > 0) {
+        const { Primary } = await import('../cluster/primary.js');
+        this.#primary = new Primary(size, this.#timeout, this.log);
+        return checked;
+      }
       this.#assembly = await assemble(checked, this.log, this.#draining, this.#teardown);
       // With a port to open, schedules wait until it is known that the start has succeeded.
       if (schedules) this.#assembly.container.startSchedules();
       return this.#assembly;
     }));
+  }
+
+  /** None in a member, nor for the test kit, which alone gives `overrides`. */
+  #processesToStart(config: Config): number {
+    const { options, overrides } = this.#request;
+    return this.#member !== undefined || overrides !== undefined ? 0 : clusterSize(options.cluster, config);
+  }
+
+  async #join(): Promise<AppRequest> {
+    const { join } = await import('../cluster/join.js');
+    const joined = await join(this.#request.options, () => this.#close());
+    if (joined === undefined) return this.#request;
+    this.#member = joined.member;
+    this.#ignoreSignals?.();
+    return { ...this.#request, options: joined.options };
   }
 
   #heedSignals(): void {
@@ -128,6 +169,7 @@ export class RunningApp implements Application {
     const starting = this.#start(undefined, false);
     this.#heedSignals();
     const { extensions } = await starting;
+    if (this.#primary !== undefined) notInPrimary('work');
     await this.#undoOnFailure(() => extensions.work());
     this.log.info('Working');
   }
@@ -135,26 +177,39 @@ export class RunningApp implements Application {
   async #listen(wanted: WantedAddress): Promise<void> {
     const starting = this.#start(wanted);
     this.#heedSignals();
-    const { config, container, inFlight } = await starting;
+    const { config } = await starting;
     await this.#undoOnFailure(async () => {
       if (this.#stopped) throw new Error('The application was closed before it had started.');
       const diagnostics = new Diagnostics();
       const address = resolveAddress(wanted, config, diagnostics);
       diagnostics.throwIfAny();
-      const { host } = address;
-      const server = await this.#open(address).catch((error: unknown) => {
+      if (this.#primary !== undefined) {
+        const port = await this.#primary.start(address, this.#request.options.signals !== false);
+        return this.#announce(address.host, port);
+      }
+      if (this.#processesToStart(config) > 0) {
+        const message =
+          'With `cluster`, `listen` must be what starts the application: not `start`, `work` or `handler`.';
+        throw startupError('TYMBAL_INVALID_OPTION', message);
+      }
+      const { container, inFlight } = this.#assembly!;
+      const opening = this.#member?.open((dealt) => this.#open(dealt), this.#request.options.tls !== undefined);
+      const server = await (opening ?? this.#open(address)).catch((error: unknown) => {
         throw listenError(error, address);
       });
       const drain = (): Promise<void> => server.drain(() => inFlight.endStreams(this.#timeout));
       this.#teardown.add(() => `${server.connections} open connections`, drain, server.abort);
-      this.#address = {
-        port: server.port,
-        url: serverUrl(this.#request.options.tls ? 'https' : 'http', host, server.port),
-      };
-      const note = host === LOOPBACK ? ' (loopback only: set the host to 0.0.0.0 to serve other machines)' : '';
-      this.log.info({ host, port: server.port }, 'Listening on %s%s', this.#address.url, note);
-      container.startSchedules();
+      this.#announce(address.host, server.port);
+      if (this.#member !== undefined) this.#member.ready(() => container.startSchedules());
+      else container.startSchedules();
     });
+  }
+
+  #announce(host: string, port: number): void {
+    this.#address = { port, url: serverUrl(this.#request.options.tls ? 'https' : 'http', host, port) };
+    if (this.#member !== undefined) return;
+    const note = host === LOOPBACK ? ' (loopback only: set the host to 0.0.0.0 to serve other machines)' : '';
+    this.log.info({ host, port }, 'Listening on %s%s', this.#address.url, note);
   }
 
   async #open({ port, host }: Address): Promise<Server> {
@@ -183,6 +238,7 @@ export class RunningApp implements Application {
   #close(): Promise<boolean> {
     return (this.#closing ??= (async () => {
       const began = performance.now();
+      void this.#primary?.close();
       const start = new Teardown();
       start.add('the start', () => Promise.allSettled([this.#starting, this.#listening, this.#working]));
       const started = await start.run(this.log, this.#timeout);
@@ -193,7 +249,7 @@ export class RunningApp implements Application {
   async #stop(time: number): Promise<boolean> {
     this.#stopped = true;
     this.#teardown.prepend(this.#draining);
-    const clean = await this.#teardown.run(this.log, time);
+    const clean = await (this.#primary?.close() ?? this.#teardown.run(this.log, time));
     if (this.#address !== undefined || this.#working !== undefined) this.log.info('Stopped');
     const logs = new Teardown();
     logs.add('the log', () => flushLogs(this.log));
@@ -201,6 +257,10 @@ export class RunningApp implements Application {
     this.#ignoreSignals?.();
     return clean;
   }
+}
+
+function notInPrimary(member: string): never {
+  throw new Error(`app.${member} is not available in a cluster's primary, which builds no bean and serves no request.`);
 }
 
 function notYet(member: string, step: string): never {

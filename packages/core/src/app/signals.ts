@@ -26,10 +26,14 @@ function onSignal(signal: (typeof SIGNALS)[number]): void {
     process.exit(128 + constants.signals[signal]);
   }
   first = { signal, time: performance.now() };
-  void Promise.all([...shutdowns].map((shutdown) => shutdown(signal))).then(async (outcomes) => {
-    // Writes to a pipe can be asynchronous, and `exit` would drop them. A reader that is stuck is not waited for.
-    const written = [process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done)));
-    await Promise.race([Promise.all(written), new Promise((resolve) => setTimeout(resolve, 200))]);
-    process.exit(outcomes.every(Boolean) ? 0 : 1);
-  });
+  void Promise.all([...shutdowns].map((shutdown) => shutdown(signal))).then((outcomes) =>
+    exitWhenWritten(outcomes.every(Boolean) ? 0 : 1),
+  );
+}
+
+/** Writes to a pipe can be asynchronous, and `exit` would drop them. A reader that is stuck is not waited for. */
+export async function exitWhenWritten(code: number): Promise<void> {
+  const written = [process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done)));
+  await Promise.race([Promise.all(written), new Promise((resolve) => setTimeout(resolve, 200))]);
+  process.exit(code);
 }

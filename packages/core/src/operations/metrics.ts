@@ -1,4 +1,5 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry, type Metric } from 'prom-client';
+import { metricsSharing } from '../cluster/metrics-sharing.js';
 import type { RequestContext } from '../context/request-context.js';
 import type { Filter } from '../dispatch/filter.js';
 import type { Extension, ExtensionContext } from '../extensions/extension.js';
@@ -27,6 +28,7 @@ export function feature(option: true | MetricsOptions): Extension {
       for (const metric of processMetrics()) registry.registerMetric(metric);
       measureExecutors(app.executors, registry);
       app.addFilter(measureRequests(options.buckets ?? BUCKETS, registry));
+      const read = metricsSharing.share?.(registry) ?? (() => registry.metrics());
       app.addRoute({
         method: 'GET',
         path: options.path ?? '/metrics',
@@ -35,7 +37,7 @@ export function feature(option: true | MetricsOptions): Extension {
         handle(ctx) {
           ctx.setHeader('content-type', registry.contentType);
           ctx.setHeader('cache-control', 'no-store');
-          return registry.metrics();
+          return read();
         },
       });
     },
