@@ -1,7 +1,9 @@
 import cluster from 'node:cluster';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { listenError, type Address } from '../app/address.js';
 import { messageOf, startupError } from '../errors/startup-error.js';
+import { IDLE_GRACE } from '../transport/server.js';
 import { nextDelay } from './back-off.js';
 import { Balancer } from './balancer.js';
 import { Child } from './child.js';
@@ -105,8 +107,9 @@ export class Primary {
       this.#replace(slot, performance.now() - since, `Process ${child.pid} ended (${how})`);
     });
     if (old === undefined) return;
-    // At once, or probes would reach it and take its failed readiness for the whole cluster's.
+    // Its readiness is about to fail, which a probe would take for the whole cluster's. So those on their way go first.
     await this.#balancer.release(old);
+    await sleep(IDLE_GRACE);
     if (!(await old.stop(this.#timeout))) this.#log.warn(`Process ${old.pid} did not stop cleanly`);
   }
 
