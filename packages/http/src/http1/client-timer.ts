@@ -36,12 +36,6 @@ export class ClientTimer {
     if (wait === this.#wait) this.#deadline.set(this.#limit());
   }
 
-  /** How long the connection has been waiting for a request to begin. */
-  get idleTime(): number {
-    const idle = this.#wait === 'nextRequest' || this.#wait === 'firstRequest';
-    return idle ? this.#limit() - this.#deadline.remaining : 0;
-  }
-
   stop(): void {
     this.#wait = 'nothing';
     this.#deadline.cancel();

@@ -75,8 +75,8 @@ export class HttpServerCodec implements ChannelHandler {
    * Begins a graceful shutdown. An idle connection closes. Requests that have begun to arrive are answered first, the
    * last of them with `connection: close`, unless its head had already been written.
    *
-   * A busy client's next request may already be on its way, so a connection counts as idle only once it has been quiet
-   * for `grace` milliseconds.
+   * A busy client's next request may already be on its way, so an idle connection first stays open for `grace`
+   * milliseconds. Earlier quiet does not count: a proxy turns to its spare connections just when the others close.
    */
   drain(grace = 0): void {
     if (this.#draining || this.#state === ENDED) return;
@@ -87,10 +87,9 @@ export class HttpServerCodec implements ChannelHandler {
         this.#drainEnd = this.#decoder.position + this.#decoder.unread;
         this.#decodeWaiting();
       });
-    const wait = grace - this.#timer.idleTime;
-    if (grace === 0 || wait <= 0) return finish();
+    if (grace <= 0) return finish();
     const deadline = new Deadline(clock, finish);
-    deadline.set(wait);
+    deadline.set(grace);
     closeFuture.addListener(() => deadline.cancel());
   }
 

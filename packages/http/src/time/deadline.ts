@@ -24,10 +24,6 @@ export class Deadline {
     this.#slot = this.#clock.enlist(this, end);
   }
 
-  get remaining(): number {
-    return this.#end - this.#clock.now();
-  }
-
   /** Stops the countdown, for a deadline that will be set again. */
   suspend(): void {
     this.#end = Infinity;
