@@ -4,8 +4,8 @@ import { until } from './support/client.fixture.js';
 import { launch, root } from './support/process.fixture.js';
 
 /** The chat example as a process, with one terminal in its room. */
-export async function chatWithTerminal(t) {
-  const options = { env: { CHAT_TCP_PORT: '0' }, cwd: join(root, 'examples/chat') };
+export async function chatWithTerminal(t, env) {
+  const options = { env: { CHAT_TCP_PORT: '0', NATS_SERVERS: undefined, ...env }, cwd: join(root, 'examples/chat') };
   const chat = await launch(t, [join(root, 'build/examples/chat/src/main.js')], options).listening();
   const terminal = connect(Number((await chat.printed(/nc 127.0.0.1 (\d+)/))[1]), '127.0.0.1');
   t.after(() => terminal.destroy());

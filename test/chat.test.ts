@@ -10,9 +10,9 @@ test('a terminal and a WebSocket share the room, until a signal ends it', async 
   const next = async () => String((await once(socket, 'message'))[0]);
   assert.match(await next(), /joined\n$/);
   terminal.write('héllo\r\n');
-  assert.match(await next(), /^guest-\d+: héllo\n$/);
+  assert.match(await next(), /^guest-\S+: héllo\n$/);
   socket.send('one\ntwo\x1b[2J');
-  await shown(/^guest-\d+: one two \[2J$/m);
+  await shown(/^guest-\S+: one two \[2J$/m);
   terminal.write(`${'x'.repeat(3000)}\n`);
   await shown(/at most 2000 bytes/);
   chat.child.kill('SIGTERM');

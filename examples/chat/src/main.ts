@@ -1,10 +1,12 @@
-// One room, shared by browsers over WebSocket and terminals over TCP.
+// One room, shared by browsers over WebSocket and terminals over TCP. Instances with the same NATS_SERVERS share it too.
+import { randomBytes } from 'node:crypto';
 import {
   createApp,
   OnMessage,
   OnOpen,
   PostConstruct,
   PreDestroy,
+  PubSub,
   Service,
   Value,
   type WebSocketChannel,
@@ -18,22 +20,31 @@ import {
   type ServerChannel,
   StringCodec,
 } from 'tymbal/http';
+import { nats } from 'tymbal/nats';
 
 const MAX_MESSAGE = 2000;
+
+// A channel's id is unique only within its process.
+const instance = randomBytes(4).toString('hex');
+const nameOf = (member: Channel): string => `guest-${instance}-${member.id}`;
 
 @Service()
 class Room {
   private readonly members = new ChannelGroup();
 
+  constructor(private readonly pubSub: PubSub) {
+    pubSub.subscribe('chat', (line) => this.members.writeAndFlush(`${line}\n`));
+  }
+
   join(member: Channel): void {
     this.members.add(member);
-    this.members.writeAndFlush(`* guest-${member.id} joined\n`);
-    member.closeFuture.addListener(() => this.members.writeAndFlush(`* guest-${member.id} left\n`));
+    this.pubSub.publish('chat', `* ${nameOf(member)} joined`);
+    member.closeFuture.addListener(() => this.pubSub.publish('chat', `* ${nameOf(member)} left`));
   }
 
   say(member: Channel, text: string): void {
     // A line break would forge another's line, and an escape would drive the others' terminals.
-    this.members.writeAndFlush(`guest-${member.id}: ${text.replace(/\p{Cc}/gu, ' ')}\n`);
+    this.pubSub.publish('chat', `${nameOf(member)}: ${text.replace(/\p{Cc}/gu, ' ')}`);
   }
 }
 
@@ -87,5 +98,5 @@ export class Terminals {
   }
 }
 
-const app = await createApp({ static: 'public' }).listen();
+const app = await createApp({ static: 'public', extensions: [nats()] }).listen();
 console.log(`In a browser: ${app.url}/`);
