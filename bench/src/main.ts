@@ -5,6 +5,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { channels } from './measures/channels.js';
 import { offload } from './measures/offload.js';
+import { remote } from './measures/remote.js';
 import { manyRoutes, startUp } from './measures/scale.js';
 import { peerNames, throughput, type ThroughputPlan } from './measures/throughput.js';
 import { spread, stolenShares } from './rounds.js';
@@ -15,6 +16,7 @@ const measures: Readonly<Record<string, (plan: ThroughputPlan) => Promise<void>>
   start: startUp,
   routes: manyRoutes,
   offload,
+  remote,
   channels,
 };
 
