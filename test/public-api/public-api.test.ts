@@ -1,0 +1,47 @@
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { it } from 'node:test';
+import { root } from '../support/process.fixture.js';
+import { describeApi } from './declarations.fixture.js';
+
+const manifestOf = (folder) => JSON.parse(readFileSync(join(root, folder, 'package.json'), 'utf8'));
+const records = join(root, 'test/public-api');
+const entries = readdirSync(join(root, 'packages')).flatMap((name) =>
+  Object.entries(manifestOf(`packages/${name}`).exports)
+    .filter(([, target]) => target.types !== undefined)
+    .map(([subpath, { types }]) => ({ name: name + subpath.slice(1), file: join(root, 'packages', name, types) })),
+);
+const recordOf = (name) => `${name.replace('/', '-')}.txt`;
+
+for (const { name, file } of entries) {
+  it(`@tymbal/${name} has the API on record, and no \`any\` in it`, () => {
+    const api = describeApi(file);
+    if (process.env.UPDATE_API) writeFileSync(join(records, recordOf(name)), api);
+    // A released name must keep working. If this change only adds, record it with `UPDATE_API=1 npm test -- public-api`.
+    assert.equal(api, readFileSync(join(records, recordOf(name)), 'utf8'));
+    assert.doesNotMatch(api.replace(/'[^'\n]*'/g, ''), /\bany\b/);
+  });
+}
+
+it('has lost no entry point', () => {
+  const recorded = readdirSync(records).filter((name) => name.endsWith('.txt'));
+  assert.deepEqual(entries.map(({ name }) => recordOf(name)).sort(), recorded.sort());
+});
+
+it('gives the same names through the starter', async () => {
+  const twins = {
+    '.': 'core',
+    './http': 'http',
+    './testing': 'core/testing',
+    './inspect': 'core/inspect',
+    './nats': 'nats',
+  };
+  assert.deepEqual(Object.keys(manifestOf('.').exports).sort(), [...Object.keys(twins), './package.json'].sort());
+  // Joining modules renames a class that shares its name, and errors are known by theirs.
+  const shapeOf = async (specifier) =>
+    Object.entries(await import(specifier)).map(([name, value]) => [name, value.name]);
+  for (const [subpath, twin] of Object.entries(twins)) {
+    assert.deepEqual(await shapeOf(`tymbal${subpath.slice(1)}`), await shapeOf(`@tymbal/${twin}`));
+  }
+});
