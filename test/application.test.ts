@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { describe, it } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
-import { createApp, Ctx, GetMapping, Interceptor, PostMapping, RequestBody, RestController } from 'tymbal';
+import { createApp, Ctx, ExceptionHandler, GetMapping, Interceptor, PostMapping, RequestBody, RestController, Service } from 'tymbal';
 import { HttpRequest, HttpResponse } from 'tymbal/http';
 import { raw, until } from './support/client.fixture.js';
 import { onCodec, transports } from './support/serve.fixture.js';
@@ -168,4 +168,19 @@ it('takes its settings from configuration, and a blank one as unset', async (t) 
   assert.equal(logs.at(-1).host, '127.0.0.1');
   const headers = { 'content-type': 'text/plain' };
   assert.equal((await send('POST', '/v2/slow/upload', { headers, body: 'ab' })).status, 413);
+});
+
+it('warns of a guard on no route, a handler that is never called, and a class taken for a schema', async (t) => {
+  class Draft {}
+  @Interceptor({ path: '/admn' }) class Guard { before() {} }
+  @Service() class Helper { @ExceptionHandler(Error) handle() {} }
+  @RestController() class Admin { @PostMapping('/admin') add(@RequestBody() _draft: Draft) {} }
+  const { logs, close } = await onCodec({ components: [Guard, Helper, Admin] });
+  t.after(close);
+  const warnings = logs.filter(({ level }) => level === 40).map(({ msg }) => msg);
+  assert.match(warnings.join('\n'), /^.*Guard guards nothing.*\n.*Helper are never called.*\n.*Admin.add is not checked.*$/);
+});
+
+it('refuses an option that it does not know', async () => {
+  await assert.rejects(createApp({ components: [], logger: false, opnapi: true }).start(), /no option "opnapi"/);
 });

@@ -14,6 +14,7 @@ import { RouteCompiler } from './compile-route.js';
 import type { Plan } from './plan.js';
 import { removeSpools } from '../uploads/spool.js';
 import type { Teardown } from './teardown.js';
+import { likelyMistakes } from './warnings.js';
 
 /** A started application, short of a port. */
 export interface Assembly extends Plan {
@@ -70,6 +71,7 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
       route.executor === EVENT_LOOP ? '' : ` on ${route.executor}`,
     );
   }
+  for (const mistake of likelyMistakes(blueprint, routes)) log.warn('%s', mistake);
   if (routes.length === 0)
     log.warn('No routes. Import the controllers before `listen`, or name their folder in `scan`.');
 

@@ -28,7 +28,7 @@ export interface ParameterDefinition {
   readonly required: boolean;
   /** Whether the method's signature gives a default value. */
   readonly hasDefault: boolean;
-  /** Computes a custom parameter. It may return a promise. */
+  /** @internal Computes a custom parameter. It may return a promise. */
   readonly resolve?: ((ctx: RequestContext) => unknown) | undefined;
 }
 
