@@ -3,7 +3,17 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { describe, it } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
-import { createApp, Ctx, ExceptionHandler, GetMapping, Interceptor, PostMapping, RequestBody, RestController, Service } from 'tymbal';
+import {
+  createApp,
+  Ctx,
+  ExceptionHandler,
+  GetMapping,
+  Interceptor,
+  PostMapping,
+  RequestBody,
+  RestController,
+  Service,
+} from 'tymbal';
 import { HttpRequest, HttpResponse } from 'tymbal/http';
 import { raw, until } from './support/client.fixture.js';
 import { onCodec, transports } from './support/serve.fixture.js';
@@ -172,13 +182,25 @@ it('takes its settings from configuration, and a blank one as unset', async (t) 
 
 it('warns of a guard on no route, a handler that is never called, and a class taken for a schema', async (t) => {
   class Draft {}
-  @Interceptor({ path: '/admn' }) class Guard { before() {} }
-  @Service() class Helper { @ExceptionHandler(Error) handle() {} }
-  @RestController() class Admin { @PostMapping('/admin') add(@RequestBody() _draft: Draft) {} }
+  @Interceptor({ path: '/admn' })
+  class Guard {
+    before() {}
+  }
+  @Service()
+  class Helper {
+    @ExceptionHandler(Error) handle() {}
+  }
+  @RestController()
+  class Admin {
+    @PostMapping('/admin') add(@RequestBody() _draft: Draft) {}
+  }
   const { logs, close } = await onCodec({ components: [Guard, Helper, Admin] });
   t.after(close);
   const warnings = logs.filter(({ level }) => level === 40).map(({ msg }) => msg);
-  assert.match(warnings.join('\n'), /^.*Guard guards nothing.*\n.*Helper are never called.*\n.*Admin.add is not checked.*$/);
+  assert.match(
+    warnings.join('\n'),
+    /^.*Guard guards nothing.*\n.*Helper are never called.*\n.*Admin.add is not checked.*$/,
+  );
 });
 
 it('refuses an option that it does not know', async () => {

@@ -5,7 +5,7 @@ import type { BeanFactory } from '../beans/bean-factory.js';
 import type { ConfigOptions } from '../config/load-config.js';
 import type { Extension } from '../extensions/extension.js';
 import type { Executor, RemoteExecutor } from '../executors/executor.js';
-import type { FeatureOptions } from '../features/features.js';
+import type { FeatureOptions } from './features.js';
 import type { Class } from '../metadata/class.js';
 import type { Limits } from '../settings/limits.js';
 import type { PoolOptions } from '../settings/pool-options.js';

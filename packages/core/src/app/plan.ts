@@ -7,7 +7,7 @@ import { Config } from '../config/config.js';
 import { loadConfig } from '../config/load-config.js';
 import { Diagnostics } from '../errors/startup-error.js';
 import { POOL } from '../executors/offload.js';
-import { loadFeatures } from '../features/features.js';
+import { loadFeatures } from './features.js';
 import { isBundled } from '../metadata/bundling.js';
 import { PubSub } from '../pub-sub/pub-sub.js';
 import { webSockets } from '../websocket/extension.js';
@@ -16,6 +16,7 @@ import { readBlueprint, rootsOf, type Blueprint } from './blueprint.js';
 import { checkClassNames } from './bundle-checks.js';
 import { ExtensionHost } from './extension-host.js';
 import { configureLogger } from './logger.js';
+import { checkOptionNames } from './option-names.js';
 import type { AppOptions } from './options.js';
 import { resolveSettings, type Settings } from './settings.js';
 import { planThreads } from './thread-plan.js';
@@ -46,6 +47,7 @@ export async function plan(
   address?: WantedAddress,
 ): Promise<Plan> {
   const diagnostics = new Diagnostics();
+  checkOptionNames(options, diagnostics);
   const config = new Config(await loadConfig(options.config ?? {}, diagnostics));
   configureLogger(log, options.logger, config, diagnostics);
   const settings = resolveSettings(options, config, diagnostics);

@@ -1,9 +1,9 @@
 import type { Logger } from 'pino';
 import type { Token } from '../beans/token.js';
-import type { Member } from '../cluster/member.js';
-import { SIZE_VARIABLE } from '../cluster/messages.js';
-import type { Primary } from '../cluster/primary.js';
-import { clusterSize } from '../cluster/size.js';
+import type { Member } from './cluster/member.js';
+import { SIZE_VARIABLE } from './cluster/messages.js';
+import type { Primary } from './cluster/primary.js';
+import { clusterSize } from './cluster/size.js';
 import type { Config } from '../config/config.js';
 import { Diagnostics, startupError } from '../errors/startup-error.js';
 import { defaultLimits } from '../settings/limits.js';
@@ -131,7 +131,7 @@ export class RunningApp implements Application {
       this.#timeout = checked.settings.limits.shutdownTimeout;
       const size = address === undefined ? 0 : this.#processesToStart(checked.config);
       if (size > 0) {
-        const { Primary } = await import('../cluster/primary.js');
+        const { Primary } = await import('./cluster/primary.js');
         this.#primary = new Primary(size, this.#timeout, this.log);
         return checked;
       }
@@ -149,7 +149,7 @@ export class RunningApp implements Application {
   }
 
   async #join(): Promise<AppRequest> {
-    const { join } = await import('../cluster/join.js');
+    const { join } = await import('./cluster/join.js');
     const joined = await join(this.#request.options, () => this.#close());
     if (joined === undefined) return this.#request;
     this.#member = joined.member;

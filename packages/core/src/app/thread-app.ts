@@ -3,7 +3,7 @@ import { chooseFactory } from '../beans/discovery.js';
 import { Config } from '../config/config.js';
 import { Diagnostics } from '../errors/startup-error.js';
 import { POOL } from '../executors/offload.js';
-import { loadFeatures } from '../features/features.js';
+import { loadFeatures } from './features.js';
 import type { ThreadApp } from '../executors/pool/protocol.js';
 import { readBlueprint, serveRoutes } from './blueprint.js';
 import { ExtensionHost } from './extension-host.js';

@@ -6,7 +6,18 @@ import type { WebDefinition } from '../web/web-definition.js';
 import type { Blueprint } from './blueprint.js';
 
 /** The declared types by which a body without a schema is read, or which promise nothing. */
-const UNDERSTOOD: readonly unknown[] = [undefined, Object, Array, String, Number, Boolean, BigInt, Date, Buffer, Uint8Array];
+const UNDERSTOOD: readonly unknown[] = [
+  undefined,
+  Object,
+  Array,
+  String,
+  Number,
+  Boolean,
+  BigInt,
+  Date,
+  Buffer,
+  Uint8Array,
+];
 
 /** Declarations that are allowed, but that probably do not do what their author thinks. */
 export function likelyMistakes({ container, interceptors }: Blueprint, routes: readonly WebDefinition[]): string[] {
@@ -24,7 +35,9 @@ export function likelyMistakes({ container, interceptors }: Blueprint, routes: r
   for (const { controller, handler, parameters } of routes) {
     if (parameters.some(({ source, schema, type }) => source === 'body' && !schema && !UNDERSTOOD.includes(type))) {
       const name = methodName(controller, handler);
-      mistakes.push(`The body of ${name} is not checked against its class, nor made an instance. Give @RequestBody a schema.`);
+      mistakes.push(
+        `The body of ${name} is not checked against its class, nor made an instance. Give @RequestBody a schema.`,
+      );
     }
   }
   return mistakes;

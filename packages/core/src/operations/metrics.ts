@@ -1,5 +1,5 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry, type Metric } from 'prom-client';
-import { metricsSharing } from '../cluster/metrics-sharing.js';
+import { metricsSharing } from './metrics-sharing.js';
 import type { RequestContext } from '../context/request-context.js';
 import type { Filter } from '../dispatch/filter.js';
 import type { Extension, ExtensionContext } from '../extensions/extension.js';

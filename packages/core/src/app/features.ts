@@ -2,15 +2,15 @@ import type { Extension } from '../extensions/extension.js';
 import type { OpenApiOptions } from '../openapi/options.js';
 import type { HealthOptions } from '../operations/health.js';
 import type { MetricsOptions } from '../operations/metrics-options.js';
-import type { CompressionOptions } from './compression.js';
-import type { StaticOption } from './static-files-options.js';
-import type { AccessLogOptions } from './access-log.js';
-import { withDeployedOptions, type DeployedOptions } from './configured-options.js';
-import type { CorsOptions } from './cors.js';
-import type { LoadSheddingOptions } from './load-shedding.js';
-import * as rateLimit from './rate-limit.js';
-import type { SecurityHeaders } from './security-headers.js';
-import type { TrustedProxies } from './trust-proxy.js';
+import type { CompressionOptions } from '../features/compression.js';
+import type { StaticOption } from '../features/static-files-options.js';
+import type { AccessLogOptions } from '../features/access-log.js';
+import { withDeployedOptions, type DeployedOptions } from '../features/configured-options.js';
+import type { CorsOptions } from '../features/cors.js';
+import type { LoadSheddingOptions } from '../features/load-shedding.js';
+import * as rateLimit from '../features/rate-limit.js';
+import type { SecurityHeaders } from '../features/security-headers.js';
+import type { TrustedProxies } from '../features/trust-proxy.js';
 
 /** Makes a built-in feature from its option, which is `true` for the defaults. */
 export type FeatureModule = { readonly feature: (option: never) => Extension };
@@ -48,15 +48,15 @@ const modules: { readonly [Name in keyof FeatureOptions]-?: () => Promise<Featur
   tracing: () => import('../operations/tracing.js'),
   metrics: () => import('../operations/metrics.js'),
   health: () => import('../operations/health.js'),
-  trustProxy: () => import('./trust-proxy.js'),
-  accessLog: () => import('./access-log.js'),
-  compression: () => import('./compression.js'),
-  securityHeaders: () => import('./security-headers.js'),
-  cors: () => import('./cors.js'),
-  loadShedding: () => import('./load-shedding.js'),
+  trustProxy: () => import('../features/trust-proxy.js'),
+  accessLog: () => import('../features/access-log.js'),
+  compression: () => import('../features/compression.js'),
+  securityHeaders: () => import('../features/security-headers.js'),
+  cors: () => import('../features/cors.js'),
+  loadShedding: () => import('../features/load-shedding.js'),
   rateLimit: async () => rateLimit,
   openapi: () => import('../openapi/extension.js'),
-  static: () => import('./static-files.js'),
+  static: () => import('../features/static-files.js'),
 };
 
 /** The built-in features that the options ask for, as the ordinary extensions that they are. */
