@@ -3,7 +3,7 @@ import { Duplex } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { EmbeddedChannel, HttpContent, HttpRequest, HttpResponse, HttpServerCodec } from '../index.js';
-import type { HttpServerCodecOptions } from '../index.js';
+import type { HttpServerCodecOptions } from './codec-options.js';
 
 export interface Decoded {
   method: string;
