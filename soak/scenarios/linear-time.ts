@@ -18,7 +18,10 @@ function list(count: number, item: (index: number) => string): string[] {
   return Array.from({ length: count }, (_, index) => item(index));
 }
 
-const order = (tags: number): string => JSON.stringify({ name: 'a', quantity: 1, tags: list(tags, (n) => `t${n}`) });
+// Both sizes draw on the same tags, of one length. `JSON.parse` interns short strings, and its own time grows
+// faster than the number of distinct ones.
+const order = (tags: number): string =>
+  JSON.stringify({ name: 'a', quantity: 1, tags: list(tags, (n) => `t${10_000 + (n % 1000)}`) });
 const fields = (count: number, value: string): string => list(count, (n) => `k${n}=${value}`).join('&');
 
 const SHAPES: Shape[] = [
