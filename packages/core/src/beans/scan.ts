@@ -4,7 +4,6 @@ import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import { messageOf, StartupError, type Diagnostics } from '../errors/startup-error.js';
-import type { StartupCode } from '../errors/catalogue.js';
 import { entryPath } from './entry-module.js';
 
 const moduleFile = /\.(?:[cm]?[jt]s|tsx)$/;
@@ -43,7 +42,7 @@ export async function scan(
       return diagnostics.report('TYMBAL_SCAN_FAILED', `Importing ${file} never ends: ${reason}.`);
     } catch (error) {
       if (error instanceof StartupError) {
-        for (const { code, message, cause } of error.problems) diagnostics.report(code as StartupCode, message, cause);
+        diagnostics.include(error);
       } else {
         diagnostics.report('TYMBAL_SCAN_FAILED', `Importing ${file} failed: ${messageOf(error)}`, error);
       }

@@ -6,7 +6,7 @@ import type { Context, ContextHost } from '../context/context.js';
 import { ClientGone } from '../errors/client-gone.js';
 import { HttpError } from '../errors/http-error.js';
 import { DeferredBody } from '../response/deferred-body.js';
-import { problemResponse } from '../response/problem.js';
+import { problemResponse, setErrorHeaders, statusOf } from '../response/problem.js';
 import { render, renderHead } from '../response/render.js';
 import { unwrap } from '../response/unwrap.js';
 import type { Limits } from '../settings/limits.js';
@@ -72,9 +72,8 @@ export class Responder implements ContextHost {
     for (const name of REPRESENTATION_HEADERS) ctx.responseHeaders?.delete(name);
     if (handler === undefined) return this.#sendProblem(ctx, error);
     try {
-      ctx.chosenStatus = error instanceof HttpError ? error.status : 500;
-      if (error instanceof HttpError)
-        for (const header of Object.entries(error.headers ?? {})) ctx.setHeader(...header);
+      ctx.chosenStatus = statusOf(error);
+      setErrorHeaders(ctx, error);
       const bean = this.#parts.container.provider(handler.owner)() as Methods;
       proceed(ctx, bean[handler.key]!(error, ctx), this.#answerHandled);
     } catch (failure) {
@@ -104,7 +103,7 @@ export class Responder implements ContextHost {
 
   readonly #answerHandled: ValueStep = (ctx, result) => {
     const body = unwrap(ctx, result);
-    if (result === undefined && ctx.status === (ctx.error instanceof HttpError ? ctx.error.status : 500)) {
+    if (result === undefined && ctx.status === statusOf(ctx.error)) {
       return this.#sendProblem(ctx, ctx.error);
     }
     if (ctx.status >= 500) this.#logFailure(ctx, ctx.error);
@@ -113,7 +112,7 @@ export class Responder implements ContextHost {
 
   #sendProblem(ctx: Context, thrown: unknown): void {
     const error = isAbort(ctx, thrown) ? ctx.abortReason : thrown;
-    if (!(error instanceof HttpError) || error.status >= 500) this.#logFailure(ctx, error);
+    if (statusOf(error) >= 500) this.#logFailure(ctx, error);
     let response: HttpResponse;
     try {
       response = problemResponse(ctx, error);

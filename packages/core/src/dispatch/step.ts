@@ -14,6 +14,11 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function';
 }
 
+/** Calls `next` at once on a value, and later on a promise of one. */
+export function andThen(value: unknown, next: (value: unknown) => unknown): unknown {
+  return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
+}
+
 /** Goes on with a value, or with what it resolves to, unless the request has been settled some other way by then. */
 export function proceed<T>(ctx: Context, value: T | PromiseLike<T>, next: ValueStep<T>): void {
   if (!isThenable(value)) return next(ctx, value);

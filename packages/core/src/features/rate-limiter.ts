@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Logger } from 'pino';
 import type { RequestContext } from '../context/request-context.js';
 import type { Filter } from '../dispatch/filter.js';
-import { isThenable } from '../dispatch/step.js';
+import { andThen, isThenable } from '../dispatch/step.js';
 import { HttpError } from '../errors/http-error.js';
 import type { Annotation } from '../metadata/create-annotation.js';
 import { routeKey, type WebDefinition } from '../web/web-definition.js';
@@ -83,10 +83,6 @@ export function rateLimiter(options: RateLimitOptions, rates: Annotation<Rate | 
 /** A client's own text may be long or secret, or look like someone else's address. Its digest is none of these. */
 function digestOf(name: unknown): string {
   return createHash('sha256').update(String(name)).digest('base64url');
-}
-
-function andThen(value: unknown, next: (value: unknown) => unknown): unknown {
-  return isThenable(value) ? value.then(next) : next(value);
 }
 
 function inTime<T>(answer: PromiseLike<T>): Promise<T> {

@@ -3,11 +3,20 @@ import type { Context } from '../context/context.js';
 import { HttpError } from '../errors/http-error.js';
 import { stringify } from './json.js';
 
+export function statusOf(error: unknown): number {
+  return error instanceof HttpError ? error.status : 500;
+}
+
+export function setErrorHeaders(ctx: Context, error: unknown): void {
+  if (!(error instanceof HttpError)) return;
+  for (const [name, value] of Object.entries(error.headers ?? {})) ctx.setHeader(name, value);
+}
+
 /** The RFC 9457 answer to an error. Of anything but an `HttpError` the client learns only the request's id. */
 export function problemResponse(ctx: Context, error: unknown): HttpResponse {
   const known = error instanceof HttpError ? error : undefined;
-  const status = known?.status ?? 500;
-  for (const [name, value] of Object.entries(known?.headers ?? {})) ctx.setHeader(name, value);
+  const status = statusOf(error);
+  setErrorHeaders(ctx, error);
   const problem = {
     type: 'about:blank',
     title: process.getBuiltinModule('node:http').STATUS_CODES[status] ?? 'Error',

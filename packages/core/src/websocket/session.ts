@@ -5,7 +5,7 @@ import {
   type WebSocketChannel,
 } from '@tymbal/http';
 import type { RequestContext } from '../context/request-context.js';
-import { isThenable } from '../dispatch/step.js';
+import { andThen, isThenable } from '../dispatch/step.js';
 import type { MemberKey } from '../metadata/annotations.js';
 import { stringify } from '../response/json.js';
 import { BadMessage, type MessageReader } from './message-reader.js';
@@ -129,8 +129,4 @@ export class Session implements ChannelHandler {
     }
     this.channel.close(1011, 'Internal error');
   }
-}
-
-function andThen(value: unknown, next: (value: unknown) => unknown): unknown {
-  return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
 }
