@@ -1,5 +1,6 @@
 import { passes, printCheck, type Check } from './harness/check.js';
 import { Child } from './harness/child.js';
+import { costlySchemas, linearSchemas } from './scenarios/costly-schemas.js';
 import { goodRequests } from './scenarios/good-requests.js';
 import { idleConnections } from './scenarios/idle-connections.js';
 import { download, multipart, upload } from './scenarios/large-bodies.js';
@@ -17,6 +18,8 @@ const scenarios = new Map<string, () => Promise<Check[]>>([
   ['unread', unreadResponses],
   ['leave', leavingClients],
   ['linear', linearTime],
+  ['schemas', costlySchemas],
+  ['linear-schemas', linearSchemas],
   ['good', goodRequests],
   ['mutations', mutatedRequests],
 ]);

@@ -199,7 +199,7 @@ it('warns of a guard on no route, a handler that is never called, and a class ta
   const warnings = logs.filter(({ level }) => level === 40).map(({ msg }) => msg);
   assert.match(
     warnings.join('\n'),
-    /^.*Guard guards nothing.*\n.*Helper are never called.*\n.*Admin.add is not checked.*$/,
+    /^.*Guard guards nothing.*\n.*Helper.handle is never called.*\n.*Admin.add is not checked.*$/,
   );
 });
 

@@ -217,3 +217,12 @@ it('refuses options that cannot be served, without printing the key', async () =
     return !error.stack.includes(key.slice(30, 60)) && error.cause === undefined;
   });
 });
+
+it('refuses a fragment in :path, and white space around a value where Node passes it on', async (t) => {
+  const { port, close } = await onH2c({ components: [Routes] });
+  const session = (await import('node:http2')).connect(`http://127.0.0.1:${port}`);
+  t.after(() => (session.destroy(), close()));
+  const statusOf = async (headers) => (await once(session.request(headers).resume(), 'response'))[0][':status'];
+  assert.equal(await statusOf({ ':path': '/who#part' }), 400);
+  assert.equal(await statusOf({ ':path': '/who', 'if-match': '"7" ' }), process.version.startsWith('v20.') ? 200 : 400);
+});

@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { createApp, type Application, type Limits } from 'tymbal';
 import { errorLog } from './error-log.js';
 import { EverydayController } from './everyday-controller.js';
+import { SchemaController } from './schema-controller.js';
 import { StreamController, streams } from './stream-controller.js';
 import { UploadController } from './upload-controller.js';
 
@@ -23,7 +24,7 @@ let errors = 0;
 
 async function listen(limits: Partial<Limits>): Promise<number> {
   const logger = errorLog((line) => errors++ < 3 && process.stderr.write(line));
-  const components = [EverydayController, StreamController, UploadController];
+  const components = [EverydayController, SchemaController, StreamController, UploadController];
   app = await createApp({ components, limits, logger }).listen(0, '127.0.0.1');
   return app.port;
 }

@@ -28,9 +28,9 @@ export class Child {
     for (const child of Child.#running) child.end();
   }
 
-  constructor(entry: URL) {
+  constructor(entry: URL, flags: readonly string[] = []) {
     this.#process = fork(entry, {
-      execArgv: ['--expose-gc', `--max-old-space-size=${HEAP_CAP / MiB}`],
+      execArgv: ['--expose-gc', `--max-old-space-size=${HEAP_CAP / MiB}`, ...flags],
       env: { ...process.env, TMPDIR: this.temporaryFolder },
     });
     Child.#running.add(this);

@@ -42,10 +42,10 @@ export class Connection {
     return this.#statuses.splice(0, count);
   }
 
-  /** Sends `count` requests at once, and tells how many got 200. */
-  async send(requests: string | Buffer, count = 1): Promise<number> {
+  /** Sends `count` requests at once, and tells how many got the status. */
+  async send(requests: string | Buffer, count = 1, wanted = 200): Promise<number> {
     this.socket.write(requests);
-    return (await this.statuses(count)).filter((status) => status === 200).length;
+    return (await this.statuses(count)).filter((status) => status === wanted).length;
   }
 
   close(): void {

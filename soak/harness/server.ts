@@ -39,8 +39,9 @@ export class Server {
 export async function withServer(
   scenario: (server: Server) => Promise<Check[]>,
   limits: Partial<Limits> = {},
+  flags: readonly string[] = [],
 ): Promise<Check[]> {
-  const child = new Child(new URL('../app/process.js', import.meta.url));
+  const child = new Child(new URL('../app/process.js', import.meta.url), flags);
   const server = new Server(child, await child.ask({ do: 'listen', limits } satisfies Command));
   const checks = await Promise.race([scenario(server), child.died]);
   const { connections, openStreams, errors } = await server.sampleAtRest();

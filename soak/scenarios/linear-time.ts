@@ -3,7 +3,7 @@ import { Connection } from '../harness/connection.js';
 import { FORM_TYPE, get, JSON_TYPE, post, postChunked } from '../harness/requests.js';
 import { withServer, type Server } from '../harness/server.js';
 
-interface Shape {
+export interface Shape {
   readonly name: string;
   /** The usual size. Ten times it is just inside the default limit, where there is one. */
   readonly size: number;
@@ -11,6 +11,8 @@ interface Shape {
   readonly repeats: number;
   /** Whether the input is `size` requests, and each input is answered before the next is sent. */
   readonly pipelined?: true;
+  /** The status that it must get; 200 by default. */
+  readonly status?: number;
   make(size: number): string;
 }
 
@@ -56,35 +58,38 @@ const SHAPES: Shape[] = [
 ];
 
 /** The server's CPU time for one input of that size. */
-async function cost(server: Server, shape: Shape, size: number, repeats: number): Promise<number> {
+export async function cost(server: Server, shape: Shape, size: number, repeats: number): Promise<number> {
   // Inputs go together where they can, since a read and a write for each would hide the cost that grows.
   const [batches, requests] = shape.pipelined ? [repeats, size] : [1, repeats];
   const bytes = Buffer.from(shape.make(size).repeat(repeats / batches));
   const connection = await Connection.open(server.port);
   const before = await server.cpuTime();
   for (let batch = 0; batch < batches; batch++) {
-    if ((await connection.send(bytes, requests)) !== requests)
-      throw new Error(`${size} ${shape.name} did not get 200.`);
+    const { status = 200 } = shape;
+    if ((await connection.send(bytes, requests, status)) !== requests)
+      throw new Error(`${size} ${shape.name} did not get ${status}.`);
   }
   const spent = (await server.cpuTime()) - before;
   connection.close();
   return spent / repeats;
 }
 
-export function linearTime(): Promise<Check[]> {
-  return withServer(async (server) => {
-    const checks: Check[] = [];
-    for (const shape of SHAPES) {
-      let [usual, large] = [Infinity, Infinity];
-      // The least of several, as compiling and collecting only ever add.
-      for (let trial = 0; trial < 4; trial++) {
-        usual = Math.min(usual, await cost(server, shape, shape.size, shape.repeats * 10));
-        large = Math.min(large, await cost(server, shape, shape.size * 10, shape.repeats));
-      }
-      const sizes = [shape.size * 10, shape.size].map((size) => size.toLocaleString('en-US'));
-      // Linear work gives 10 at most, and quadratic work up to 100.
-      checks.push(atMost(`CPU time, ${sizes.join(' against ')} ${shape.name}`, large / usual, 20, 'times'));
+export async function compareSizes(server: Server, shapes: readonly Shape[]): Promise<Check[]> {
+  const checks: Check[] = [];
+  for (const shape of shapes) {
+    let [usual, large] = [Infinity, Infinity];
+    // The least of several, as compiling and collecting only ever add.
+    for (let trial = 0; trial < 4; trial++) {
+      usual = Math.min(usual, await cost(server, shape, shape.size, shape.repeats * 10));
+      large = Math.min(large, await cost(server, shape, shape.size * 10, shape.repeats));
     }
-    return checks;
-  });
+    const sizes = [shape.size * 10, shape.size].map((size) => size.toLocaleString('en-US'));
+    // Linear work gives 10 at most, and quadratic work up to 100.
+    checks.push(atMost(`CPU time, ${sizes.join(' against ')} ${shape.name}`, large / usual, 20, 'times'));
+  }
+  return checks;
+}
+
+export function linearTime(): Promise<Check[]> {
+  return withServer((server) => compareSizes(server, SHAPES));
 }

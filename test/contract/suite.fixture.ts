@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { after, before, describe, it } from 'node:test';
 import { until } from '../support/client.fixture.js';
 import { components, trace } from './controllers.fixture.js';
+import { Declared, DeclaredGuard, thrown } from './declared.fixture.js';
 
 const FORM = { 'content-type': 'application/x-www-form-urlencoded' };
 
@@ -9,7 +10,7 @@ const FORM = { 'content-type': 'application/x-www-form-urlencoded' };
 export function contract(name, serve) {
   describe(`the contract, on ${name}`, () => {
     let server;
-    before(async () => (server = await serve({ components })));
+    before(async () => (server = await serve({ components: [...components, Declared, DeclaredGuard] })));
     after(() => server.close());
 
     const get = (target, headers) => server.send('GET', target, { headers });
@@ -232,6 +233,76 @@ export function contract(name, serve) {
       assert.deepEqual([status, json], [201, { data: { price: '1.50' }, note: 'from the handler' }]);
       assert.deepEqual(headers['set-cookie'], ['first=1; Path=/', 'second=2; Path=/', 'third=3']);
       assert.equal(headers.vary.toLowerCase(), 'origin, accept-language');
+    });
+
+    it('applies every part of `returns`', async () => {
+      assert.deepEqual((await get('/declared/row')).json, { id: 1 });
+      assert.deepEqual((await get('/declared/parts')).json, {
+        card: '1234',
+        names: { id: 'a' },
+        day: '2026-03-04',
+        tags: [],
+      });
+      assert.equal((await get('/declared/card')).text, '1234');
+      assert.deepEqual((await get('/declared/absent')).json, []);
+      assert.deepEqual((await server.send('POST', '/declared/price', { json: { price: '19.99' } })).json, {
+        price: '19.99',
+        cents: 1999,
+      });
+      assert.deepEqual((await get('/declared/gone')).json, { id: 1 });
+      assert.doesNotMatch(JSON.stringify(problem(await get('/declared/partial'), 500)), /secret/);
+    });
+
+    it('gives one answer whatever is thrown', async () => {
+      for (const kind of Object.keys(thrown)) {
+        for (const way of ['sync', 'async']) problem(await get(`/declared/throw/${way}/${kind}`), 500);
+      }
+    });
+
+    it("holds a guard's path for every spelling of the value", async () => {
+      for (const path of [
+        'users/1',
+        'users/01',
+        'users/1e0',
+        'users/+1.0',
+        'names/ROOT',
+        'names/%20root',
+        'flags/yes',
+      ]) {
+        problem(await get(`/declared/${path}`), 403);
+      }
+      for (const path of ['users/2', 'users/10', 'names/roots', 'flags/no'])
+        assert.equal((await get(`/declared/${path}`)).status, 200);
+    });
+
+    it('refuses JSON that says it is a form, and binds JSON parts', async () => {
+      const mislabelled = await server.send('POST', '/declared/form', { headers: FORM, body: '{"meta":{"a":5}}' });
+      assert.match(problem(mislabelled, 415).detail, /Content-Type/);
+      const part = (name, text, more = '') =>
+        `--x \t\r\nContent-Disposition: form-data; name="${name}"${more}\r\n\r\n${text}\r\n`;
+      const blob = '; filename="blob"\r\nContent-Type: application/json';
+      const post = (parts) =>
+        server.send('POST', '/declared/form', {
+          headers: { 'content-type': 'multipart/form-data; boundary=x' },
+          body: `${parts}--x-- \r\n`,
+        });
+      for (const more of ['', blob])
+        assert.deepEqual((await post(part('meta', '{"a":5}', more))).json, { meta: { a: 5 } });
+      assert.deepEqual((await post(part('tags', '["a","b"]', blob))).json, { tags: ['a', 'b'] });
+      assert.deepEqual((await post(part('tags', '["a"]'))).json, { tags: ['["a"]'] });
+      assert.equal(problem(await post(part('meta', '{"a":"5"}')), 400).errors[0].path, 'meta.a');
+      assert.match(problem(await post(part('meta', '{"a":')), 400).errors[0].message, /not valid JSON/);
+    });
+
+    it('reads Last-Event-ID as UTF-8, rounds a maxAge, and warns of cookies that browsers discard', async () => {
+      const { json, headers } = await get('/declared/cookies', {
+        'last-event-id': Buffer.from('é简').toString('latin1'),
+      });
+      assert.deepEqual(json, ['é简', 'é简']);
+      assert.match(headers['set-cookie'].join(), /a=1; Max-Age=3600;/);
+      for (const reason of ['"b": SameSite=None needs', '"__Host-c": __Host- needs', '"d": its name and value']) {
+        await until(() => server.logs.some(({ msg }) => msg?.includes(reason)), reason);
+      }
     });
   });
 }

@@ -36,6 +36,7 @@ it('gives the same names through the starter', async () => {
     './testing': 'core/testing',
     './inspect': 'core/inspect',
     './nats': 'nats',
+    './strict': 'core/strict',
   };
   assert.deepEqual(Object.keys(manifestOf('.').exports).sort(), [...Object.keys(twins), './package.json'].sort());
   // Joining modules renames a class that shares its name, and errors are known by theirs.

@@ -11,10 +11,39 @@ try {
   );
 }
 
+/**
+ * Node remembers a failed `import()` for good, and also a package.json that it could not open. So these are required, and
+ * only once a file is known to open: running out of descriptors then fails one call, and not every later one.
+ */
+function lazy(load: () => unknown): () => unknown {
+  let loaded: unknown;
+  return () => {
+    if (loaded !== undefined) return loaded;
+    const fs = require('node:fs') as typeof import('node:fs');
+    try {
+      fs.closeSync(fs.openSync(process.execPath, 'r'));
+    } catch (error) {
+      if (/^E[MN]FILE$/.test((error as NodeJS.ErrnoException).code ?? '')) throw error;
+    }
+    return (loaded = load());
+  };
+}
+
 export = {
-  acorn: (): unknown => require('acorn'),
-  cookie: (): unknown => require('cookie'),
-  croner: (): unknown => require('croner'),
-  crypto: (): unknown => require('node:crypto'),
-  pretty: (): unknown => require('pino-pretty'),
+  acorn: lazy(() => require('acorn')),
+  busboy: lazy(() => require('@fastify/busboy')),
+  cookie: lazy(() => require('cookie')),
+  croner: lazy(() => require('croner')),
+  mimeTypes: lazy(() => require('mime-types')),
+  pretty: lazy(() => require('pino-pretty')),
+  promClient: lazy(() => require('prom-client')),
+  /** An optional peer. The `try` tells a bundler so. */
+  openTelemetry: lazy(() => {
+    try {
+      return require('@opentelemetry/api');
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'MODULE_NOT_FOUND') return null;
+      throw error;
+    }
+  }),
 };

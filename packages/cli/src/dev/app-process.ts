@@ -16,6 +16,7 @@ export class AppProcess {
     const stdio = ['ignore', 'inherit', 'inherit'] as const;
     this.#child = spawn(process.execPath, ['--enable-source-maps', ...args], {
       stdio: [...stdio],
+      env: { ...process.env, TYMBAL_DEV: '1' },
       detached: OWN_GROUP,
     });
     this.#ended = new Promise<string>((resolve) => {

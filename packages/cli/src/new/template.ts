@@ -3,7 +3,7 @@ const json = (value: object): string => `${JSON.stringify(value, null, 2)}\n`;
 const compilerOptions = {
   target: 'ES2023',
   module: 'NodeNext',
-  types: ['node'],
+  types: ['node', 'tymbal/strict'],
   strict: true,
   experimentalDecorators: true,
   emitDecoratorMetadata: true,

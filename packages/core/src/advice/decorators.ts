@@ -2,19 +2,19 @@ import { registerComponent, rejectStandardDecorator } from '../beans/registry.js
 import { Annotations } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
 import { requireParentheses } from '../metadata/parentheses.js';
+import { onClass } from '../beans/placement.js';
 
-export const advices = new Annotations<true>();
-export const handledTypes = new Annotations<readonly Class[]>();
+export const advices = new Annotations<true>('ControllerAdvice');
+export const handledTypes = new Annotations<readonly Class[]>('ExceptionHandler');
 
 /** Marks a bean whose `@ExceptionHandler` methods serve every controller. */
 export function ControllerAdvice(): ClassDecorator;
 export function ControllerAdvice(stray?: unknown): ClassDecorator {
   requireParentheses('ControllerAdvice', stray);
-  return (type: object, context?: unknown) => {
-    rejectStandardDecorator('ControllerAdvice', context);
+  return onClass('ControllerAdvice', (type) => {
     advices.add(type, undefined, true);
-    registerComponent(type as Class);
-  };
+    registerComponent(type);
+  }) as ClassDecorator;
 }
 
 /**

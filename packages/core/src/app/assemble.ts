@@ -15,6 +15,9 @@ import type { Plan } from './plan.js';
 import { removeSpools } from '../uploads/spool.js';
 import type { Teardown } from './teardown.js';
 import { likelyMistakes } from './warnings.js';
+import { checkDeclarations } from './declarations/check.js';
+import { Survey } from './declarations/survey.js';
+import { watchReads } from '../metadata/create-annotation.js';
 
 /** A started application, short of a port. */
 export interface Assembly extends Plan {
@@ -42,19 +45,29 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
     () => container.close(),
   );
   await container.start();
+  const wasRead = watchReads();
   await extensions.start(blueprint, routes, draining, teardown);
-  if (extensions.routes.size > 0) {
-    const diagnostics = new Diagnostics();
-    reportDuplicates(routes, diagnostics);
-    diagnostics.throwIfAny();
-  }
+  const diagnostics = new Diagnostics();
+  if (extensions.routes.size > 0) reportDuplicates(routes, diagnostics);
+  checkDeclarations(
+    new Survey({ blueprint, routes, extensions: extensions.all, listed: plan.listed, wasRead }),
+    diagnostics,
+  );
+  diagnostics.throwIfAny();
   teardown.add('the executors', () => executors.close());
   await executors.start(routes, blueprint.methods.targets.length > 0);
 
   const inFlight = new InFlight();
   const sender = new Sender(extensions.filters, inFlight);
-  const { limits, cookieSecrets } = settings;
-  const responder = new Responder({ log, limits, cookieSecrets, container, exceptionHandlers, sender });
+
+  const responder = new Responder({
+    log,
+    settings,
+    redaction: extensions.redaction,
+    container,
+    exceptionHandlers,
+    sender,
+  });
   const compiler = new RouteCompiler(blueprint, responder, [...filters, ...extensions.filters]);
   const dispatcher = new Dispatcher(responder, inFlight, (step) => compiler.unmatched(step));
   for (const route of routes) {
@@ -71,7 +84,7 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
       route.executor === EVENT_LOOP ? '' : ` on ${route.executor}`,
     );
   }
-  for (const mistake of likelyMistakes(blueprint, routes)) log.warn('%s', mistake);
+  for (const mistake of [...plan.warnings, ...diagnostics.warnings, ...likelyMistakes(routes)]) log.warn('%s', mistake);
   if (routes.length === 0)
     log.warn('No routes. Import the controllers before `listen`, or name their folder in `scan`.');
 

@@ -16,6 +16,7 @@ import { OffloadedMethods } from '../remote/method-call.js';
 import { describeRoutes } from '../web/describe-routes.js';
 import type { WebDefinition } from '../web/web-definition.js';
 import type { Settings } from './settings.js';
+import { usedInterceptors } from '../interceptors/interceptor.js';
 
 /** All that the decorators say of an application, checked, with nothing built yet. */
 export interface Blueprint {
@@ -46,7 +47,11 @@ export function readBlueprint(
     const message = `${methodName(controller, handler)} has a @SignedCookie, but cookieSecret is not set.`;
     diagnostics.report('TYMBAL_INVALID_OPTION', message);
   }
-  const named = new Set(routes.flatMap(namedInterceptors));
+  // Those on a class that is no controller too: an extension may give it a route, as for a WebSocket endpoint.
+  const named = new Set([
+    ...routes.flatMap(namedInterceptors),
+    ...classes.flatMap((type) => usedInterceptors.onClass(type).flat()),
+  ]);
   for (const type of named) {
     if (activeComponents([type], config.profiles).length > 0) continue;
     diagnostics.report('TYMBAL_MISSING_BEAN', `@UseInterceptors names ${type.name}, whose profile is not active.`);

@@ -12,6 +12,7 @@ import { unwrap } from '../response/unwrap.js';
 import { parsePattern, variablesOf } from '../routing/pattern.js';
 import type { WebDefinition } from '../web/web-definition.js';
 import type { Blueprint } from './blueprint.js';
+import { aliasStep } from '../dispatch/alias-step.js';
 
 /** Chains the stages that a route needs into one function, from the last stage back to the first. */
 export class RouteCompiler {
@@ -29,13 +30,14 @@ export class RouteCompiler {
     const { container, errorCodec } = this.#blueprint;
     const binder = await binderFor(route, this.#responder.limits);
     const remote = executor !== undefined && isRemote(executor);
-    const whole = this.#intercepted(this.#interceptorsOf(route), (answer) => {
+    const guarded = this.#intercepted(this.#interceptorsOf(route), (answer) => {
       let step = remote
         ? remoteStep(route, executor, errorCodec, this.#filters, answer)
         : invocationStep(route, binder, container, answer, executor);
       if (binder.checkContentType !== undefined) step = contentTypeStep(binder.checkContentType, step);
       return route.produces === undefined ? step : negotiateStep(route.produces, step);
     });
+    const whole = aliasStep(route, this.#blueprint.interceptors.undecided(route), this.#responder.limits, guarded);
     return this.#wrapped(route.timeout === undefined || remote ? whole : timeoutStep(route.timeout, whole));
   }
 
@@ -60,7 +62,9 @@ export class RouteCompiler {
     const { container, interceptors } = this.#blueprint;
     return interceptors.select(route).map(({ type, appliesTo }): InterceptorSource => {
       const instance = container.provider(type);
-      return appliesTo === undefined ? instance : (path) => (appliesTo(path) ? instance() : undefined);
+      return appliesTo === undefined
+        ? instance
+        : (ctx) => (appliesTo(ctx.path) || ctx.aliases?.some(appliesTo) ? instance() : undefined);
     });
   }
 

@@ -13,22 +13,24 @@ import { serveRoutes, type Blueprint } from './blueprint.js';
 import { ExecutorSet } from './executor-set.js';
 import type { Settings } from './settings.js';
 import type { Teardown } from './teardown.js';
+import { Redaction } from '../logging/redaction.js';
 
 /** Runs an application's extensions, and keeps what they add. */
 export class ExtensionHost {
   readonly components: Class[] = [];
   readonly values: [Token, unknown][] = [];
   readonly executors = new ExecutorSet();
+  readonly redaction = new Redaction();
   readonly routes = new Map<WebDefinition, ExtensionRoute>();
   readonly filters: Filter[] = [];
   readonly initializers: ((pipeline: ChannelPipeline) => unknown)[] = [];
-  readonly #extensions: readonly Extension[];
+  readonly all: readonly Extension[];
   readonly #settings: Settings;
   readonly #config: Config;
   readonly #log: Logger;
 
   constructor(extensions: readonly Extension[], settings: Settings, config: Config, log: Logger) {
-    this.#extensions = extensions;
+    this.all = extensions;
     this.#settings = settings;
     this.#config = config;
     this.#log = log;
@@ -36,7 +38,7 @@ export class ExtensionHost {
 
   /** A failure is reported and not thrown, so that it is listed with the other problems. */
   async configure(diagnostics: Diagnostics): Promise<void> {
-    for (const extension of this.#extensions) {
+    for (const extension of this.all) {
       await this.#run(extension, (add) =>
         extension.configure?.({
           ...this.#basics(extension),
@@ -50,7 +52,7 @@ export class ExtensionHost {
 
   async start(blueprint: Blueprint, routes: WebDefinition[], draining: Teardown, teardown: Teardown): Promise<void> {
     const { container } = blueprint;
-    for (const extension of this.#extensions) {
+    for (const extension of this.all) {
       const addRoute = (route: ExtensionRoute): void => {
         const definition = describeExtensionRoute(extension.name, route, this.#settings.rootPath);
         this.routes.set(definition, route);
@@ -61,14 +63,11 @@ export class ExtensionHost {
           ...this.#basics(extension),
           beans: container.definitions,
           routes,
-          extensions: this.#extensions,
+          extensions: this.all,
           executors: this.executors.byName,
           get: (token) => container.get(token),
           addRoute: (route) => add(() => addRoute(route)),
-          interceptorsAt: (route, path) =>
-            blueprint.interceptors
-              .select(route)
-              .flatMap(({ type, appliesTo }) => (appliesTo?.(path) === false ? [] : [type])),
+          interceptorsAt: (route, path) => blueprint.interceptors.at(route, path),
           addFilter: (filter) => add(() => this.filters.push(filter)),
           addPipeline: (initialize) => add(() => this.initializers.push(initialize)),
           serveCalls: (executor) => serveRoutes(blueprint, executor, this.#settings, this.#log),
@@ -78,14 +77,14 @@ export class ExtensionHost {
       if (extension.stop) teardown.add(`the extension ${extension.name}`, () => extension.stop!());
     }
     // Added last, so run first.
-    for (const extension of this.#extensions) {
+    for (const extension of this.all) {
       if (extension.withdraw) draining.add(`the extension ${extension.name}`, () => extension.withdraw!());
     }
     blueprint.methods.filters = this.filters;
   }
 
   async work(): Promise<void> {
-    const working = this.#extensions.filter((extension) => extension.work !== undefined);
+    const working = this.all.filter((extension) => extension.work !== undefined);
     if (working.length === 0) {
       throw startupError('TYMBAL_INVALID_OPTION', '`work` needs an extension that brings calls, such as nats().');
     }
@@ -108,10 +107,11 @@ export class ExtensionHost {
     }
   }
 
-  #basics({ name }: Extension): Pick<ExtensionSetup, 'log' | 'limits' | 'config'> {
+  #basics({ name }: Extension): Pick<ExtensionSetup, 'log' | 'limits' | 'redaction' | 'config'> {
     return {
       log: this.#log,
       limits: this.#settings.limits,
+      redaction: this.redaction,
       config: <Schema extends ZodType>(key: string, schema: Schema) => {
         const diagnostics = new Diagnostics();
         const value = this.#config.read(key, { schema, subject: `the extension ${name}` }, diagnostics);

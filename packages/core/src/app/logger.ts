@@ -2,22 +2,26 @@ import { isatty } from 'node:tty';
 // Before pino, so that a bundle in which pino cannot load is told why.
 // oxlint-disable-next-line import/no-unassigned-import
 import '#core-libraries';
-import { destination, pino, type Logger } from 'pino';
+import { pino, type Logger } from 'pino';
 import type { Config } from '../config/config.js';
 import type { Diagnostics } from '../errors/startup-error.js';
 import type { AppOptions } from './options.js';
 import { configured } from './settings.js';
-import { terminalLog } from './terminal-log.js';
+import { terminalLog } from '../logging/terminal-log.js';
+import { safeLogger } from '../logging/safe-logger.js';
+import { standardOutput } from '../logging/output.js';
 
 export function createLogger(option: AppOptions['logger']): Logger {
   if (option === false) return pino({ enabled: false }, { write() {} });
-  if (option !== undefined && 'child' in option) return option;
-  if (option?.transport) return pino(option);
-  // pino's own default queues lines without bound behind a slow reader, and can reorder the last ones at exit.
-  const output = destination({ sync: true });
+  if (option !== undefined && 'child' in option) return safeLogger(option);
+  if (option?.transport) return safeLogger(pino(option));
+  const output = standardOutput();
   // Options beyond a level may shape the lines, so they get just what pino makes of them.
   const readable = (option === undefined || Object.keys(option).join() === 'level') && isatty(1);
-  return pino(option ?? {}, readable ? terminalLog(output) : output);
+  const log = safeLogger(pino(option ?? {}, readable ? terminalLog(output) : output));
+  output.onRecovered = (dropped) =>
+    log.warn({ dropped }, 'Dropped %d log lines while the log could not be written', dropped);
+  return log;
 }
 
 /** Applies `logging.level`, unless the code has chosen a level or brought its own logger. */

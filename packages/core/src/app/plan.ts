@@ -38,6 +38,9 @@ export interface Plan {
   readonly blueprint: Blueprint;
   readonly extensions: ExtensionHost;
   readonly factory: FactoryChoice;
+  readonly warnings: readonly string[];
+  /** Whether `components` named the classes, so that others which are loaded are none of its business. */
+  readonly listed: boolean;
 }
 
 /** Loads and checks everything. Rejects with all the problems at once, `address` among them if it is given. */
@@ -49,8 +52,10 @@ export async function plan(
   const diagnostics = new Diagnostics();
   checkOptionNames(options, diagnostics);
   const config = new Config(await loadConfig(options.config ?? {}, diagnostics));
+  // Every key of a file that could not be read would seem not to be set.
+  if (diagnostics.has('TYMBAL_CONFIG_FILE')) diagnostics.throwIfAny();
   configureLogger(log, options.logger, config, diagnostics);
-  const settings = resolveSettings(options, config, diagnostics);
+  const settings = resolveSettings(options, config, diagnostics, overrides !== undefined);
   const resolved: Address | undefined = address && resolveAddress(address, config, diagnostics);
   if (transportOf(options) === 'node' && options.pipeline !== undefined) {
     diagnostics.report('TYMBAL_INVALID_OPTION', `\`pipeline\` needs Tymbal's own codec, but ${whyNode(options)}.`);
@@ -58,6 +63,8 @@ export async function plan(
   if (options.scan !== undefined && isBundled()) {
     diagnostics.report('TYMBAL_BUNDLED', '`scan` cannot find modules in a bundle. Import them instead.');
   } else if (options.scan !== undefined) await scan([options.scan].flat(), base, diagnostics);
+  // The classes of its modules would seem to be missing.
+  if (diagnostics.has('TYMBAL_IMPORT_CYCLE')) diagnostics.throwIfAny();
 
   const extensions = new ExtensionHost(
     [...(await loadFeatures(options, settings.deployed)), webSockets(), ...(options.extensions ?? [])],
@@ -97,5 +104,13 @@ export async function plan(
 
   if (diagnostics.any && resolved !== undefined) await probeAddress(resolved, diagnostics);
   diagnostics.throwIfAny();
-  return { config, settings, blueprint, extensions, factory };
+  return {
+    config,
+    settings,
+    blueprint,
+    extensions,
+    factory,
+    warnings: [...diagnostics.warnings],
+    listed: options.components !== undefined,
+  };
 }

@@ -21,6 +21,7 @@ import { plan, type AppRequest, type Plan } from './plan.js';
 import { shutDownOnSignal } from './signals.js';
 import { Teardown } from './teardown.js';
 import { checkTransport, transportOf } from './transport-options.js';
+import { shutDownOnStrayError } from './stray-errors.js';
 
 // On loading, since a copy that only decorates classes never starts an application.
 rejectRewrittenCopy();
@@ -40,6 +41,7 @@ export class RunningApp implements Application {
   #working: Promise<void> | undefined;
   #closing: Promise<boolean> | undefined;
   #ignoreSignals: (() => void) | undefined;
+  #ignoreStrays: (() => void) | undefined;
   #assembly: Assembly | undefined;
   #primary: Primary | undefined;
   #member: Member | undefined;
@@ -133,11 +135,13 @@ export class RunningApp implements Application {
       if (size > 0) {
         const { Primary } = await import('./cluster/primary.js');
         this.#primary = new Primary(size, this.#timeout, this.log);
+        this.#watchStrays();
         return checked;
       }
       this.#assembly = await assemble(checked, this.log, this.#draining, this.#teardown);
       // With a port to open, schedules wait until it is known that the start has succeeded.
       if (schedules) this.#assembly.container.startSchedules();
+      this.#watchStrays();
       return this.#assembly;
     }));
   }
@@ -155,6 +159,11 @@ export class RunningApp implements Application {
     this.#member = joined.member;
     this.#ignoreSignals?.();
     return { ...this.#request, options: joined.options };
+  }
+
+  #watchStrays(): void {
+    if (this.#request.overrides !== undefined) return;
+    this.#ignoreStrays = shutDownOnStrayError({ log: this.log, close: () => this.close() });
   }
 
   #heedSignals(): void {
@@ -255,6 +264,7 @@ export class RunningApp implements Application {
     logs.add('the log', () => flushLogs(this.log));
     await logs.run(this.log, 1000);
     this.#ignoreSignals?.();
+    this.#ignoreStrays?.();
     return clean;
   }
 }

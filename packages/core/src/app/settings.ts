@@ -13,6 +13,7 @@ export interface Settings {
   readonly rootPath: string;
   readonly executor: string;
   readonly requestContext: boolean;
+  readonly checksResults: boolean;
   readonly cookieSecrets: readonly string[];
   readonly deployed: DeployedOptions;
   readonly limits: Limits;
@@ -51,7 +52,12 @@ function cookieSecretsOf(given: AppOptions['cookieSecret'], diagnostics: Diagnos
 }
 
 /** What the code says wins over configuration. */
-export function resolveSettings(options: AppOptions, config: Config, diagnostics: Diagnostics): Settings {
+export function resolveSettings(
+  options: AppOptions,
+  config: Config,
+  diagnostics: Diagnostics,
+  testing = false,
+): Settings {
   const numbers = <T extends object>(group: 'limits' | 'pool', defaults: T): T => {
     const given: Record<string, unknown> = options[group] ?? {};
     const known = Object.keys(defaults);
@@ -73,6 +79,8 @@ export function resolveSettings(options: AppOptions, config: Config, diagnostics
     rootPath: options.rootPath ?? configured(config, 'server.root-path', String, diagnostics) ?? '',
     executor: options.executor ?? (configured(config, 'server.executor', String, diagnostics) || EVENT_LOOP),
     requestContext: options.requestContext ?? false,
+    // `tymbal dev` sets the variable.
+    checksResults: testing || process.env['TYMBAL_DEV'] === '1',
     cookieSecrets: cookieSecretsOf(options.cookieSecret ?? list('server.cookie-secret'), diagnostics),
     deployed: { trustProxy: list('server.trust-proxy'), corsOrigin: list('server.cors.origin') },
     limits: numbers('limits', defaultLimits),

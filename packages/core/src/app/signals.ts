@@ -33,7 +33,9 @@ function onSignal(signal: (typeof SIGNALS)[number]): void {
 
 /** Writes to a pipe can be asynchronous, and `exit` would drop them. A reader that is stuck is not waited for. */
 export async function exitWhenWritten(code: number): Promise<void> {
-  const written = [process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done)));
+  const written = [process.stdout, process.stderr].map(
+    (stream) => new Promise((done) => stream.on('error', done).write('', done)),
+  );
   await Promise.race([Promise.all(written), new Promise((resolve) => setTimeout(resolve, 200))]);
-  process.exit(code);
+  process.exit(code || process.exitCode);
 }

@@ -15,7 +15,7 @@ export async function startThread(plan: ThreadPlan, log: Logger): Promise<Thread
   const { settings, base, prototypeFactory } = plan;
   const diagnostics = new Diagnostics();
   const config = new Config(plan.config);
-  const { components: loaded, options } = await loadProgram(plan);
+  const { components: loaded, options } = await loadProgram(plan, log);
   const extensions = new ExtensionHost(
     [...(options ? await loadFeatures(options, settings.deployed) : []), ...(options?.extensions ?? [])],
     settings,

@@ -1,3 +1,4 @@
+import type { Logger } from 'pino';
 import { createRequire } from 'node:module';
 import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
@@ -6,6 +7,7 @@ import type { Class } from '../metadata/class.js';
 import type { AppOptions } from './options.js';
 import { Parked, parking } from './parking.js';
 import type { ThreadPlan } from './thread-plan.js';
+import { inspectable } from '../errors/inspectable.js';
 
 /** How long a module that has finished loading may take to reach `listen`, as from an async `main()`. */
 const LATE_START = 5000;
@@ -17,7 +19,7 @@ export interface LoadedProgram {
 }
 
 /** Imports the application's modules into this worker thread, and finds the classes that the main thread has. */
-export async function loadProgram({ origins, base, rerunsBase }: ThreadPlan): Promise<LoadedProgram> {
+export async function loadProgram({ origins, base, rerunsBase }: ThreadPlan, log: Logger): Promise<LoadedProgram> {
   let options: AppOptions | undefined;
   let wake = (): void => {};
   const parked = (): Promise<void> => new Promise((resolve) => (wake = resolve));
@@ -31,12 +33,17 @@ export async function loadProgram({ origins, base, rerunsBase }: ThreadPlan): Pr
     if (!done()) throw new Error(`Importing ${url} does not ${subject}.`);
   };
 
-  process.on('unhandledRejection', unlessParked);
+  // Node would end the thread, and with it a request that may have nothing to do with the rejection.
+  process.on('unhandledRejection', (error) => {
+    if (inspectable(error) instanceof Parked || process.listenerCount('unhandledRejection') > 1) return;
+    log.error({ err: error }, 'A promise was rejected on a worker thread, and nothing handled it');
+  });
   await enableTypeScript([base, ...origins.map(({ url }) => url)]);
   if (rerunsBase && base !== undefined) await load(base, () => options !== undefined, 'start the application');
   for (const origin of origins) {
     await load(origin.url, () => findByOrigin(origin) !== undefined, `declare the class ${origin.name}`);
   }
+
   const own = rerunsBase ? options : undefined;
   return { components: own?.components ?? origins.map((origin) => findByOrigin(origin)!), options: own };
 }

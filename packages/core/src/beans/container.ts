@@ -18,6 +18,8 @@ import { applyOverrides, valueRecipe, type ReadyMade } from './ready-made.js';
 import type { Recipe, Slot } from './recipe.js';
 import { isEntryPoint } from './registry.js';
 import { describeToken, type Token } from './token.js';
+import { detached } from '../context/detached.js';
+import type { Pointcut } from './aspects/pointcut.js';
 
 export interface ContainerOptions {
   readonly components: readonly Class[];
@@ -88,6 +90,16 @@ export class Container {
         all: (token) => graph.all(token).map((recipe) => this.#supply(recipe)),
       },
     });
+  }
+
+  /** The classes of what `@Bean` methods have returned so far. */
+  get madeTypes(): ReadonlySet<Class> {
+    return this.#instances.madeTypes;
+  }
+
+  /** The pointcuts that select a method of a bean of that class. */
+  pointcutsAt(type: Class, key: string): Pointcut[] {
+    return this.#weaver.selecting(type, key);
   }
 
   /** The bean whose `@PreDestroy` or `destroy` is being awaited. */
@@ -205,7 +217,7 @@ export class Container {
       for (const each of unchecked) this.#settings.delete(each);
       throw error;
     }
-    for (const each of this.#graph.order([recipe])) this.#builder.buildNow(each);
+    detached(() => this.#graph.order([recipe]).forEach((each) => this.#builder.buildNow(each)));
   }
 
   async #close(): Promise<void> {

@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import { Annotations, type MemberKey } from '../metadata/annotations.js';
+import { Annotations, type MemberKey, noteUse } from '../metadata/annotations.js';
 import type { ZodType } from 'zod';
 import type { ForeignInjection } from './bean-factory.js';
 import { misplaced } from './placement.js';
@@ -12,7 +12,7 @@ export type Injection = Partial<ForeignInjection> | { readonly key: string; read
 /** A decorator for a field, or for a parameter of a constructor or a `@Bean` method. */
 export type InjectionDecorator = (target: object, key: string | symbol | undefined, index?: number) => void;
 
-export const fieldInjections = new Annotations<Injection>();
+export const fieldInjections = new Annotations<Injection>('Inject');
 const parameters = new WeakMap<object, Map<MemberKey | undefined, Map<number, Injection>>>();
 
 /** The decorated parameters of a prototype's own method or, without a key, of a class's own constructor. */
@@ -30,6 +30,7 @@ export function injectionDecorator(name: string, injection: Injection): Injectio
     rejectStandardDecorator(name, key);
     const onInstance = typeof target !== 'function';
     if (typeof index === 'number' && (onInstance || key === undefined)) {
+      if (key !== undefined) noteUse(target, { name: 'Inject', source: injection, key, value: injection });
       const members = parameters.get(target) ?? new Map<MemberKey | undefined, Map<number, Injection>>();
       parameters.set(
         target,

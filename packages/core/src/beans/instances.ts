@@ -16,6 +16,7 @@ export type Steps<T> = Generator<PromiseLike<unknown>, T, unknown>;
 export class Instances {
   /** The bean whose destruction is being awaited. */
   destroying: string | undefined;
+  readonly madeTypes = new Set<Class>();
   readonly #weaver: Weaver;
   readonly #scheduler: Scheduler;
   readonly #aspect: (aspect: Recipe) => unknown;
@@ -112,7 +113,9 @@ export class Instances {
     this.#seen.add(instance);
     if (kind !== 'method') return kind === 'class' ? definition.type : undefined;
     const actual: unknown = (Object.getPrototypeOf(instance) as object | null)?.constructor;
-    return typeof actual === 'function' ? (actual as Class) : Object;
+    const type = typeof actual === 'function' ? (actual as Class) : Object;
+    this.madeTypes.add(type);
+    return type;
   }
 }
 

@@ -4,8 +4,8 @@ import { Annotations, type MemberKey } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
 import { onMethod, type MethodMarker } from './placement.js';
 
-const starts = new Annotations<true>();
-const stops = new Annotations<true>();
+const starts = new Annotations<true>('PostConstruct');
+const stops = new Annotations<true>('PreDestroy');
 
 /**
  * Runs a method once the bean is injected. It is awaited before any bean that needs this one is built.

@@ -3,7 +3,7 @@ import type { Class } from '../metadata/class.js';
 import { onClass, onMethod } from './placement.js';
 import { optionsOf, registerComponent } from './registry.js';
 
-export const methodProfiles = new Annotations<readonly string[]>();
+export const methodProfiles = new Annotations<readonly string[]>('Profile');
 
 /**
  * Keeps a class or a `@Bean` method out of the application unless one of these holds. `!name` holds when that profile

@@ -1,10 +1,11 @@
-import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import { messageOf, StartupError, type Diagnostics } from '../errors/startup-error.js';
 import { entryPath } from './entry-module.js';
+import { findImportCycle } from './import-cycle.js';
 
 const moduleFile = /\.(?:[cm]?[jt]s|tsx)$/;
 const typeScriptFile = /\.(?:[cm]?ts|tsx)$/;
@@ -41,6 +42,15 @@ export async function scan(
       const reason = 'it is, or imports, a module that is waiting for the application to start';
       return diagnostics.report('TYMBAL_SCAN_FAILED', `Importing ${file} never ends: ${reason}.`);
     } catch (error) {
+      const early =
+        error instanceof ReferenceError && /^Cannot access '(.+)' before initialization/.exec(error.message)?.[1];
+      const declares = (module: string): boolean =>
+        new RegExp(`(?:class|const|let) ${early}\\b`).test(readFileSync(module, 'utf8'));
+      const cycle = early ? findImportCycle(file, declares) : undefined;
+      if (cycle !== undefined) {
+        const message = `${early} is used before its module has run, because these import each other: ${cycle.join(' -> ')}.`;
+        return diagnostics.report('TYMBAL_IMPORT_CYCLE', message, error);
+      }
       if (error instanceof StartupError) {
         diagnostics.include(error);
       } else {

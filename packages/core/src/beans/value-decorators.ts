@@ -41,7 +41,9 @@ type Misfits<Output, Instance> = {
   [Key in keyof Output & keyof Instance]-?: [Exclude<Output[Key], undefined>] extends [Instance[Key]] ? never : Key;
 }[keyof Output & keyof Instance];
 
-export const propertyBindings = new Annotations<{ readonly prefix: string; readonly schema: ZodType }>();
+export const propertyBindings = new Annotations<{ readonly prefix: string; readonly schema: ZodType }>(
+  'ConfigurationProperties',
+);
 
 /**
  * Injects a value from the configuration, validated at start-up. Without a schema, the declared type is the schema. It

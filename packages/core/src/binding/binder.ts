@@ -9,10 +9,11 @@ import { takesFile } from './file-schema.js';
 import { parseMediaType } from './media-type.js';
 import type { ParameterDefinition } from './parameter-definition.js';
 import { partReader } from './part-reader.js';
-import { Rejection } from './rejection.js';
-import { ignore } from './schema-callbacks.js';
+import { Rejection } from '../schema/rejection.js';
+import { ignore } from '../errors/ignore.js';
 import { noFields, parseQuery } from './url-encoded.js';
 import { paramsReader, valueReader, type Cookies, type Reader } from './value-reader.js';
+import { loadValidation } from '../schema/validator.js';
 
 /** Turns requests into the arguments of one method. */
 export interface Binder {
@@ -35,7 +36,7 @@ export interface BinderOptions {
 const noCookies: Cookies = Object.create(null) as Cookies;
 
 /** Imported on first use, and once: each `import()` goes through the module resolver again. */
-let zodModule: typeof import('zod') | undefined;
+
 let cookieModule: typeof import('cookie') | undefined;
 
 export async function compileBinder(
@@ -44,7 +45,7 @@ export async function compileBinder(
 ): Promise<Binder> {
   const { pathVariables, limits } = options;
   const uses = (source: ParameterDefinition['source']): boolean => parameters.some((one) => one.source === source);
-  const z = parameters.some(({ schema }) => schema !== undefined) ? (zodModule ??= await import('zod')).z : undefined;
+  if (parameters.some(({ schema }) => schema !== undefined)) await loadValidation();
   const parseCookies = uses('cookie') ? (cookieModule ??= await import('cookie')).parse : undefined;
   const consumes = options.consumes?.length ? options.consumes.map(essenceOf) : undefined;
   const readsQuery = uses('query') || uses('params');
@@ -59,16 +60,16 @@ export async function compileBinder(
       case 'custom':
         return customReader(parameter);
       case 'params':
-        return paramsReader(parameter, z, limits.problems);
+        return paramsReader(parameter, limits);
       case 'body':
         bodies.push(formatsOf(parameter, consumes));
-        return bodyReader(parameter, bodies.at(-1)!, z, limits);
+        return bodyReader(parameter, bodies.at(-1)!, limits);
       case 'stream':
         return (input) => input.bodyStream;
       default:
-        if (!takesFile(parameter)) return valueReader(parameter, pathVariables, z, limits.problems);
+        if (!takesFile(parameter)) return valueReader(parameter, pathVariables, limits);
         if (parameter.required) bodies.unshift(onlyMultipart);
-        return partReader(parameter, z, limits.problems);
+        return partReader(parameter, limits);
     }
   });
 

@@ -3,8 +3,8 @@ import { decoderFor } from './charset.js';
 import { takesFile } from './file-schema.js';
 import { formType, isJson, isText, matchRange, multipartType, parseMediaType } from './media-type.js';
 import type { ParameterDefinition } from './parameter-definition.js';
-import { definitionOf, inputsOf, instanceClassOf, isList, isOpen, type Schema } from './schema-shape.js';
-import { converterByType } from './text-values.js';
+import { definitionOf, inputsOf, instanceClassOf, isList, isOpen, type Schema } from '../schema/shape.js';
+import { converterByType } from '../schema/text-values.js';
 
 /** How a body is read. */
 export type BodyFormat = 'json' | 'form' | 'text' | 'bytes';

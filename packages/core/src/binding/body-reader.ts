@@ -3,15 +3,14 @@ import type { Limits } from '../settings/limits.js';
 import type { BindingInput } from './binding-input.js';
 import { unlabelled, type BodyFormat, type BodyFormats } from './body-format.js';
 import { decoderFor, decodeText, decodeUtf8, type Decoder } from './charset.js';
-import { parseJson } from './json.js';
+import { parseJson, validatorFor } from './json.js';
 import { formType, parseMediaType } from './media-type.js';
 import type { ParameterDefinition } from './parameter-definition.js';
-import { reject } from './rejection.js';
-import type { Zod } from './schema-rewrite.js';
-import { allowsAbsence } from './schema-shape.js';
-import { converterByType, Malformed } from './text-values.js';
+import { reject } from '../schema/rejection.js';
+import { allowsAbsence } from '../schema/shape.js';
+import { converterByType, Malformed } from '../schema/text-values.js';
 import { noFields, parseForm, toObject, type Fields } from './url-encoded.js';
-import { Validator } from './validator.js';
+import type { Validator } from '../schema/validator.js';
 import type { Reader } from './value-reader.js';
 
 type BodyBinder = (value: unknown, format: BodyFormat) => unknown;
@@ -30,13 +29,21 @@ export function readForm(input: BindingInput, limit: number): Fields {
   return media?.type === formType ? parseForm(body, media.charset, limit) : noFields;
 }
 
-function bySchema({ schema }: ParameterDefinition, z: Zod, maxProblems: number): BodyBinder {
-  const json = new Validator(z, schema!, 'json', maxProblems);
+/** `curl -d` labels any body as a form, and JSON would be read as one field with a long name and no value. */
+function refuseJson(body: Buffer): void {
+  const text = body.toString().trim();
+  if (!/^\{.*\}$|^\[\s*(?:[{["\]]|[^=]*\]$)/s.test(text) || text.startsWith('[]=')) return;
+  const detail = `The body looks like JSON, but its Content-Type is ${formType}. Send Content-Type: application/json.`;
+  throw new HttpError(415, detail, { headers: { accept: 'application/json' } });
+}
+
+function bySchema({ schema }: ParameterDefinition, limits: Limits): BodyBinder {
+  const json = validatorFor(schema!, 'json', limits);
   // Most routes never see a form, so they do not pay at start-up for a second compilation.
   let text: Validator | undefined;
   return (value, format) => {
     if (format === 'json' || format === 'bytes') return json.validate(value, 'body', '');
-    text ??= new Validator(z, schema!, 'text', maxProblems);
+    text ??= validatorFor(schema!, 'text', limits);
     return text.validate(value, format === 'form' ? 'form' : 'body', '');
   };
 }
@@ -53,14 +60,9 @@ function byType({ type }: ParameterDefinition): BodyBinder {
   };
 }
 
-export function bodyReader(
-  parameter: ParameterDefinition,
-  formats: BodyFormats,
-  z: Zod | undefined,
-  limits: Limits,
-): Reader {
+export function bodyReader(parameter: ParameterDefinition, formats: BodyFormats, limits: Limits): Reader {
   const { schema, required } = parameter;
-  const bind = schema === undefined ? byType(parameter) : bySchema(parameter, z!, limits.problems);
+  const bind = schema === undefined ? byType(parameter) : bySchema(parameter, limits);
   const schemaDecides = schema !== undefined && allowsAbsence(schema);
 
   // What the last Content-Type meant, since a route's clients mostly send one spelling.
@@ -90,6 +92,7 @@ export function bodyReader(
       case 'json':
         return bind(parseJson(decodeText(body, decoder), limits.jsonDepth), format);
       case 'form':
+        refuseJson(body);
         return bind(toObject(parseForm(body, charset, limits.parameters)), format);
       case 'text':
         return bind(decodeText(body, decoder), format);

@@ -1,6 +1,7 @@
 import 'reflect-metadata';
 import type { RequestContext } from '../context/request-context.js';
 import type { Class } from '../metadata/class.js';
+import { noteUse } from '../metadata/annotations.js';
 
 /** Where a parameter's value comes from. `query` falls back to the form; `params` is all of both. */
 export type ParameterSource =
@@ -22,6 +23,9 @@ export interface MethodDeclarations {
   readonly parameters: Declaration[][];
 }
 
+/** The name under which every binding decorator's use is noted. */
+export const BINDING = 'binding';
+
 const registry = new WeakMap<object, Map<string | symbol, MethodDeclarations>>();
 
 /**
@@ -41,6 +45,7 @@ export function captureMethod(prototype: object, key: string | symbol, fn?: unkn
 
 export function declare(prototype: object, key: string | symbol, index: number, declaration: Declaration): void {
   (captureMethod(prototype, key).parameters[index] ??= []).push(declaration);
+  noteUse(prototype, { name: BINDING, source: declaration, key, value: { ...declaration, index } });
 }
 
 /** The declarations of the nearest class that has any for a method, with the types that the compiler emitted there. */

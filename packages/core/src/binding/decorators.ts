@@ -3,7 +3,7 @@ import { startupError } from '../errors/startup-error.js';
 import type { UploadedFile } from '../uploads/uploaded-file.js';
 import { declare, type Declaration, type ParameterSource } from './declarations.js';
 import type { SchemaDecorator } from './schema-decorator.js';
-import type { Schema } from './schema-shape.js';
+import type { Schema } from '../schema/shape.js';
 
 /** Makes a decorator for one named value. The name defaults to the parameter's, and the schema to its declared type. */
 export interface NamedValueDecoratorFactory {

@@ -1,5 +1,5 @@
 import type { ParameterDefinition } from './parameter-definition.js';
-import { childrenOf, definitionOf, inputsOf, instanceClassOf, isList, type Schema } from './schema-shape.js';
+import { childrenOf, definitionOf, inputsOf, instanceClassOf, isList, type Schema } from '../schema/shape.js';
 
 export function isFileClass(type: unknown): boolean {
   return type === Blob || (typeof type === 'function' && type.prototype instanceof Blob);

@@ -10,8 +10,8 @@ import { formatsOf } from './body-format.js';
 import { isFileClass, takesFile, wantsFile } from './file-schema.js';
 import { multipartType } from './media-type.js';
 import { Params } from './params.js';
-import { allowsAbsence, isSchema, type Schema } from './schema-shape.js';
-import { converterByType } from './text-values.js';
+import { allowsAbsence, isSchema, type Schema } from '../schema/shape.js';
+import { converterByType } from '../schema/text-values.js';
 
 /** How one parameter of a controller's method gets its value. */
 export interface ParameterDefinition {

@@ -1,6 +1,6 @@
 import { ValidationError } from '../errors/http-error.js';
-import { notSingle } from './rejection.js';
-import { Malformed, toBoolean, toInteger, toNumber, type Converter } from './text-values.js';
+import { notSingle } from '../schema/rejection.js';
+import { Malformed, toBoolean, toInteger, toNumber, type Converter } from '../schema/text-values.js';
 import { fieldName, toObject, type Fields, type FieldValue } from './url-encoded.js';
 
 /**

@@ -1,16 +1,16 @@
 import type { ParameterDefinition } from './parameter-definition.js';
-import { missing, notSingle, reject } from './rejection.js';
-import type { Zod } from './schema-rewrite.js';
-import { allowsAbsence } from './schema-shape.js';
+import { missing, notSingle, reject } from '../schema/rejection.js';
+import { allowsAbsence } from '../schema/shape.js';
 import { fieldName } from './url-encoded.js';
-import { Validator } from './validator.js';
 import type { Reader } from './value-reader.js';
+import { validatorFor } from './json.js';
+import type { Limits } from '../settings/limits.js';
 
 /** The reader of an uploaded file, or of a list of them. */
-export function partReader(parameter: ParameterDefinition, z: Zod | undefined, maxProblems: number): Reader {
+export function partReader(parameter: ParameterDefinition, limits: Limits): Reader {
   const { name, schema, type, required } = parameter;
   const key = fieldName(name);
-  const validator = schema && new Validator(z!, schema, 'text', maxProblems);
+  const validator = schema && validatorFor(schema, 'text', limits);
   const schemaDecides = schema !== undefined && allowsAbsence(schema);
   return (input, _query, form) => {
     const value = (input.multipart?.values ?? form).get(key);

@@ -5,7 +5,6 @@ import { setTimeout } from 'node:timers/promises';
 import { z } from 'zod';
 import { binderOf, form, json, refuses, single } from './binding.fixture.js';
 import { createParamDecorator, Ctx, RequestBody } from './decorators.js';
-import { forJson } from './schema-conversion.js';
 
 const day = '2026-03-04';
 const date = new Date('2026-03-04T00:00:00Z');
@@ -56,8 +55,6 @@ test('nothing else in JSON is converted, and checks still apply', async () => {
   refuses(() => bind(json(sent)), /^body:n .*\nbody:big .*string.*\nbody:loose .*string.*\nbody:at Too small/);
   refuses(() => bind(json({ n: 1, big: '1', loose: 1 })), /^body:at .*undefined$/);
   refuses(() => bind(json({ n: 1, big: '1', loose: 1, at: '2026-02-30' })), /^body:at No such date or time exists$/);
-  const plain = z.object({ a: z.array(z.string()) });
-  assert.equal(forJson(z, plain), plain);
 });
 
 test('a default is computed for each request', async () => {

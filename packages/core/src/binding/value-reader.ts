@@ -2,19 +2,20 @@ import type { ValidationProblem } from '../errors/http-error.js';
 import type { BindingInput } from './binding-input.js';
 import type { ParameterDefinition } from './parameter-definition.js';
 import { Params } from './params.js';
-import { missing, notSingle, reject, Rejection } from './rejection.js';
-import type { Zod } from './schema-rewrite.js';
-import { allowsAbsence, inputsOf, isList, takesBlank } from './schema-shape.js';
-import { converterByType, Malformed } from './text-values.js';
+import { missing, notSingle, reject, Rejection } from '../schema/rejection.js';
+import { allowsAbsence, inputsOf, isList, takesBlank } from '../schema/shape.js';
+import { converterByType, Malformed } from '../schema/text-values.js';
 import { fieldName, toObject, type Fields, type FieldValue } from './url-encoded.js';
-import { Validator } from './validator.js';
+import { validatorFor } from './json.js';
+import type { Limits } from '../settings/limits.js';
+import { JsonPart } from '../schema/conversion.js';
 
 export type Cookies = Readonly<Record<string, string | undefined>>;
 
 /** Gives one argument or a {@link Rejection}, or a promise of either. The parts that readers share come parsed. */
 export type Reader = (input: BindingInput, query: Fields, form: Fields, cookies: Cookies) => unknown;
 
-type TextBinder = (value: FieldValue | undefined, place: ValidationProblem['in']) => unknown;
+type TextBinder = (value: FieldValue | JsonPart | undefined, place: ValidationProblem['in']) => unknown;
 
 function byType({ name, type, required }: ParameterDefinition): TextBinder {
   const convert = converterByType.get(type);
@@ -22,16 +23,16 @@ function byType({ name, type, required }: ParameterDefinition): TextBinder {
   const blank = type === String ? undefined : '';
   return (text, place) => {
     if (text === undefined || text === blank) return required ? reject(place, name, missing) : undefined;
-    if (typeof text !== 'string') return reject(place, name, notSingle(text));
+    if (typeof text !== 'string') return reject(place, name, notSingle(text as string[]));
     const value = convert(text);
     return value instanceof Malformed ? reject(place, name, value.message) : value;
   };
 }
 
-function bySchema(parameter: ParameterDefinition, z: Zod, maxProblems: number): TextBinder {
+function bySchema(parameter: ParameterDefinition, limits: Limits): TextBinder {
   const { name, required } = parameter;
   const schema = parameter.schema!;
-  const validator = new Validator(z, schema, 'text', maxProblems);
+  const validator = validatorFor(schema, 'text', limits);
   const skipsAbsent = !required && !allowsAbsence(schema);
   const blank = takesBlank(schema) ? undefined : '';
   return (text, place) => {
@@ -40,15 +41,16 @@ function bySchema(parameter: ParameterDefinition, z: Zod, maxProblems: number): 
   };
 }
 
+/** Gives what a path variable's text binds to, or a {@link Rejection}, or a promise of either. */
+export function pathBinder(parameter: ParameterDefinition, limits: Limits): (text: string) => unknown {
+  const bind = parameter.schema === undefined ? byType(parameter) : bySchema(parameter, limits);
+  return (text) => bind(text, 'path');
+}
+
 /** The reader of a path variable, request parameter, header or cookie. */
-export function valueReader(
-  parameter: ParameterDefinition,
-  pathVariables: readonly string[],
-  z: Zod | undefined,
-  maxProblems: number,
-): Reader {
+export function valueReader(parameter: ParameterDefinition, pathVariables: readonly string[], limits: Limits): Reader {
   const { name, source, schema } = parameter;
-  const bind = schema === undefined ? byType(parameter) : bySchema(parameter, z!, maxProblems);
+  const bind = schema === undefined ? byType(parameter) : bySchema(parameter, limits);
   if (source === 'path') {
     const position = pathVariables.indexOf(name);
     return (input) => bind(input.pathValues[position], 'path');
@@ -64,10 +66,11 @@ export function valueReader(
     };
   }
   const key = fieldName(name);
-  return (_input, query, form) => {
+  return (input, query, form) => {
     const value = query.get(key);
     if (value !== undefined || form.size === 0) return bind(value, 'query');
-    return bind(form.get(key), 'form');
+    const part = input.multipart?.values.get(key);
+    return bind(part instanceof JsonPart ? part : form.get(key), 'form');
   };
 }
 
@@ -78,13 +81,9 @@ function splitList(text: string): string[] {
 }
 
 /** The reader of all request parameters together. */
-export function paramsReader(
-  { schema, hasDefault }: ParameterDefinition,
-  z: Zod | undefined,
-  maxProblems: number,
-): Reader {
+export function paramsReader({ schema, hasDefault }: ParameterDefinition, limits: Limits): Reader {
   if (schema === undefined) return (_input, query, form) => new Params(query, form);
-  const validator = new Validator(z!, schema, 'text', maxProblems);
+  const validator = validatorFor(schema, 'text', limits);
   const optional = allowsAbsence(schema);
   return (input, query, form) => {
     const sent = input.multipart?.values ?? form;

@@ -1,5 +1,5 @@
-import { allowsAbsence, type Schema } from '../binding/schema-shape.js';
-import { converterByType } from '../binding/text-values.js';
+import { allowsAbsence, type Schema } from '../schema/shape.js';
+import { converterByType } from '../schema/text-values.js';
 import type { Diagnostics } from '../errors/startup-error.js';
 import type { ConfigData } from './config-data.js';
 import { variableFor } from './keys.js';

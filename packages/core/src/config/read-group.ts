@@ -1,10 +1,11 @@
 import type { $ZodObjectDef, $ZodRecordDef } from 'zod/v4/core';
-import { definitionOf, inputsOf, isList, isOpen, type Schema } from '../binding/schema-shape.js';
+import { definitionOf, inputsOf, isList, isOpen, type Schema } from '../schema/shape.js';
 import type { Segment } from './config-data.js';
 import { childKey, isPlainKey, kebabCase, relaxed } from './keys.js';
 import { descend, isBlank, isIndex, isNull, narrow, type Match } from './matches.js';
 import { readList } from './read-list.js';
 import { composed, readSingle, refused, unset, type Reading } from './reading.js';
+import { withEmbeddedJson } from './embedded-json.js';
 
 export type SchemaReader = (key: string, matches: readonly Match[], schema: Schema) => Reading;
 
@@ -78,9 +79,10 @@ export function readOpen(key: string, matches: readonly Match[]): Reading {
 
 function readGroup(
   key: string,
-  matches: readonly Match[],
+  given: readonly Match[],
   readParts: (inside: readonly Match[]) => Map<string, Reading>,
 ): Reading {
+  const matches = withEmbeddedJson(given);
   const written = matches.filter((match) => match.kind !== 'variables' && !isNull(match) && !isBlank(match));
   const clash = written.find(({ rest, entry, kind }) =>
     rest.length === 0 ? entry.empty !== 'group' : kind === 'tree' && typeof rest[0] === 'number',
@@ -91,7 +93,7 @@ function readGroup(
   const empty = written.filter(({ rest, rank }) => rest.length === 0 && rank > floor);
   const reading = composed(key, Object.fromEntries(fields), parts, empty);
   if (clash === undefined || reading.used.length > 0) return reading;
-  return refused(key, [clash], 'Expected a group of keys, not a single value or a list');
+  return refused(key, [clash], clash.entry.fault ?? 'Expected a group of keys, not a single value or a list');
 }
 
 /** Sorts matches by the name that each has in a record. A name keeps the spelling of the lowest source. */
@@ -151,6 +153,7 @@ function isGroup(schema: Schema): boolean {
 /** Whether the remaining words of a variable could lead to a value of a schema. */
 function canTake(schema: Schema, match: Match): boolean {
   const definition = definitionOf(schema);
+  if (match.rest.length === 0 && isGroup(schema)) return /^\s*\{/.test(match.entry.text ?? '');
   if (definition.type === 'object') {
     return Object.entries(definition.shape).some(([name, field]) => {
       const inner = descend(match, name);

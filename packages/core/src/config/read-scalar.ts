@@ -1,5 +1,5 @@
-import { definitionOf, instanceClassOf, takesBlank, type Schema } from '../binding/schema-shape.js';
-import { converterByType, Malformed, toBigInt, toBoolean, toNumber } from '../binding/text-values.js';
+import { definitionOf, instanceClassOf, takesBlank, type Schema } from '../schema/shape.js';
+import { converterByType, Malformed, toBigInt, toBoolean, toNumber } from '../schema/text-values.js';
 import type { Match } from './matches.js';
 import { readSingle, type Reading } from './reading.js';
 

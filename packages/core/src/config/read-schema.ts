@@ -1,5 +1,5 @@
 import type { $ZodUnionDef } from 'zod/v4/core';
-import { definitionOf, isOpen, passesInputOn, resolveLazy, takesBlank, type Schema } from '../binding/schema-shape.js';
+import { definitionOf, isOpen, passesInputOn, resolveLazy, takesBlank, type Schema } from '../schema/shape.js';
 import { isBlank, isNull, type Match } from './matches.js';
 import { readObject, readOpen, readRecord } from './read-group.js';
 import { readList } from './read-list.js';

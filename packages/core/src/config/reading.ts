@@ -1,4 +1,4 @@
-import { Malformed, type Converter } from '../binding/text-values.js';
+import { Malformed, type Converter } from '../schema/text-values.js';
 import type { Entry } from './config-data.js';
 import { highest, isBlank, isNull, type Match } from './matches.js';
 

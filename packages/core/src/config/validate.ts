@@ -1,6 +1,6 @@
 import type { $ZodRawIssue } from 'zod/v4/core';
-import { ignore } from '../binding/schema-callbacks.js';
-import type { Schema } from '../binding/schema-shape.js';
+import { ignore } from '../errors/ignore.js';
+import type { Schema } from '../schema/shape.js';
 import { problemAt, type Problem, type Reading } from './reading.js';
 
 export interface Outcome {

@@ -1,34 +1,35 @@
+import type { AsyncResource } from 'node:async_hooks';
+import { isUtf8 } from 'node:buffer';
 import type { Readable } from 'node:stream';
 import { HttpHeaders } from '@tymbal/http';
 import type { Logger } from 'pino';
 import type { BindingInput, MultipartForm } from '../binding/binding-input.js';
 import { ClientGone } from '../errors/client-gone.js';
 import type { HandlerInterceptor } from '../interceptors/interceptor.js';
-import type { Limits } from '../settings/limits.js';
+import type { ContextHost } from './host.js';
 import type { FormPart } from '../uploads/form-parts.js';
 import type { WebDefinition } from '../web/web-definition.js';
-import { formatCookie, parseCookies, verifyCookie, type CookieSecrets } from './cookies.js';
+import { formatCookie, parseCookies, verifyCookie, whyDiscarded } from './cookies.js';
 import type { Exchange, ExchangeListener } from './exchange.js';
 import { bodyTaken, bodyTooLarge, readBody } from './read-body.js';
 import type { CookieOptions } from './request-context.js';
 import { requestId } from './request-id.js';
 import { mergeHeader } from './response-headers.js';
 
-/** What all the requests of one application share. */
-export interface ContextHost {
-  readonly log: Logger;
-  readonly limits: Limits;
-  readonly cookieSecrets: CookieSecrets;
-  /** Answers a request with an error. */
-  fail(ctx: Context, error: unknown): void;
-}
-
 const NO_VALUES: readonly string[] = [];
+
+/** The one header that browsers send in UTF-8. The bytes of all others are Latin-1. */
+const EVENT_ID = 'last-event-id';
+
+function asUtf8(text: string): string {
+  const bytes = Buffer.from(text, 'latin1');
+  return isUtf8(bytes) && bytes.toString('latin1') === text ? bytes.toString() : text;
+}
 
 /** The state of one request. Whatever a handler may never ask for is made on first use. */
 export class Context implements BindingInput, ExchangeListener {
   readonly exchange: Exchange;
-  readonly host: ContextHost;
+  readonly host: ContextHost<Context>;
   path: string;
   readonly query: string;
   route: WebDefinition | undefined = undefined;
@@ -39,6 +40,12 @@ export class Context implements BindingInput, ExchangeListener {
   declare parts?: readonly FormPart[];
   declare bodyStream?: Readable;
   declare private bodyReader?: string;
+  /** The async context that `around` filters gave the request. */
+  declare scope?: AsyncResource;
+  /** Without a route: the pattern of one that has this path under another verb. */
+  declare nearPattern?: string | undefined;
+  /** Other ways to write the path, which bind to the same values. */
+  declare aliases?: readonly string[];
   customValues: readonly unknown[] | undefined = undefined;
   responseType: string | undefined = undefined;
   /** Zero until someone chooses a status. */
@@ -66,7 +73,7 @@ export class Context implements BindingInput, ExchangeListener {
   #aborter: AbortController | undefined;
   #rawBody: Promise<Buffer> | undefined;
 
-  constructor(exchange: Exchange, host: ContextHost) {
+  constructor(exchange: Exchange, host: ContextHost<Context>) {
     const { target } = exchange;
     const mark = target.indexOf('?');
     this.exchange = exchange;
@@ -110,7 +117,10 @@ export class Context implements BindingInput, ExchangeListener {
   }
 
   get headers(): Record<string, string | undefined> {
-    return (this.#headers ??= this.exchange.headers());
+    if (this.#headers !== undefined) return this.#headers;
+    const headers = (this.#headers = this.exchange.headers());
+    if (headers[EVENT_ID] !== undefined) headers[EVENT_ID] = asUtf8(headers[EVENT_ID]);
+    return headers;
   }
 
   get log(): Logger {
@@ -142,7 +152,16 @@ export class Context implements BindingInput, ExchangeListener {
   }
 
   header(name: string): string | undefined {
-    return this.exchange.header(name);
+    const value = this.exchange.header(name);
+    return value !== undefined && name.length === EVENT_ID.length && name.toLowerCase() === EVENT_ID
+      ? asUtf8(value)
+      : value;
+  }
+
+  /** Makes a function run in this request's async context, whichever socket, timer or other request calls it. */
+  bind<Args extends unknown[], Result>(work: (...args: Args) => Result): (...args: Args) => Result {
+    const { scope } = this;
+    return scope === undefined ? work : (...args) => scope.runInAsyncScope(work, undefined, ...args);
   }
 
   cookie(name: string, options?: { readonly signed?: boolean }): string | undefined {
@@ -172,6 +191,8 @@ export class Context implements BindingInput, ExchangeListener {
 
   setHeader(name: string, value: string | number | readonly string[]): void {
     mergeHeader((this.responseHeaders ??= new HttpHeaders()), name, value);
+    if (name.length !== 10 || name.toLowerCase() !== 'set-cookie') return;
+    for (const reason of [value].flat().map(String).map(whyDiscarded)) if (reason) this.host.warnOnce(reason);
   }
 
   setCookie(name: string, value: string, options: CookieOptions = {}): void {
@@ -189,12 +210,12 @@ export class Context implements BindingInput, ExchangeListener {
 
   abort(reason: Error): void {
     this.abortReason ??= reason;
-    this.#aborter?.abort(reason);
+    if (this.#aborter !== undefined) this.bind(() => this.#aborter!.abort(reason))();
   }
 
   /** Sets the one function that hears that the client has left; with `onlyCertain`, not that it has closed its side. */
   onLost(listener: (reason: Error) => void, onlyCertain = false): void {
-    this.#onLost = (certain) => (certain || !onlyCertain) && listener(this.abortReason!);
+    this.#onLost = this.bind((certain) => (certain || !onlyCertain) && listener(this.abortReason!));
     if (this.#gone !== undefined) this.#onLost(this.#gone);
   }
 

@@ -23,7 +23,8 @@ export function rawBodyStep(next: ValueStep<Buffer>): Step {
 }
 
 /** Gives the binder the body, in the form that the route's parameters need. */
-export function bodyStep({ need, splitsMultipart, takesFiles }: BodyPlan, next: Step): Step {
+export function bodyStep(plan: BodyPlan, next: Step): Step {
+  const { need, splitsMultipart } = plan;
   if (need === 'nothing') return next;
   if (need === 'stream') {
     return (ctx) => {
@@ -41,8 +42,13 @@ export function bodyStep({ need, splitsMultipart, takesFiles }: BodyPlan, next: 
   };
   const plain = rawBodyStep(withBytes);
   return (ctx) => {
-    if (ctx.parts !== undefined) proceed(ctx, toForm(ctx.parts), withForm);
-    else if (splitsMultipart && isMultipart(ctx)) proceed(ctx, readMultipart(ctx, takesFiles).then(toForm), withForm);
+    if (ctx.parts !== undefined) proceed(ctx, toForm(ctx.parts, plan), withForm);
+    else if (splitsMultipart && isMultipart(ctx))
+      proceed(
+        ctx,
+        readMultipart(ctx, plan).then((parts) => toForm(parts, plan)),
+        withForm,
+      );
     else if (ctx.header('content-encoding') === undefined) plain(ctx);
     else proceed(ctx, readDecoded(ctx), withBytes);
   };

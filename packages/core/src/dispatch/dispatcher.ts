@@ -88,7 +88,9 @@ export class Dispatcher {
     ctx.pathValues = values;
     try {
       ctx.path = canonicalPath(ctx.path);
-      return this.#router.find(ctx.method, ctx.path, values);
+      const route = this.#router.find(ctx.method, ctx.path, values);
+      if (route === undefined) ctx.nearPattern = this.#router.findAny(ctx.path)?.definition.path;
+      return route;
     } catch (error) {
       ctx.error = error; // Thrown again once the filters have seen the request.
       return undefined;

@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { HttpHeaders } from '@tymbal/http';
 import type { RequestContext } from '../context/request-context.js';
 import type { RemoteCall, RemoteReply } from '../executors/executor.js';
@@ -29,6 +30,7 @@ export interface Filter extends Pick<HandlerInterceptor, 'before' | 'complete'> 
 export function aroundStep(filter: Filter, next: Step): Step {
   return (ctx) =>
     filter.around!(ctx, () => {
+      ctx.scope = new AsyncResource('tymbal.request');
       // Answered here, so that exception handlers run inside the context too.
       try {
         next(ctx);

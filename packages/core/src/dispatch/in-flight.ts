@@ -40,6 +40,11 @@ export class InFlight {
 
   /** Runs the request's `complete` hooks and clean-ups one after another. One that fails does not stop the rest. */
   end(ctx: Context): void {
+    if (ctx.scope === undefined) this.#end(ctx);
+    else ctx.scope.runInAsyncScope(this.#end, this, ctx);
+  }
+
+  #end(ctx: Context): void {
     for (;;) {
       const interceptor = takeCompletable(ctx);
       const cleanUp = interceptor === undefined ? ctx.takeCleanUp() : undefined;

@@ -6,7 +6,7 @@ import { isStreamed } from '../response/body-stream.js';
 import { isThenable, proceed, type Step, type ValueStep } from './step.js';
 
 /** Supplies an interceptor's instance for a request, or nothing if it does not apply to that path. */
-export type InterceptorSource = (path: string) => HandlerInterceptor | undefined;
+export type InterceptorSource = (ctx: Context) => HandlerInterceptor | undefined;
 
 /** Runs `before` hooks in order, then `next`. A hook's own answer goes to `answer`. */
 export function beforeStep(sources: readonly InterceptorSource[], next: Step, answer: ValueStep): Step {
@@ -28,7 +28,7 @@ export function beforeStep(sources: readonly InterceptorSource[], next: Step, an
     // oxlint-disable-next-line no-new-array -- `map` would cost a closure, and pushing room for 17
     const interceptors = new Array<HandlerInterceptor | undefined>(sources.length);
     for (let index = 0; index < sources.length; index++) {
-      if ((interceptors[index] = sources[index]!(ctx.path))?.after !== undefined) ctx.wantsValue = true;
+      if ((interceptors[index] = sources[index]!(ctx))?.after !== undefined) ctx.wantsValue = true;
     }
     ctx.interceptors = interceptors;
     enter(ctx);

@@ -2,7 +2,7 @@ import type { Container } from '../beans/container.js';
 import { compileBinder, type Binder } from '../binding/binder.js';
 import type { Executor } from '../executors/executor.js';
 import type { MemberKey } from '../metadata/annotations.js';
-import { compileProjection } from '../response/projection.js';
+import { Returns } from '../response/returns.js';
 import { isData } from '../response/render.js';
 import { unwrap } from '../response/unwrap.js';
 import { parsePattern, variablesOf } from '../routing/pattern.js';
@@ -37,7 +37,11 @@ export function invocationStep(
     executor === undefined
       ? (ctx, args) => proceed(ctx, controller()[handler]!(...args), finish)
       : (ctx, args) =>
-          proceed(ctx, executor.execute({ route, context: ctx, run: () => controller()[handler]!(...args) }), finish);
+          proceed(
+            ctx,
+            executor.execute({ route, context: ctx, run: ctx.bind(() => controller()[handler]!(...args)) }),
+            finish,
+          );
   const bind: Step = (ctx) => proceed(ctx, binder.bind(ctx), call);
   return bodyStep(binder.body, bind);
 }
@@ -49,11 +53,16 @@ function linkStep(next: ValueStep): ValueStep {
   };
 }
 
-function resultStep({ returns }: WebDefinition, next: ValueStep): ValueStep {
+function resultStep(route: WebDefinition, next: ValueStep): ValueStep {
+  const returns = Returns.of(route);
   if (returns === undefined) return (ctx, result) => next(ctx, unwrap(ctx, result));
-  const project = compileProjection(returns);
   return (ctx, result) => {
     const body = unwrap(ctx, result);
-    next(ctx, ctx.status < 400 && isData(body) ? project(body) : body);
+    const { status } = ctx;
+    // `returns` describes the route's own answer, and not an error or a redirect that the method chose.
+    if (status !== route.status && status >= (body === undefined ? 204 : 400)) return next(ctx, body);
+    if (!isData(body) && body !== undefined) returns.bypassed(ctx);
+    if (isStreamed(body)) next(ctx, body);
+    else proceed(ctx, returns.apply(ctx, body), next);
   };
 }

@@ -2,14 +2,17 @@ import type { HttpResponse } from '@tymbal/http';
 import type { Logger } from 'pino';
 import type { ExceptionHandlerTable, HandlerMethod } from '../advice/handler-table.js';
 import type { Container } from '../beans/container.js';
-import type { Context, ContextHost } from '../context/context.js';
+import type { Context } from '../context/context.js';
+import { ContextHost, type HostSettings } from '../context/host.js';
+import { inspectable } from '../errors/inspectable.js';
+import type { Redaction } from '../logging/redaction.js';
 import { ClientGone } from '../errors/client-gone.js';
 import { HttpError } from '../errors/http-error.js';
 import { DeferredBody } from '../response/deferred-body.js';
 import { problemResponse, setErrorHeaders, statusOf } from '../response/problem.js';
 import { render, renderHead } from '../response/render.js';
 import { unwrap } from '../response/unwrap.js';
-import type { Limits } from '../settings/limits.js';
+
 import { isStreamed } from '../response/body-stream.js';
 import { EventStream, type ServerEvent } from '../streams/event-stream.js';
 import { adoptStream, openStream } from '../response/open-stream.js';
@@ -33,26 +36,21 @@ const REPRESENTATION_HEADERS = [
 
 export interface ResponderParts {
   readonly log: Logger;
-  readonly limits: Limits;
-  readonly cookieSecrets: readonly string[];
+  readonly settings: HostSettings;
+  readonly redaction: Redaction;
   readonly container: Container;
   readonly exceptionHandlers: ExceptionHandlerTable;
   readonly sender: Sender;
 }
 
 /** Gives each request exactly one answer: its result, an exception handler's, or a problem document. */
-export class Responder implements ContextHost {
-  readonly log: Logger;
-  readonly limits: Limits;
-  readonly cookieSecrets: readonly string[];
+export class Responder extends ContextHost<Context> {
   readonly #parts: ResponderParts;
   #refused = 0;
   #refusalLoggedAt = 0;
 
   constructor(parts: ResponderParts) {
-    this.log = parts.log;
-    this.limits = parts.limits;
-    this.cookieSecrets = parts.cookieSecrets;
+    super(parts.log, parts.settings);
     this.#parts = parts;
   }
 
@@ -63,7 +61,17 @@ export class Responder implements ContextHost {
 
   /** Never throws. An error inside an exception handler is answered without asking the handlers again. */
   fail(ctx: Context, thrown: unknown): void {
-    const error = thrown ?? new Error(`A handler threw ${String(thrown)}.`);
+    ctx.bind(() => {
+      try {
+        this.#fail(ctx, inspectable(thrown) ?? new Error(`A handler threw ${String(thrown)}.`));
+      } catch (failure) {
+        this.#logFailure(ctx, inspectable(failure));
+        if (ctx.state !== 'answered') this.#parts.sender.send(ctx, problemResponse(ctx, undefined));
+      }
+    })();
+  }
+
+  #fail(ctx: Context, error: unknown): void {
     if (ctx.state === 'answered') return ctx.log.error({ err: error }, 'A request failed after it had been answered');
     const handler = ctx.state === 'open' ? this.#handlerFor(ctx, error) : undefined;
     ctx.state = 'failed';
@@ -124,7 +132,7 @@ export class Responder implements ContextHost {
   }
 
   #logFailure(ctx: Context, error: unknown): void {
-    const request = { method: ctx.method, path: ctx.path };
+    const request = { method: ctx.method, path: this.#parts.redaction.path(ctx) };
     if (!(error instanceof HttpError && error.status === 503))
       return ctx.log.error({ err: error, ...request }, 'A request failed');
     // Under overload a line for every refusal would only add to it.

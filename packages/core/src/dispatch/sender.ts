@@ -39,7 +39,8 @@ export class Sender {
     try {
       for (let index = from; index < this.#filters.length; index++) {
         const outcome = this.#filters[index]!.response!(ctx, answer);
-        if (isThenable(outcome)) return void outcome.then(() => this.#filter(ctx, response, answer, index + 1), fail);
+        if (isThenable(outcome))
+          return void Promise.resolve(outcome).then(() => this.#filter(ctx, response, answer, index + 1), fail);
       }
     } catch (error) {
       return fail(error);

@@ -1,5 +1,6 @@
 import type { Context } from '../context/context.js';
 import { discard } from '../response/unwrap.js';
+import { inspectable } from '../errors/inspectable.js';
 
 /**
  * A stage of a route. Start-up chains only the stages that a route needs; each calls the next, at once if it can.
@@ -41,5 +42,8 @@ export function proceed<T>(ctx: Context, value: T | PromiseLike<T>, next: ValueS
 
 /** Whether an error only reports that the request's own signal aborted. */
 export function isAbort(ctx: Context, error: unknown): boolean {
-  return ctx.abortReason !== undefined && (error === ctx.abortReason || (error as Error | null)?.name === 'AbortError');
+  return (
+    ctx.abortReason !== undefined &&
+    (error === ctx.abortReason || (inspectable(error) as Error | null)?.name === 'AbortError')
+  );
 }

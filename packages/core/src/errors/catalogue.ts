@@ -12,6 +12,8 @@ export const remedies = {
   TYMBAL_FACTORY_CONFLICT: 'Depend on one bean factory, or choose one with the `beanFactory` option.',
   TYMBAL_INVALID_FACTORY: 'The module must export by default a class with register, get and close.',
   TYMBAL_SCAN_FAILED: 'Point `scan` at a folder of modules that Node can import.',
+  TYMBAL_IMPORT_CYCLE: 'Move what the modules share into one that imports none of them.',
+  TYMBAL_MISPLACED_GUARD: 'Move the decorator to a route, or to the class of a controller or a WebSocket endpoint.',
   TYMBAL_DUPLICATE_ROUTE: 'Change the verb or the path of one of the methods.',
   TYMBAL_INVALID_ROUTE: 'Correct the path or the option that the message names.',
   TYMBAL_UNKNOWN_PATH_VARIABLE: 'Add the variable to the path, or use the name that the path has.',

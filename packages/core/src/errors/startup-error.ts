@@ -1,4 +1,5 @@
 import { remedies, type StartupCode } from './catalogue.js';
+import { inspectable } from './inspectable.js';
 
 /** One reason why an application cannot start. */
 export interface StartupProblem {
@@ -28,7 +29,13 @@ export class StartupError extends Error {
 
 /** Collects the problems of one start, so that they are reported together. */
 export class Diagnostics {
+  /** Declarations that are allowed, but do not do what they seem to. They are logged, and the start goes on. */
+  readonly warnings = new Set<string>();
   readonly #problems: StartupProblem[] = [];
+
+  warn(message: string): void {
+    this.warnings.add(message);
+  }
 
   report(code: StartupCode, message: string, cause?: unknown): void {
     if (this.#problems.some((problem) => problem.code === code && problem.message === message)) return;
@@ -37,6 +44,10 @@ export class Diagnostics {
 
   include({ problems }: StartupError): void {
     for (const { code, message, cause } of problems) this.report(code as StartupCode, message, cause);
+  }
+
+  has(code: StartupCode): boolean {
+    return this.#problems.some((problem) => problem.code === code);
   }
 
   get any(): boolean {
@@ -53,5 +64,6 @@ export function startupError(code: StartupCode, message: string, cause?: unknown
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  const known = inspectable(error);
+  return known instanceof Error ? known.message : String(known);
 }

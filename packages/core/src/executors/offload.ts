@@ -6,7 +6,7 @@ import { requireParentheses } from '../metadata/parentheses.js';
 export const EVENT_LOOP = 'event-loop';
 export const POOL = 'pool';
 
-const executorNames = new Annotations<string>();
+const executorNames = new Annotations<string>('Offload');
 
 /**
  * Runs a route, all of a controller's routes, or any bean's async method, on the worker pool. A name picks another executor, and `false` the

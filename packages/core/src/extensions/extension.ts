@@ -10,6 +10,7 @@ import type { Class } from '../metadata/class.js';
 import type { ServedCall } from '../remote/call-server.js';
 import type { Limits } from '../settings/limits.js';
 import type { WebDefinition } from '../web/web-definition.js';
+import type { Redaction } from '../logging/redaction.js';
 
 /**
  * Adds a feature to an application. Each hook may be async, and one that throws before the port opens fails the start.
@@ -41,6 +42,8 @@ export interface Extension {
 interface ExtensionBasics {
   readonly log: Logger;
   readonly limits: Limits;
+  /** Hides secrets in a request's path, query and headers, as all of Tymbal's own logs and traces do. */
+  readonly redaction: Redaction;
   /** Reads configuration. A value that the schema refuses stops the start. */
   config<Schema extends ZodType>(key: string, schema: Schema): output<Schema>;
 }

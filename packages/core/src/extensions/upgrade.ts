@@ -48,7 +48,7 @@ export class Upgrade extends DeferredBody {
     this.#options.accept?.();
     ctx.setHeader('upgrade', protocol);
     ctx.chosenStatus = 101;
-    exchange.upgrade!((channel) => this.#options.open(channel));
+    exchange.upgrade!(ctx.bind((channel) => this.#options.open(channel)));
   }
 }
 

@@ -3,7 +3,6 @@ import { ClientGone } from '../errors/client-gone.js';
 import type { Extension } from '../extensions/extension.js';
 import { filterExtension } from './filter-extension.js';
 import { aFlag, aFunction, checkOptions, names, oneOf } from './option-checks.js';
-import { folded, Redaction } from './redaction.js';
 
 /** What the access log's line for each request holds. */
 export interface AccessLogOptions {
@@ -19,10 +18,10 @@ export interface AccessLogOptions {
   readonly skip?: (ctx: RequestContext) => boolean;
 }
 
-const isWord = (word: unknown): boolean => typeof word === 'string' && folded(word) !== '';
+const isWord = (word: unknown): boolean => typeof word === 'string' && /[\p{L}\p{N}]/u.test(word);
 
 export function feature(option: true | AccessLogOptions): Extension {
-  return filterExtension('accessLog', (log) => {
+  return filterExtension('accessLog', ({ log, redaction }) => {
     const options = checkOptions<AccessLogOptions>('accessLog', option === true ? {} : option, {
       headers: names,
       query: aFlag,
@@ -31,7 +30,7 @@ export function feature(option: true | AccessLogOptions): Extension {
       skip: aFunction,
     });
     const { query = true, level = 'info', skip } = options;
-    const redaction = new Redaction(options.redact ?? []);
+    redaction.addWords(options.redact ?? []);
     const logged = options.headers?.map((name) => name.toLowerCase());
     const headersOf = (ctx: RequestContext, wanted: readonly string[]): object =>
       Object.fromEntries(
@@ -51,7 +50,7 @@ export function feature(option: true | AccessLogOptions): Extension {
         const line = {
           requestId: ctx.id,
           method: ctx.method,
-          path: route === undefined ? ctx.path : redaction.path(ctx.path, route),
+          path: redaction.path(ctx),
           route,
           query: query && ctx.query !== '' ? redaction.query(ctx.query) : undefined,
           status: ctx.status,

@@ -1,9 +1,8 @@
-import type { Logger } from 'pino';
 import type { Filter } from '../dispatch/filter.js';
-import type { Extension } from '../extensions/extension.js';
+import type { Extension, ExtensionSetup } from '../extensions/extension.js';
 
 /** An extension that is one filter. `make` runs in `configure`, so a bad option is listed with the other problems. */
-export function filterExtension(name: string, make: (log: Logger) => Filter): Extension {
+export function filterExtension(name: string, make: (app: ExtensionSetup) => Filter): Extension {
   let filter: Filter;
-  return { name, configure: (app) => void (filter = make(app.log)), start: (app) => app.addFilter(filter) };
+  return { name, configure: (app) => void (filter = make(app)), start: (app) => app.addFilter(filter) };
 }

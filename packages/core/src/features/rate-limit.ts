@@ -26,7 +26,7 @@ export interface RateLimitOptions extends Partial<Rate> {
 }
 
 const rateRules = { limit: atLeast(1), window: aDuration };
-const rates = createAnnotation<Rate | false>();
+const rates = createAnnotation<Rate | false>({ name: 'RateLimit' });
 let decorated = false;
 
 /**

@@ -4,6 +4,7 @@ import type { Extension } from '../extensions/extension.js';
 import { filterExtension } from './filter-extension.js';
 import { canonicalAddress } from './ip-address.js';
 import { invalidOption } from './option-checks.js';
+import { startupError } from '../errors/startup-error.js';
 
 /** How many proxies stand in front, or which: addresses, CIDR ranges, `loopback` and `private`. */
 export type TrustedProxies = number | string | readonly string[];
@@ -42,7 +43,9 @@ function believe(ctx: RequestContext, trusts: Trust): void {
   // Some proxies append to this header and others replace it, so it may be the shorter list.
   const schemes = ctx.header('x-forwarded-proto')?.split(',') ?? [];
   const scheme = schemes[Math.max(0, schemes.length - Math.max(1, hops))]?.trim().toLowerCase();
-  if (scheme === 'http' || scheme === 'https') ctx.scheme = scheme;
+  // Some proxies name a WebSocket's handshake by that protocol's schemes.
+  if (scheme === 'http' || scheme === 'ws') ctx.scheme = 'http';
+  else if (scheme === 'https' || scheme === 'wss') ctx.scheme = 'https';
 }
 
 function withoutPort(entry: string): string {
@@ -57,8 +60,12 @@ function trustOf(option: TrustedProxies): Trust {
     const [, address = '', bits] = (typeof range === 'string' && /^([^/%]+)(?:\/(\d+))?$/.exec(range)) || [];
     const width = isIP(address) === 4 ? 32 : 128;
     const prefix = Number(bits ?? width);
-    // A prefix of 0 would let every client choose its own address.
-    if (isIP(address) === 0 || prefix < 1 || prefix > width) {
+    if (isIP(address) !== 0 && prefix === 0) {
+      const reason =
+        'trusts every address, so any client could choose its own. Give the number of proxies, or their range';
+      throw startupError('TYMBAL_INVALID_OPTION', `trustProxy ${range} ${reason}.`);
+    }
+    if (isIP(address) === 0 || prefix > width) {
       throw invalidOption('trustProxy', range, "a number of hops, a proxy's address or range, 'loopback' or 'private'");
     }
     trusted.addSubnet(address, prefix, familyOf(address));

@@ -1,6 +1,8 @@
 import { fileURLToPath } from 'node:url';
 import type { RequestContext } from '../context/request-context.js';
 import { DeferredBody } from '../response/deferred-body.js';
+import { openFile, openInside } from './open-file.js';
+import { sendFile } from './send-file.js';
 
 export interface FileOptions {
   /** The folder that the path is relative to and cannot leave. Give it whenever a client has a say in the path. */
@@ -12,11 +14,6 @@ export interface FileOptions {
   /** The seconds for which a client may use its copy without asking again. */
   readonly maxAge?: number;
 }
-
-type Modules = [typeof import('./open-file.js'), typeof import('./send-file.js')];
-
-/** The table of media types is large, so it waits for the first file. */
-let modules: Promise<Modules> | undefined;
 
 /**
  * A file as a route's result, with its type, conditional requests and ranges. What is not a readable file is a 404.
@@ -46,8 +43,6 @@ export class FileResponse extends DeferredBody {
 
   /** @internal */
   async open(ctx: RequestContext): Promise<unknown> {
-    modules ??= Promise.all([import('./open-file.js'), import('./send-file.js')]);
-    const [{ openFile, openInside }, { sendFile }] = await modules;
     const { type, download, maxAge } = this.#options;
     const file = await (this.#root === undefined ? openFile(this.#path) : openInside(this.#root, this.#path));
     return sendFile(ctx, file, { type, download, cacheControl: maxAge === undefined ? maxAge : `max-age=${maxAge}` });

@@ -1,6 +1,7 @@
 import { basename, extname } from 'node:path';
 import { Readable } from 'node:stream';
-import { contentType } from 'mime-types';
+import libraries from '#core-libraries';
+
 import type { Context } from '../context/context.js';
 import type { RequestContext } from '../context/request-context.js';
 import { HttpError } from '../errors/http-error.js';
@@ -44,6 +45,8 @@ function describe(ctx: RequestContext, { stats, name }: OpenFile, presentation: 
   const { type, download, cacheControl } = presentation;
   const given = (header: string): string | undefined => (ctx as Context).responseHeaders?.get(header);
   const { status, method } = ctx;
+  // The table of media types is large, so it waits for the first file.
+  const { contentType } = libraries.mimeTypes() as typeof import('mime-types');
   const size = Number(stats.size);
   const headers: Record<string, string> = { 'cache-control': cacheControl ?? given('cache-control') ?? 'no-cache' };
   const validators = {

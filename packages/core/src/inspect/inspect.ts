@@ -31,8 +31,7 @@ export async function inspect(entry: string | URL): Promise<Inspection> {
       return openApiDocument(
         {
           routes,
-          interceptorsAt: (route, path) =>
-            interceptors.select(route).flatMap(({ type, appliesTo }) => (appliesTo?.(path) === false ? [] : [type])),
+          interceptorsAt: (route, path) => interceptors.at(route, path),
         },
         typeof openapi === 'object' ? openapi : {},
       );

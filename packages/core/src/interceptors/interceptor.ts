@@ -3,6 +3,7 @@ import type { RequestContext } from '../context/request-context.js';
 import { Annotations } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
 import { requireParentheses } from '../metadata/parentheses.js';
+import { onClass } from '../beans/placement.js';
 
 /** The hooks that an interceptor may have. Each may be async. */
 export interface HandlerInterceptor {
@@ -24,8 +25,8 @@ export interface InterceptorOptions {
   readonly path?: string | readonly string[];
 }
 
-export const interceptorOptions = new Annotations<InterceptorOptions>();
-export const usedInterceptors = new Annotations<readonly Class<HandlerInterceptor>[]>();
+export const interceptorOptions = new Annotations<InterceptorOptions>('Interceptor');
+export const usedInterceptors = new Annotations<readonly Class<HandlerInterceptor>[]>('UseInterceptors');
 
 /**
  * Marks a bean that intercepts every route, or those under `path`.
@@ -38,11 +39,10 @@ export const usedInterceptors = new Annotations<readonly Class<HandlerIntercepto
  */
 export function Interceptor(options: InterceptorOptions = {}): ClassDecorator {
   requireParentheses('Interceptor', options);
-  return (type: object, context?: unknown) => {
-    rejectStandardDecorator('Interceptor', context);
+  return onClass('Interceptor', (type) => {
     interceptorOptions.add(type, undefined, options);
-    registerComponent(type as Class);
-  };
+    registerComponent(type);
+  }) as ClassDecorator;
 }
 
 /** Applies beans with interceptor hooks to one controller or one method. They need no `@Interceptor`. */

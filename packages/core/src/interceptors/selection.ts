@@ -47,6 +47,19 @@ export class InterceptorSelection {
     }
   }
 
+  /** Those that a request for this canonical path meets. */
+  at(route: WebDefinition, path: string): Class[] {
+    return this.select(route).flatMap(({ type, appliesTo }) => (appliesTo?.(path) === false ? [] : [type]));
+  }
+
+  /** The paths of those whose part in a route depends on its variables. */
+  undecided(route: WebDefinition): Segment[][] {
+    const segments = parsePattern(route.path);
+    return this.#globals.flatMap(({ prefixes }) =>
+      prefixes.filter((prefix) => reachOf(prefix, segments) === 'sometimes'),
+    );
+  }
+
   select(route: WebDefinition): SelectedInterceptor[] {
     const segments = parsePattern(route.path);
     const selected = new Map<Class, SelectedInterceptor>();

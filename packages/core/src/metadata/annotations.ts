@@ -2,13 +2,44 @@ import type { Class } from './class.js';
 
 export type MemberKey = string | symbol;
 
+/** One decorator, where it was written. */
+export interface Use {
+  /** The decorator's name. Undefined for an annotation that was given none. */
+  readonly name: string | undefined;
+  /** Tells one decorator from another. */
+  readonly source: object;
+  /** Undefined on the class itself. */
+  readonly key: MemberKey | undefined;
+  readonly value: unknown;
+  readonly isStatic?: boolean;
+}
+
+/** Every decorator that has been applied in this thread, by class, so that the start can report those that do nothing. */
+export const uses = new Map<Class, Use[]>();
+
+export function noteUse(target: object, use: Use): void {
+  const owner = (typeof target === 'function' ? target : target.constructor) as Class;
+  const isStatic = use.key !== undefined && owner === target;
+  uses.set(owner, [...(uses.get(owner) ?? []), { ...use, isStatic }]);
+}
+
 /** What one decorator has recorded on classes and their methods, read back with inheritance. */
 export class Annotations<T> {
   readonly #classes = new WeakMap<object, T[]>();
   readonly #methods = new WeakMap<object, Map<MemberKey, T[]>>();
 
+  readonly #name: string | undefined;
+  readonly #source: object | undefined;
+
+  /** With a `name` or a `source`, each use is noted. */
+  constructor(name?: string, source?: object) {
+    this.#name = name;
+    this.#source = source ?? (name === undefined ? undefined : this);
+  }
+
   /** Takes a decorator's own arguments. Decorators apply bottom-up, so prepending restores the source's order. */
   add(target: object, key: MemberKey | undefined, value: T): void {
+    if (this.#source !== undefined) noteUse(target, { name: this.#name, source: this.#source, key, value });
     if (key === undefined) {
       this.#classes.set(target, [value, ...(this.#classes.get(target) ?? [])]);
       return;
@@ -36,7 +67,7 @@ export class Annotations<T> {
   }
 }
 
-function lineage(start: object): object[] {
+export function lineage(start: object): object[] {
   const owners: object[] = [];
   for (let owner: object | null = start; owner !== null; owner = Object.getPrototypeOf(owner)) owners.unshift(owner);
   return owners;

@@ -20,6 +20,20 @@ export interface Annotation<T = void> {
   has(route: Route | undefined): boolean;
 }
 
+export interface AnnotationOptions {
+  /** What messages call it, without the `@`. */
+  readonly name?: string;
+}
+
+let reads = 0;
+const lastReads = new WeakMap<object, number>();
+
+/** Gives a test of whether an annotation has been asked for a value since this call. */
+export function watchReads(): (annotation: object) => boolean {
+  const before = reads;
+  return (annotation) => (lastReads.get(annotation) ?? 0) > before;
+}
+
 /**
  * Makes a decorator for classes and methods, for aspects and interceptors to look for.
  *
@@ -28,9 +42,9 @@ export interface Annotation<T = void> {
  * class Mailer { @Retry(3) send() {} }
  * Retry.of(Mailer, 'send'); // 3
  */
-export function createAnnotation<T = void>(): Annotation<T> {
-  const annotations = new Annotations<T>();
+export function createAnnotation<T = void>({ name }: AnnotationOptions = {}): Annotation<T> {
   const values = (place: Class | Route | undefined, method: MemberKey | undefined): T[] => {
+    lastReads.set(annotate, ++reads);
     if (place === undefined) return [];
     if (typeof place !== 'function') return values(place.controller, place.handler);
     return [...annotations.onClass(place), ...(method === undefined ? [] : annotations.onMethod(place, method))];
@@ -56,6 +70,7 @@ export function createAnnotation<T = void>(): Annotation<T> {
       annotations.add(target, key, value);
     };
   };
+  const annotations: Annotations<T> = new Annotations<T>(name, annotate);
   return Object.assign(annotate, {
     of: (place: Class | Route | undefined, method?: MemberKey) => values(place, method).at(-1),
     has: (place: Class | Route | undefined, method?: MemberKey) => values(place, method).length > 0,

@@ -1,4 +1,4 @@
-import type { Schema } from '../binding/schema-shape.js';
+import type { Schema } from '../schema/shape.js';
 import { uniqueName } from './unique-name.js';
 import { wireSchema, type Direction, type Json } from './wire-schema.js';
 

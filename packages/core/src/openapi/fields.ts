@@ -1,6 +1,6 @@
 import { takesFile, wantsFile } from '../binding/file-schema.js';
 import type { ParameterDefinition } from '../binding/parameter-definition.js';
-import { definitionOf, inputsOf } from '../binding/schema-shape.js';
+import { definitionOf, inputsOf } from '../schema/shape.js';
 import type { Components } from './components.js';
 import { binary, schemaOfType, type Json } from './wire-schema.js';
 

@@ -3,7 +3,7 @@ import { unlabelled } from '../binding/body-format.js';
 import { findDeclarations } from '../binding/declarations.js';
 import { isJson, parseMediaType } from '../binding/media-type.js';
 import type { ParameterDefinition } from '../binding/parameter-definition.js';
-import { definitionOf, inputsOf } from '../binding/schema-shape.js';
+import { definitionOf, inputsOf } from '../schema/shape.js';
 import { FileResponse } from '../files/file-response.js';
 import { ResponseEntity } from '../response/response-entity.js';
 import { EventStream } from '../streams/event-stream.js';

@@ -1,5 +1,6 @@
 import { Annotations } from '../metadata/annotations.js';
 import type { WebDefinition } from '../web/web-definition.js';
+import { onClass } from '../beans/placement.js';
 
 /** OpenAPI's Security Scheme Object. */
 type Scheme = { readonly description?: string } & (
@@ -15,7 +16,9 @@ interface SchemeOptions {
   readonly optional?: boolean | ((route: WebDefinition) => boolean);
 }
 
-export const securitySchemes = new Annotations<SchemeOptions & { readonly name: string; readonly scheme: Scheme }>();
+export const securitySchemes = new Annotations<SchemeOptions & { readonly name: string; readonly scheme: Scheme }>(
+  'SecurityScheme',
+);
 
 /**
  * Tells the OpenAPI document which credentials an interceptor checks, for every route that it guards. It enforces
@@ -30,5 +33,7 @@ export function SecurityScheme(name: string, scheme: Scheme, options: SchemeOpti
   if (typeof name !== 'string' || !/^[\w.-]+$/.test(name) || typeof scheme?.type !== 'string') {
     throw new TypeError('@SecurityScheme needs a name of letters, digits, ".", "-" or "_", and a scheme with a type.');
   }
-  return (target) => securitySchemes.add(target, undefined, { ...options, name, scheme });
+  return onClass('SecurityScheme', (type) =>
+    securitySchemes.add(type, undefined, { ...options, name, scheme }),
+  ) as ClassDecorator;
 }

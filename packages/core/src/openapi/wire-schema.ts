@@ -1,6 +1,6 @@
 import { globalRegistry, toJSONSchema } from 'zod/v4/core';
 import { isFileClass } from '../binding/file-schema.js';
-import { definitionOf, instanceClassOf, type Schema } from '../binding/schema-shape.js';
+import { definitionOf, instanceClassOf, type Schema } from '../schema/shape.js';
 
 export type Json = Record<string, unknown>;
 

@@ -9,7 +9,7 @@ interface IndicatorOptions {
   readonly probe?: 'ready' | 'live';
 }
 
-export const indicators = new Annotations<IndicatorOptions>();
+export const indicators = new Annotations<IndicatorOptions>('HealthIndicator');
 
 /**
  * Makes a bean's method a check of the `health` option. It is down if it throws, gives `false` or overruns, and it

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { detached } from '../context/detached.js';
 
 export interface Check {
   readonly name: string;
@@ -28,7 +29,7 @@ export class Probe {
 
   /** Callers that overlap share one run. */
   report(): Promise<Report> {
-    return (this.#running ??= this.#runAll().finally(() => (this.#running = undefined)));
+    return (this.#running ??= detached(() => this.#runAll()).finally(() => (this.#running = undefined)));
   }
 
   async #runAll(): Promise<Report> {

@@ -11,14 +11,12 @@ import type { Attributes, Span } from '@opentelemetry/api';
 import type { RequestContext } from '../context/request-context.js';
 import type { Filter } from '../dispatch/filter.js';
 import { ClientGone } from '../errors/client-gone.js';
-import { Redaction } from '../features/redaction.js';
+import type { Redaction } from '../logging/redaction.js';
 import type { Reply } from '../remote/messages.js';
 import { knownMethod } from './known-method.js';
 
-const redaction = new Redaction([]);
-
 /** Makes a span for each request, and one for each call to a remote executor. */
-export function spanFilter(): Filter {
+export function spanFilter(redaction: Redaction): Filter {
   const tracer = trace.getTracer('tymbal');
   const open = new WeakMap<RequestContext, Span>();
   const take = (ctx: RequestContext): Span | undefined => {
@@ -32,7 +30,11 @@ export function spanFilter(): Filter {
       const parent = propagation.extract(ROOT_CONTEXT, ctx.headers);
       const method = knownMethod(ctx);
       const name = [method === '_OTHER' ? 'HTTP' : method, ctx.route?.path].join(' ').trim();
-      const span = tracer.startSpan(name, { kind: SpanKind.SERVER, attributes: describe(ctx, method) }, parent);
+      const span = tracer.startSpan(
+        name,
+        { kind: SpanKind.SERVER, attributes: describe(ctx, method, redaction) },
+        parent,
+      );
       const ids = span.spanContext();
       if (isSpanContextValid(ids)) ctx.log.setBindings({ trace_id: ids.traceId, span_id: ids.spanId });
       open.set(ctx, span);
@@ -92,14 +94,14 @@ function fail(span: Span, error: unknown, otherwise = '_OTHER'): void {
 }
 
 /** By OpenTelemetry's semantic conventions for HTTP servers. */
-function describe(ctx: RequestContext, method: string): Attributes {
+function describe(ctx: RequestContext, method: string, redaction: Redaction): Attributes {
   const route = ctx.route?.path;
   const host = /^(?:\[(.+)\]|([^:]+))(?::(\d{1,5}))?$/.exec(ctx.header('host') ?? '');
   return {
     'http.request.method': method,
     'http.request.method_original': method === ctx.method ? undefined : ctx.method,
     'http.route': route,
-    'url.path': route === undefined ? ctx.path : redaction.path(ctx.path, route),
+    'url.path': redaction.path(ctx),
     'url.query': ctx.query === '' ? undefined : redaction.query(ctx.query),
     'url.scheme': ctx.scheme,
     'server.address': host?.[1] ?? host?.[2],

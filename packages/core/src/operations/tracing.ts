@@ -13,7 +13,7 @@ export function feature(option: true): Extension {
       });
     },
     async start(app) {
-      app.addFilter((await import('./spans.js')).spanFilter());
+      app.addFilter((await import('./spans.js')).spanFilter(app.redaction));
     },
   };
 }

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { stringify } from '../response/json.js';
 import { Subscription } from './subscription.js';
+import { detached } from '../context/detached.js';
 
 /** Carries messages to and from other processes. */
 export interface PubSubRelay {
@@ -38,8 +39,10 @@ export class PubSub {
   /** The message travels as JSON, even within the process, so that a listener sees the same wherever it runs. */
   publish(topic: string, message: unknown): void {
     const json = stringify(message);
-    this.#relay?.publish(topic, json);
-    this.#deliver(topic, json);
+    detached(() => {
+      this.#relay?.publish(topic, json);
+      this.#deliver(topic, json);
+    });
   }
 
   /** Returns the way to unsubscribe. A listener that throws or rejects is logged, and stays subscribed. */

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { Container } from '../beans/container.js';
-import { Context, type ContextHost } from '../context/context.js';
+import { Context } from '../context/context.js';
+import { ContextHost, type HostSettings } from '../context/host.js';
 import { aroundStep, type Filter } from '../dispatch/filter.js';
 import { binderFor, invocationStep } from '../dispatch/invocation.js';
 import type { Step, ValueStep } from '../dispatch/step.js';
@@ -9,7 +10,7 @@ import { stringify } from '../response/json.js';
 import { isData } from '../response/render.js';
 import { discard } from '../response/unwrap.js';
 import { isStreamed } from '../response/body-stream.js';
-import type { Limits } from '../settings/limits.js';
+
 import { multipartReader } from '../uploads/multipart.js';
 import { routeKey, type WebDefinition } from '../web/web-definition.js';
 import { packAttributes, RemoteAttributes } from './attributes.js';
@@ -18,13 +19,14 @@ import { continueTrace, traceIds } from './continue-trace.js';
 import { cannotCross, obstacleIn, ownBytes } from './crossing.js';
 import type { ErrorCodec } from './error-codec.js';
 import type { Call, Reply } from './messages.js';
+import { ignore } from '../errors/ignore.js';
 
 type Outcome = Pick<Reply, 'json' | 'value' | 'error'>;
 
 class CallContext extends Context {
   readonly reply: (reply: Reply) => void;
 
-  constructor(call: Call, host: ContextHost, reply: (reply: Reply) => void) {
+  constructor(call: Call, host: ContextHost<Context>, reply: (reply: Reply) => void) {
     super(new CallExchange(call), host);
     this.id = call.id;
     this.path = call.path;
@@ -51,24 +53,14 @@ export interface ServedCall {
 }
 
 /** The far side of a remote invocation: runs calls on this thread's own beans. */
-export class CallServer implements ContextHost {
-  readonly log: Logger;
-  readonly limits: Limits;
-  readonly cookieSecrets: readonly string[];
+export class CallServer extends ContextHost<Context> {
   readonly #errors: ErrorCodec;
   readonly #filter: Filter | undefined;
   readonly #routes = new Map<string, { readonly route: WebDefinition; readonly run: Step }>();
 
-  constructor(
-    log: Logger,
-    settings: Pick<ContextHost, 'limits' | 'cookieSecrets'>,
-    errors: ErrorCodec,
-    filter: Filter | undefined,
-  ) {
+  constructor(log: Logger, settings: HostSettings, errors: ErrorCodec, filter: Filter | undefined) {
+    super(log, settings);
     this.#filter = filter;
-    this.log = log;
-    this.limits = settings.limits;
-    this.cookieSecrets = settings.cookieSecrets;
     this.#errors = errors;
   }
 
@@ -114,6 +106,7 @@ const succeed: ValueStep = (ctx, result) => {
 
 function settle(ctx: Context, outcome: Outcome): void {
   ctx.state = 'answered';
+  for (let cleanUp; (cleanUp = ctx.takeCleanUp()) !== undefined;) void Promise.resolve().then(cleanUp).catch(ignore);
   (ctx as CallContext).reply({
     failed: outcome.error !== undefined,
     status: ctx.chosenStatus,

@@ -3,6 +3,7 @@ import type { Class } from '../metadata/class.js';
 import { obstacleIn } from './crossing.js';
 import { isAnswerable } from './message-checks.js';
 import type { PackedError } from './messages.js';
+import { describe, inspectable } from '../errors/inspectable.js';
 
 const ALWAYS_KNOWN: readonly Class[] = [Error, TypeError, RangeError, SyntaxError, HttpError, ValidationError];
 const CARRIED_APART = new Set(['constructor', 'name', 'message', 'stack', 'cause']);
@@ -25,7 +26,16 @@ export class ErrorCodec {
     }
   }
 
+  /** Never throws. */
   pack(thrown: unknown, depth = 0): PackedError {
+    try {
+      return this.#pack(inspectable(thrown), depth);
+    } catch {
+      return this.#pack(new Error(`Something was thrown that cannot be read: ${describe(thrown)}`), depth);
+    }
+  }
+
+  #pack(thrown: unknown, depth: number): PackedError {
     const error = (typeof thrown === 'object' && thrown !== null ? thrown : { message: String(thrown) }) as Error;
     const fields = new Map<string, unknown>();
     let type: string | undefined;

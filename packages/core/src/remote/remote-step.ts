@@ -70,7 +70,8 @@ export function remoteStep(
     next(ctx, json !== undefined ? new JsonText(json) : value instanceof Uint8Array ? asBuffer(value) : value);
   };
 
-  const { need, splitsMultipart, takesFiles } = planBody(route.parameters, route.method);
+  const plan = planBody(route.parameters, route.method);
+  const { need, splitsMultipart } = plan;
   const sendBytes = rawBodyStep((ctx, body) => proceed(ctx, send(ctx, body), receive));
   const sendParts: ValueStep<FormPart[]> = (ctx, parts) => {
     // Where an interceptor has kept the bytes, the handler may ask for them too.
@@ -82,7 +83,7 @@ export function remoteStep(
     );
   };
   return (ctx) => {
-    if (splitsMultipart && isMultipart(ctx)) return proceed(ctx, readMultipart(ctx, takesFiles), sendParts);
+    if (splitsMultipart && isMultipart(ctx)) return proceed(ctx, readMultipart(ctx, plan), sendParts);
     // The far side decompresses, but a coding that it would refuse is refused before the body is read.
     if (need !== 'nothing') codingsOf(ctx);
     sendBytes(ctx);

@@ -55,6 +55,11 @@ export class StreamSource {
     return Promise.resolve((this.#iterator ??= source[Symbol.asyncIterator]()).next());
   }
 
+  /** Whether its pieces are an event stream's frames, and not the route's own values. */
+  get framed(): boolean {
+    return 'framed' in this.#source;
+  }
+
   async release(): Promise<void> {
     const source = this.#source;
     if (isNodeStream(source)) return void source.destroy();

@@ -2,6 +2,9 @@ import type { RequestContext } from '../context/request-context.js';
 
 /** A result that needs the request to become a body, as a file does for its conditions and its range. */
 export abstract class DeferredBody {
+  /** Keeps the compiler from taking any object for one. */
+  declare protected readonly deferred: never;
+
   /** @internal A stream that it already holds, which must be released even if it is never opened. */
   get source(): AsyncIterable<unknown> | undefined {
     return undefined;

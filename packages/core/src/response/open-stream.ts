@@ -1,8 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Context } from '../context/context.js';
-import { stringify } from './json.js';
-import { compileProjection } from './projection.js';
+import { JsonText, stringify } from './json.js';
+import { Returns } from './returns.js';
 import { StreamSource, type BodyStream } from './body-stream.js';
+import { dropStaleCoding } from './stale-coding.js';
 
 const sources = new WeakMap<object, { readonly ctx: Context; readonly source: StreamSource }>();
 
@@ -27,26 +28,40 @@ export interface OpenStream {
  * answered with a status. An `eager` stream, whose client is waiting for the head, gets only this turn for that.
  */
 export async function openStream(ctx: Context, source: StreamSource, eager: boolean): Promise<OpenStream> {
-  let pending: Promise<IteratorResult<unknown>> | undefined = source.next();
+  // Bytes are a part of the body rather than a value, and an event stream's frames have been filtered.
+  const read = async (): Promise<IteratorResult<unknown>> => {
+    const step = await source.next();
+    if (step.done || step.value instanceof Uint8Array || source.framed) return step;
+    const piece: unknown = await filterPiece(ctx, step.value);
+    // A stream of values stays one of JSON lines, whatever `returns` has made of each.
+    return {
+      value: typeof piece === 'string' && typeof step.value !== 'string' ? new JsonText(stringify(piece)) : piece,
+    };
+  };
+  const next = ctx.route?.returns === undefined ? (): Promise<IteratorResult<unknown>> => source.next() : read;
+  let pending: Promise<IteratorResult<unknown>> | undefined = next();
   const left = new Promise<never>((_, reject) => ctx.onLost(reject, ctx.responseHeaders?.has('content-length')));
   const first = await Promise.race([pending, left, ...(eager ? [setImmediate(undefined)] : [])]);
   const iterator: AsyncIterator<string | Uint8Array> = {
     async next() {
-      const step = await (pending ?? source.next());
+      const step = await (pending ?? next());
       pending = undefined;
-      return step.done ? step : { done: false, value: encode(ctx, step.value) };
+      return step.done ? step : { done: false, value: encode(step.value) };
     },
   };
   const value: unknown = first?.value ?? '';
+  if (value instanceof Uint8Array) dropStaleCoding(ctx.responseHeaders, value);
   const kind = typeof value === 'string' ? 'text' : value instanceof Uint8Array ? 'bytes' : 'values';
   return { body: { [Symbol.asyncIterator]: () => iterator }, kind };
 }
 
-/** The JSON of one of a stream's values, without the fields that the route's `returns` does not declare. */
-export function pieceJson({ route }: Context, value: unknown): string {
-  return stringify(route?.returns === undefined ? value : compileProjection(route.returns)(value));
+/** What the route's `returns` lets out of one of a stream's values, or a promise of that. */
+export function filterPiece(ctx: Context, value: unknown): unknown {
+  const returns = Returns.of(ctx.route);
+  return returns === undefined ? value : returns.apply(ctx, value);
 }
 
-function encode(ctx: Context, piece: unknown): string | Uint8Array {
-  return typeof piece === 'string' || piece instanceof Uint8Array ? piece : `${pieceJson(ctx, piece)}\n`;
+function encode(piece: unknown): string | Uint8Array {
+  if (typeof piece === 'string' || piece instanceof Uint8Array) return piece;
+  return `${piece instanceof JsonText ? piece.text : stringify(piece)}\n`;
 }

@@ -4,7 +4,9 @@ import { HttpError } from '../errors/http-error.js';
 import { stringify } from './json.js';
 
 export function statusOf(error: unknown): number {
-  return error instanceof HttpError ? error.status : 500;
+  // A subclass can give itself any status.
+  const status = error instanceof HttpError ? error.status : 500;
+  return Number.isInteger(status) && status >= 200 && status <= 599 ? status : 500;
 }
 
 export function setErrorHeaders(ctx: Context, error: unknown): void {

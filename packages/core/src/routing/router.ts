@@ -51,6 +51,11 @@ export class Router<T> {
     return search(this.#root, method, path, 1, values);
   }
 
+  /** Matches a canonical path under any verb. */
+  findAny(path: string): T | undefined {
+    return [...this.#methods].map((method) => this.find(method, path, [])).find(Boolean);
+  }
+
   /** The verbs that a canonical path answers to; none if no route has that path. */
   allowed(path: string, counts: (target: T) => boolean): string[] {
     const methods = [...this.#methods].filter((method) => {

@@ -6,6 +6,8 @@ export interface Limits {
   readonly bodySize: number;
   /** A request with files, or a streamed body, after decompression. Past it: 413. */
   readonly uploadSize: number;
+  /** What decompression may add, in memory and on disk, to all the requests in progress together. Past it: 503. */
+  readonly inflatedSize: number;
   /** Files and fields in a multipart body. Past it: 413. */
   readonly uploadParts: number;
   /** Levels of nesting in a JSON body. Past it: 400. */
@@ -32,6 +34,7 @@ export const defaultLimits: Limits = {
   headSize: 16 * 1024,
   bodySize: 1024 * 1024,
   uploadSize: 100 * 1024 * 1024,
+  inflatedSize: 64 * 1024 * 1024,
   uploadParts: 1000,
   jsonDepth: 256,
   parameters: 1000,

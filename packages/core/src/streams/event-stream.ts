@@ -3,7 +3,8 @@ import type { RequestContext } from '../context/request-context.js';
 import { DeferredBody } from '../response/deferred-body.js';
 import { isDuration } from '../settings/limits.js';
 import type { StreamSource } from '../response/body-stream.js';
-import { adoptStream, pieceJson } from '../response/open-stream.js';
+import { adoptStream, filterPiece } from '../response/open-stream.js';
+import { stringify } from '../response/json.js';
 
 /** One server-sent event. `data` that is not a string is sent as JSON. */
 export interface ServerEvent {
@@ -55,7 +56,7 @@ export class EventStream extends DeferredBody {
     if (!context.responseHeaders!.has('cache-control')) ctx.setHeader('cache-control', 'no-cache');
     ctx.setHeader('x-accel-buffering', 'no'); // nginx would hold events back until its buffer fills.
     const frames = new Frames(context, adoptStream(context, this.#events), this.#heartbeat, this.#retry);
-    return { [Symbol.asyncIterator]: () => frames };
+    return { framed: true, [Symbol.asyncIterator]: () => frames };
   }
 }
 
@@ -74,7 +75,7 @@ class Frames implements AsyncIterator<string> {
     this.#source = source;
     this.#heartbeat = heartbeat;
     // Some proxies and clients show nothing of a response until its body begins.
-    this.#opening = retry === undefined ? ':\n\n' : formatEvent(ctx, { retry });
+    this.#opening = retry === undefined ? ':\n\n' : formatEvent({ retry });
   }
 
   async next(): Promise<IteratorResult<string>> {
@@ -99,13 +100,21 @@ class Frames implements AsyncIterator<string> {
   #pull(): void {
     if (this.#pulling || this.#ready !== undefined) return;
     this.#pulling = true;
-    this.#source.next().then(
-      (step) => this.#settle(() => (step.done ? step : { done: false, value: formatEvent(this.#ctx, step.value) })),
+    this.#read().then(
+      (step) => this.#settle(() => step),
       (error: unknown) =>
         this.#settle(() => {
           throw error;
         }),
     );
+  }
+
+  async #read(): Promise<IteratorResult<string>> {
+    const step = await this.#source.next();
+    if (step.done) return step;
+    const event = checked(step.value);
+    const data = event.data === undefined ? undefined : await filterPiece(this.#ctx, event.data);
+    return { done: false, value: formatEvent({ ...event, data }) };
   }
 
   #settle(ready: () => IteratorResult<string>): void {
@@ -124,20 +133,23 @@ class Frames implements AsyncIterator<string> {
   }
 }
 
-function formatEvent(ctx: Context, given: unknown): string {
+function checked(given: unknown): ServerEvent {
   const fields = typeof given === 'string' ? { data: given } : given;
   if (typeof fields !== 'object' || fields === null || Object.keys(fields).some((key) => !FIELDS.includes(key))) {
     throw new TypeError(
       `An event is a string, or an object with only ${FIELDS.join(', ')}. Put your value in \`data\`.`,
     );
   }
-  const { data, event, id, retry } = fields as ServerEvent;
+  return fields;
+}
+
+function formatEvent({ data, event, id, retry }: ServerEvent): string {
   if (retry !== undefined && !(Number.isInteger(retry) && retry >= 0)) {
     throw new TypeError("An event's retry must be a whole number of milliseconds.");
   }
   let frame = line('event', event) + line('id', id) + line('retry', retry);
   // A client dispatches only events that have data.
-  const text = typeof data === 'string' ? data : data !== undefined ? pieceJson(ctx, data) : event && '';
+  const text = typeof data === 'string' ? data : data !== undefined ? stringify(data) : event && '';
   for (const part of text?.split(/\r\n|\r|\n/) ?? []) frame += `data: ${part}\n`;
   return `${frame}\n`;
 }

@@ -1,6 +1,7 @@
 import type { HttpResponse } from '@tymbal/http';
 import type { Context } from '../context/context.js';
 import type { BodyStream } from '../response/body-stream.js';
+import { inspectable } from '../errors/inspectable.js';
 
 export const EVENT_STREAM = /^text\/event-stream\b/i;
 
@@ -50,7 +51,7 @@ export class Pump {
       }
       this.finish();
     } catch (error) {
-      this.cut(error ?? new Error('The stream failed.'));
+      this.cut(inspectable(error) ?? new Error('The stream failed.'));
     }
   }
 

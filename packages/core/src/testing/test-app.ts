@@ -1,3 +1,4 @@
+import { pino, type Logger } from 'pino';
 import type { Channel } from '@tymbal/http';
 import type { Application } from '../app/application.js';
 import type { AppOptions } from '../app/options.js';
@@ -43,6 +44,15 @@ class MemoryApp extends RunningApp implements TestApp {
   }
 }
 
+/** Says nothing, but that a result does not fit its `returns`: a test is the time to hear of that. */
+function misfitLog(): Logger {
+  const write = (line: string): void => {
+    const { misfits, msg } = JSON.parse(line) as { misfits?: unknown; msg: string };
+    if (misfits !== undefined) process.emitWarning(msg, 'TymbalWarning');
+  };
+  return pino({ level: 'warn' }, { write });
+}
+
 /**
  * Starts an application for a test: silent unless given a `logger`, and deaf to signals and command-line arguments.
  *
@@ -52,7 +62,7 @@ class MemoryApp extends RunningApp implements TestApp {
  */
 export function createTestApp({ overrides = [], threads, ...given }: TestAppOptions = {}): Promise<TestApp> {
   const options: AppOptions = {
-    logger: false,
+    logger: misfitLog(),
     signals: false,
     ...given,
     config: { args: [], ...given.config },

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Logger } from 'pino';
 import { HttpError } from '../errors/http-error.js';
+import { inspectable } from '../errors/inspectable.js';
 
 /**
  * An Express-style function on Node's own request and response. It answers, or calls `next`, with an error to fail.
@@ -29,7 +30,7 @@ export function runMiddleware(
     const fail = (error: unknown): void => {
       const late = passed;
       passed = true;
-      if (!late && !response.headersSent) return done(toFailure(error));
+      if (!late && !response.headersSent) return done(toFailure(inspectable(error)));
       log.error({ err: error }, 'Middleware failed after it had answered or called next');
       if (!late && !response.writableEnded) response.destroy();
     };

@@ -11,22 +11,38 @@ export function codingsOf(ctx: Context): Coding[] {
 
 /** The whole body, without its content coding. */
 export async function readDecoded(ctx: Context): Promise<Buffer> {
-  const codings = codingsOf(ctx);
+  const inflate = inflater(ctx, codingsOf(ctx), ctx.bodyLimit, true);
   const sent = await ctx.rawBody();
   const decoded = new GrowingBuffer(ctx.bodyLimit);
-  for await (const piece of decode(Readable.from([sent]), codings, ctx.bodyLimit)) decoded.append(piece);
+  for await (const piece of inflate(Readable.from([sent]))) decoded.append(piece);
   return decoded.bytes;
 }
 
 /**
- * Takes the body for a reader that does not keep it, and gives it without its content coding. What the head already
+ * Takes the body for a reader other than `rawBody`, and gives it without its content coding. What the head already
  * shows to be wrong is thrown at once. Nothing is asked of the client until the stream is read.
  */
-export function openBody(ctx: Context, limit: number, reader: string): Readable {
+export function openBody(ctx: Context, limit: number, reader: string, kept: boolean): Readable {
   const codings = codingsOf(ctx);
   if (ctx.exchange.contentLength > limit) throw bodyTooLarge(limit);
   const sent = sentBytes(ctx, ctx.takeBody(reader), limit);
-  return codings.length === 0 ? sent : Readable.from(decode(sent, codings, limit), { objectMode: false });
+  return codings.length === 0 ? sent : Readable.from(inflater(ctx, codings, limit, kept)(sent), { objectMode: false });
+}
+
+/** `kept` says that the decoded bytes stay, in memory or on disk, until the request ends. */
+function inflater(
+  ctx: Context,
+  codings: readonly Coding[],
+  limit: number,
+  kept: boolean,
+): (sent: AsyncIterable<Buffer>) => AsyncIterable<Buffer> {
+  const hold = ctx.host.inflation.open((release) => ctx.onEnd(release));
+  return async function* (sent) {
+    for await (const piece of decode(sent, codings, limit, hold)) {
+      if (kept) hold(piece.length);
+      yield piece;
+    }
+  };
 }
 
 function sentBytes(ctx: Context, buffered: Buffer | Promise<Buffer> | undefined, limit: number): Readable {
@@ -47,7 +63,7 @@ function sentBytes(ctx: Context, buffered: Buffer | Promise<Buffer> | undefined,
     read() {
       if (started) return exchange.resume();
       started = true;
-      if (buffered === undefined) exchange.read({ data, end, fail });
+      if (buffered === undefined) exchange.read({ data: ctx.bind(data), end: ctx.bind(end), fail: ctx.bind(fail) });
       else Promise.resolve(buffered).then(data).then(end, fail);
     },
   });

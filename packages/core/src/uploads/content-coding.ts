@@ -1,13 +1,14 @@
 import type { Transform } from 'node:stream';
 import type { Zlib } from 'node:zlib';
 import { HttpError } from '../errors/http-error.js';
+import type { Hold } from '../context/inflation.js';
 
 export type Coding = 'gzip' | 'deflate' | 'br';
 
 /** Each coding costs a decoder's memory, and no client has a use for more. */
 const MAX_CODINGS = 3;
-
-let zlib: typeof import('node:zlib') | undefined;
+/** What zlib gives at a time when it has more. */
+const FULL_PIECE = 16 * 1024;
 
 /** The codings of a `Content-Encoding`, in the order in which they must be undone (RFC 9110, section 8.4). */
 export function parseCodings(header: string | undefined): Coding[] {
@@ -32,16 +33,17 @@ export function decode(
   source: AsyncIterable<Buffer>,
   codings: readonly Coding[],
   limit: number,
+  hold: Hold,
 ): AsyncIterable<Buffer> {
-  return codings.reduce((encoded, coding) => undo(encoded[Symbol.asyncIterator](), coding, limit), source);
+  return codings.reduce((encoded, coding) => undo(encoded[Symbol.asyncIterator](), coding, limit, hold), source);
 }
 
-async function* undo(source: AsyncIterator<Buffer>, coding: Coding, limit: number): AsyncGenerator<Buffer> {
+async function* undo(source: AsyncIterator<Buffer>, coding: Coding, limit: number, hold: Hold): AsyncGenerator<Buffer> {
   let head = Buffer.alloc(0);
   for (let next; head.length < 2 && !(next = await source.next()).done;) head = Buffer.concat([head, next.value]);
   if (head.length === 0) return;
 
-  const decoder = await createDecoder(coding, head);
+  const decoder = createDecoder(coding, head);
   const corrupt = (fault: string): HttpError => new HttpError(400, `The body is not valid ${coding}: ${fault}.`);
   let failure: unknown;
   const feed = async (): Promise<void> => {
@@ -55,17 +57,21 @@ async function* undo(source: AsyncIterator<Buffer>, coding: Coding, limit: numbe
     decoder.end();
   };
   const feeding = feed().catch((error: Error) => decoder.destroy((failure = error)));
+  let window = 0;
   try {
     let size = 0;
     for await (const piece of decoder as AsyncIterable<Buffer>) {
       size += piece.length;
       if (size > limit) throw new HttpError(413, `Decompressed, the body is larger than the limit of ${limit} bytes.`);
+      // A brotli decoder fills its whole window before it gives anything, however few bytes describe that.
+      if (coding === 'br' && window === 0 && size >= FULL_PIECE) hold((window = windowOf(head)));
       yield piece;
     }
   } catch (error) {
     if (error instanceof HttpError || error === failure) throw error;
     throw corrupt((error as NodeJS.ErrnoException).code === 'Z_BUF_ERROR' ? 'it is cut short' : 'it is corrupt');
   } finally {
+    hold(-window);
     // An inner layer holds a decoder of its own.
     if (!decoder.readableEnded) source.return?.().catch(() => {});
   }
@@ -73,8 +79,13 @@ async function* undo(source: AsyncIterator<Buffer>, coding: Coding, limit: numbe
   if (failure !== undefined) throw failure;
 }
 
-async function createDecoder(coding: Coding, head: Buffer): Promise<Transform & Zlib> {
-  zlib ??= await import('node:zlib');
+/** RFC 7932, 9.1. Those of 128 KiB or less count alike. */
+function windowOf([first = 0]: Buffer): number {
+  return 2 ** (17 + (first & 1 ? (first >> 1) & 7 : 0));
+}
+
+function createDecoder(coding: Coding, head: Buffer): Transform & Zlib {
+  const zlib = process.getBuiltinModule('node:zlib');
   if (coding === 'gzip') return zlib.createGunzip();
   if (coding === 'br') return zlib.createBrotliDecompress();
   // "deflate" means the zlib format, but some clients leave its header out (RFC 9110, section 8.4.1.2; RFC 1950).

@@ -2,6 +2,8 @@ import { openAsBlob } from 'node:fs';
 import type { MultipartForm } from '../binding/binding-input.js';
 import { addField, type FieldValue } from '../binding/url-encoded.js';
 import { UploadedFile } from './uploaded-file.js';
+import type { BodyPlan } from '../binding/body-plan.js';
+import { JsonPart } from '../schema/conversion.js';
 
 export interface SpooledFile {
   readonly path: string;
@@ -14,14 +16,18 @@ export interface SpooledFile {
 export interface FormPart {
   readonly name: string;
   readonly value: string | SpooledFile;
+  /** The part said that it is JSON. */
+  readonly json?: boolean;
 }
 
-export async function toForm(parts: readonly FormPart[]): Promise<MultipartForm> {
+export async function toForm(parts: readonly FormPart[], { structured }: BodyPlan): Promise<MultipartForm> {
   const fields = new Map<string, FieldValue>();
-  const values = new Map<string, string | File | (string | File)[]>();
-  for (const { name, value } of parts) {
+  const values = new Map<string, unknown>();
+  for (const { name, value, json } of parts) {
     if (typeof value === 'string') addField(fields, name, value);
-    addField(values, name, typeof value === 'string' ? value : await openFile(value));
+    // Only its label tells a JSON list from one item that starts with a bracket.
+    const isList = json && structured.get(name) === 'list' && /^\s*\[/.test(value as string);
+    addField(values, name, typeof value !== 'string' ? await openFile(value) : isList ? new JsonPart(value) : value);
   }
   return { fields, values };
 }

@@ -1,5 +1,5 @@
 import { decoderFor, decodeText } from '../binding/charset.js';
-import { parseMediaType } from '../binding/media-type.js';
+import { isJson, parseMediaType } from '../binding/media-type.js';
 import type { Context } from '../context/context.js';
 import { GrowingBuffer } from '../context/growing-buffer.js';
 import { HttpError, ValidationError } from '../errors/http-error.js';
@@ -8,18 +8,20 @@ import type { FormPart } from './form-parts.js';
 import { malformed, type PartHead } from './part-head.js';
 import { splitParts } from './split-parts.js';
 import { Spool } from './spool.js';
+import type { BodyPlan } from '../binding/body-plan.js';
+import { fieldName } from '../binding/url-encoded.js';
 
 export const multipartReader = 'the multipart parser';
 
 /** Reads a `multipart/form-data` body. Its files are spooled, and removed when the request ends. */
-export async function readMultipart(ctx: Context, takesFiles: boolean): Promise<FormPart[]> {
+export async function readMultipart(ctx: Context, { takesFiles, structured }: BodyPlan): Promise<FormPart[]> {
   const { limits } = ctx.host;
   const media = parseMediaType(ctx.header('content-type')!);
   const boundary = media?.parameters.get('boundary');
   // RFC 2046 allows 70 characters. Some clients send more, and the splitter has a bound of its own.
   if (!boundary || !/^[ -~]{1,200}$/.test(boundary)) throw malformed('its Content-Type has no usable boundary');
   const limit = ctx.route?.bodyLimit ?? (takesFiles ? limits.uploadSize : limits.bodySize);
-  const body = openBody(ctx, limit, multipartReader);
+  const body = openBody(ctx, limit, multipartReader, true);
   const spool = takesFiles ? new Spool(ctx.host) : undefined;
   if (spool !== undefined) ctx.onEnd(() => spool.remove());
 
@@ -27,7 +29,7 @@ export async function readMultipart(ctx: Context, takesFiles: boolean): Promise<
   try {
     for await (const piece of splitParts(body, boundary, limits.uploadParts)) {
       if (Buffer.isBuffer(piece)) await collector.append(piece);
-      else await collector.begin(piece);
+      else await collector.begin(asJsonField(piece, structured));
     }
     await collector.finish();
   } catch (error) {
@@ -35,6 +37,11 @@ export async function readMultipart(ctx: Context, takesFiles: boolean): Promise<
     throw ctx.state === 'open' ? error : (ctx.abortReason ?? error);
   }
   return collector.parts;
+}
+
+/** A browser's `FormData` can label a part as JSON only by sending it as a file. */
+function asJsonField(head: PartHead, structured: BodyPlan['structured']): PartHead {
+  return isJson(head.type) && structured.has(fieldName(head.name)) ? { ...head, filename: undefined } : head;
 }
 
 interface CurrentPart extends PartHead {
@@ -83,7 +90,8 @@ class PartCollector {
   async finish(): Promise<void> {
     if (this.#current === undefined) return;
     const { name, filename, type, charset = this.charset, text, path, size } = this.#current;
-    if (text !== undefined) this.parts.push({ name, value: decodeField(name, text.bytes, charset) });
+    if (text !== undefined)
+      this.parts.push({ name, value: decodeField(name, text.bytes, charset), ...(isJson(type) && { json: true }) });
     else if (path !== undefined) {
       await this.spool!.finish();
       this.parts.push({ name, value: { path, filename: filename!, type, size } });

@@ -8,7 +8,12 @@ const answers = new WeakMap<Readable, Readable>();
 
 /** The value of a `@RequestStream()` parameter. */
 export function requestStream(ctx: Context): Readable {
-  const stream = openBody(ctx, ctx.route?.bodyLimit ?? ctx.host.limits.uploadSize, 'a @RequestStream() parameter');
+  const stream = openBody(
+    ctx,
+    ctx.route?.bodyLimit ?? ctx.host.limits.uploadSize,
+    'a @RequestStream() parameter',
+    false,
+  );
   // Counted from here, because the stream may have listeners of the framework's own.
   const own = stream.listenerCount('error') + 1;
   let ended = false;

@@ -1,3 +1,4 @@
+import libraries from '#core-libraries';
 import type { Readable } from 'node:stream';
 import { HttpError } from '../errors/http-error.js';
 import { malformed, parsePartHead, type PartHead, type PartHeaders } from './part-head.js';
@@ -10,8 +11,6 @@ interface OpenPart {
   announced?: boolean;
 }
 
-let library: Pick<typeof import('@fastify/busboy'), 'Dicer'> | undefined;
-
 /**
  * Yields each part's head and then its bytes, reading no further ahead than one chunk.
  *
@@ -23,7 +22,7 @@ export async function* splitParts(
   boundary: string,
   maxParts: number,
 ): AsyncGenerator<PartHead | Buffer> {
-  library ??= await import('@fastify/busboy');
+  const library = libraries.busboy() as typeof import('@fastify/busboy');
   // Dicer cuts a head short without a word, so its bound lies beyond ours. The caller's pace is the backpressure.
   const options = { boundary, maxHeaderSize: 2 * MAX_HEAD, maxHeaderPairs: MAX_HEAD, partHwm: 2 ** 30 };
   const dicer = new library.Dicer(options);
@@ -40,8 +39,10 @@ export async function* splitParts(
     stream.on('header', (headers: PartHeaders) => (part.headers = headers)).on('error', () => {});
   });
 
-  for await (const chunk of body) {
+  const unpad = paddingRemover(boundary);
+  for await (const given of body) {
     if (closed) continue;
+    const chunk = unpad(given);
     try {
       dicer.write(chunk);
     } catch (error) {
@@ -60,6 +61,29 @@ export async function* splitParts(
   if (!closed) dicer.end();
   if (!(await whole)) throw malformed('it ends before its closing boundary');
   if (parts.some((part) => !part.announced)) throw malformed("a part's headers have no end");
+}
+
+/** Drops the spaces and tabs that may follow a boundary (RFC 2046, 5.1.1), which Dicer takes for a broken header. */
+function paddingRemover(boundary: string): (chunk: Buffer) => Buffer {
+  const delimiter = Buffer.from(`\r\n--${boundary}`, 'latin1');
+  /** The last bytes that were passed on, in which a delimiter may have begun or just ended. */
+  let tail: Buffer = delimiter.subarray(0, 2);
+  return (chunk) => {
+    const bytes = Buffer.concat([tail, chunk]);
+    const kept: Buffer[] = [];
+    let from = 0;
+    for (let at = bytes.indexOf(delimiter); at >= 0; at = bytes.indexOf(delimiter, at)) {
+      const end = (at += delimiter.length);
+      while (bytes[at] === 0x20 || bytes[at] === 0x09) at++;
+      if (at === end) continue;
+      kept.push(bytes.subarray(from, end));
+      from = at;
+    }
+    const unpadded = from === 0 ? bytes : Buffer.concat([...kept, bytes.subarray(from)]);
+    const rest = unpadded.subarray(tail.length);
+    tail = unpadded.subarray(-delimiter.length);
+    return rest;
+  };
 }
 
 function headOf(headers: PartHeaders): PartHead {

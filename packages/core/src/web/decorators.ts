@@ -2,9 +2,11 @@ import type { ZodType } from 'zod';
 import { registerComponent, rejectStandardDecorator } from '../beans/registry.js';
 import { captureMethod } from '../binding/declarations.js';
 import { Annotations } from '../metadata/annotations.js';
-import type { Class } from '../metadata/class.js';
+
 import { requireParentheses } from '../metadata/parentheses.js';
 import { ANY_METHOD } from '../routing/router.js';
+import { onClass } from '../beans/placement.js';
+import type { Checked } from './result-check.js';
 
 export interface MappingOptions {
   /** The status of a successful answer: 200 by default, or 204 when the method returns nothing. */
@@ -13,7 +15,7 @@ export interface MappingOptions {
   readonly consumes?: string | readonly string[];
   /** The media types that the route can answer in. An `Accept` that meets none gets 406. */
   readonly produces?: string | readonly string[];
-  /** Documents the result, and drops the fields that it does not declare. */
+  /** What leaves: other fields are dropped, transforms run, codecs encode and defaults fill. It also documents the result. */
   readonly returns?: ZodType;
   /** Replaces the application's limit on the body's size, in bytes. */
   readonly bodyLimit?: number;
@@ -33,8 +35,8 @@ export interface Mapping {
   readonly options: MappingOptions;
 }
 
-export const prefixes = new Annotations<string>();
-export const mappings = new Annotations<Mapping>();
+export const prefixes = new Annotations<string>('RestController');
+export const mappings = new Annotations<Mapping>('RequestMapping');
 
 /**
  * Marks a bean whose mapped methods, inherited ones too, are routes.
@@ -48,21 +50,25 @@ export const mappings = new Annotations<Mapping>();
  */
 export function RestController(prefix = ''): ClassDecorator {
   requireParentheses('RestController', prefix);
-  return (type: object, context?: unknown) => {
-    rejectStandardDecorator('RestController', context);
+  return onClass('RestController', (type) => {
     prefixes.add(type, undefined, prefix);
-    registerComponent(type as Class);
-  };
+    registerComponent(type);
+  }) as ClassDecorator;
 }
 
 /** A mapping decorator. A path may hold `:name` or `{name}` variables, and a last `*name`. */
 export interface MappingDecorator<Options = MappingOptions> {
+  <Returns extends ZodType>(
+    path: string | undefined,
+    options: Options & { readonly returns: Returns },
+  ): Checked<Returns>;
+  <Returns extends ZodType>(options: Options & { readonly returns: Returns }): Checked<Returns>;
   (path?: string, options?: Options): MethodDecorator;
   (options: Options): MethodDecorator;
 }
 
 function mappingDecorator(name: string, verb?: string): MappingDecorator<RequestMappingOptions> {
-  return (first?: string | RequestMappingOptions, second: RequestMappingOptions = {}): MethodDecorator => {
+  const decorator = (first?: string | RequestMappingOptions, second: RequestMappingOptions = {}): MethodDecorator => {
     requireParentheses(name, first);
     const [path, options] = typeof first === 'object' ? ['', first] : [first ?? '', second];
     return (prototype, key, descriptor) => {
@@ -76,6 +82,7 @@ function mappingDecorator(name: string, verb?: string): MappingDecorator<Request
       }
     };
   };
+  return decorator as MappingDecorator<RequestMappingOptions>;
 }
 
 /** Maps GET, and with it HEAD, to a method. */

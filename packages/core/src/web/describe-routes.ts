@@ -8,6 +8,8 @@ import { formatPattern, parsePattern, shapeOf, variablesOf, type Segment } from 
 import { isDuration } from '../settings/limits.js';
 import { mappings, prefixes, type RequestMappingOptions } from './decorators.js';
 import { routeKey, type WebDefinition } from './web-definition.js';
+import { isSchema } from '../schema/shape.js';
+import { compileProjection } from '../schema/results/projection.js';
 
 export interface RouteDefaults {
   readonly rootPath: string;
@@ -54,6 +56,11 @@ function describeController(controller: Class, defaults: RouteDefaults, diagnost
       for (const key of Object.keys(options).filter((each) => !mappingOptions.includes(each))) {
         report(`the option ${key} is not one of ${mappingOptions.join(', ')}`);
       }
+      if ('returns' in options && options.returns === undefined) {
+        diagnostics.warn(
+          `${methodName(controller, handler)} has an undefined \`returns\`, so its result is not filtered. Is the schema imported in a cycle?`,
+        );
+      }
       let segments: Segment[];
       try {
         segments = parsePattern(defaults.rootPath, prefix, path);
@@ -77,6 +84,11 @@ function describeController(controller: Class, defaults: RouteDefaults, diagnost
         summary: options.summary,
       };
       optionFaults(route).forEach(report);
+      for (const text of seemingVariables(segments, route)) {
+        diagnostics.warn(
+          `${methodName(controller, handler)}: the segment "${text}" is plain text, and matches only itself. A variable must be a whole segment, as in /file/:id.`,
+        );
+      }
       routes.push(route);
     }
   }
@@ -106,6 +118,14 @@ export function describeExtensionRoute(
   };
 }
 
+/** Segments such as `file-:id`. A colon after a word, as in `users:batchGet`, is taken as meant, unless it names a parameter. */
+function seemingVariables(segments: readonly Segment[], { parameters }: WebDefinition): string[] {
+  const seems = (text: string): boolean =>
+    /[^\p{L}\d]:\p{L}/u.test(text) ||
+    parameters.some(({ name }) => text.split(/[^\p{L}\d_:]/u).some((word) => word.endsWith(`:${name}`)));
+  return segments.filter(({ kind, text }) => kind === 'static' && seems(text)).map(({ text }) => text);
+}
+
 function listOf(types: string | readonly string[] | undefined): readonly string[] | undefined {
   return typeof types === 'string' ? [types] : types;
 }
@@ -118,7 +138,14 @@ function optionFaults({ method, status, bodyLimit, timeout, consumes, produces, 
   }
   if (bodyLimit !== undefined && !(bodyLimit >= 0)) faults.push('bodyLimit must be a number of bytes');
   if (timeout !== undefined && !isDuration(timeout)) faults.push('timeout must be a positive number of milliseconds');
-  if (returns !== undefined && !('_zod' in Object(returns))) faults.push('returns must be a zod schema');
+  if (returns !== undefined && !isSchema(returns)) faults.push('returns must be a zod schema');
+  else if (returns !== undefined) {
+    try {
+      compileProjection(returns);
+    } catch (error) {
+      faults.push(messageOf(error));
+    }
+  }
   for (const type of [...(consumes ?? []), ...(produces ?? [])]) {
     if (parseMediaType(type) === undefined) faults.push(`"${type}" is not a media type`);
   }

@@ -1,6 +1,6 @@
 import { onClass, onMethod, type MethodMarker } from '../beans/placement.js';
 import { registerComponent } from '../beans/registry.js';
-import { isSchema, type Schema } from '../binding/schema-shape.js';
+import { isSchema, type Schema } from '../schema/shape.js';
 import { checkOptions, invalidOption, type Rule } from '../features/option-checks.js';
 import { Annotations } from '../metadata/annotations.js';
 import type { Class } from '../metadata/class.js';
@@ -17,11 +17,13 @@ export interface WebSocketEndpointOptions {
   readonly maxQueuedBytes?: number;
 }
 
-export const endpoints = new Annotations<{ readonly path: string; readonly options: WebSocketEndpointOptions }>();
+export const endpoints = new Annotations<{ readonly path: string; readonly options: WebSocketEndpointOptions }>(
+  'WebSocketEndpoint',
+);
 export const hooks = {
-  OnOpen: new Annotations<undefined>(),
-  OnMessage: new Annotations<Schema | undefined>(),
-  OnClose: new Annotations<undefined>(),
+  OnOpen: new Annotations<undefined>('OnOpen'),
+  OnMessage: new Annotations<Schema | undefined>('OnMessage'),
+  OnClose: new Annotations<undefined>('OnClose'),
 };
 
 const isSize = (value: unknown): boolean => Number.isInteger(value) && Number(value) > 0 && Number(value) < 2 ** 31;

@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import {
   WebSocketHandshakeError,
   WebSocketHandshaker,
@@ -30,6 +31,7 @@ export class EndpointServer {
     const handle = (request: RequestContext, variables: SessionParts['variables']): Upgrade => {
       let handshake: WebSocketHandshake;
       let bean: object;
+      let scope: AsyncResource;
       return new Upgrade({
         protocol: 'websocket',
         accept: () => {
@@ -37,10 +39,13 @@ export class EndpointServer {
           checkOrigin(request, origin);
           handshake = shakeHands(handshaker, request);
           bean = this.#app.get(type) as object;
+          scope = new AsyncResource('tymbal.websocket');
           for (const [name, value] of Object.entries(handshake.headers)) request.setHeader(name, value);
         },
         open: (transport) =>
-          handshake.open(transport, (channel) => this.#serve(channel, { bean, methods, request, variables })),
+          handshake.open(transport, (channel) =>
+            this.#serve(channel, { bean, methods, request, variables, scope, path: this.#app.redaction.path(request) }),
+          ),
       });
     };
     this.#app.addRoute({ method: 'GET', path, controller: type, handle });

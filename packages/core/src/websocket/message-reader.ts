@@ -1,7 +1,7 @@
-import { parseJson } from '../binding/json.js';
-import { Rejection } from '../binding/rejection.js';
-import type { Schema } from '../binding/schema-shape.js';
-import { Validator } from '../binding/validator.js';
+import { parseJson, validatorFor } from '../binding/json.js';
+import { Rejection } from '../schema/rejection.js';
+import type { Schema } from '../schema/shape.js';
+import { loadValidation } from '../schema/validator.js';
 import { HttpError } from '../errors/http-error.js';
 import type { Limits } from '../settings/limits.js';
 
@@ -21,7 +21,8 @@ export class BadMessage {
 export type MessageReader = (message: unknown) => unknown;
 
 export async function messageReader(schema: Schema, limits: Limits): Promise<MessageReader> {
-  const validator = new Validator((await import('zod')).z, schema, 'json', limits.problems);
+  await loadValidation();
+  const validator = validatorFor(schema, 'json', limits);
   const finish = (value: unknown): unknown => {
     if (!(value instanceof Rejection)) return value;
     const errors = value.problems.slice(0, limits.problems).map(({ path, message }) => ({ path, message }));

@@ -1,3 +1,4 @@
+import type { AsyncResource } from 'node:async_hooks';
 import {
   ChannelClosedError,
   type ChannelHandler,
@@ -9,6 +10,7 @@ import { andThen, isThenable } from '../dispatch/step.js';
 import type { MemberKey } from '../metadata/annotations.js';
 import { stringify } from '../response/json.js';
 import { BadMessage, type MessageReader } from './message-reader.js';
+import { inspectable } from '../errors/inspectable.js';
 
 /** An endpoint's decorated methods. */
 export interface EndpointMethods {
@@ -22,6 +24,10 @@ export interface SessionParts {
   readonly bean: object;
   readonly methods: EndpointMethods;
   readonly request: RequestContext;
+  /** The handshake's async context, in which every method runs. */
+  readonly scope: AsyncResource;
+  /** For the log. */
+  readonly path: string;
   readonly variables: Readonly<Record<string, string>>;
 }
 
@@ -94,7 +100,7 @@ export class Session implements ChannelHandler {
     this.#busy = true;
     for (let task = this.#tasks.shift(); task !== undefined; task = this.#tasks.shift()) {
       try {
-        const outcome = task();
+        const outcome = this.#parts.scope.runInAsyncScope(task);
         if (isThenable(outcome)) return void this.#runAfter(outcome);
       } catch (error) {
         this.#fail(error);
@@ -121,9 +127,12 @@ export class Session implements ChannelHandler {
   }
 
   #fail(error: unknown): void {
-    const { log, path } = this.#parts.request;
+    const {
+      request: { log },
+      path,
+    } = this.#parts;
     // Awaiting a write to a peer that has left is no fault of the handler's.
-    if (this.channel.isActive || !(error instanceof ChannelClosedError)) {
+    if (this.channel.isActive || !(inspectable(error) instanceof ChannelClosedError)) {
       this.#failed = true;
       log.error({ err: error, path }, 'A WebSocket handler failed');
     }

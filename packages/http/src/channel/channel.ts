@@ -6,6 +6,7 @@ import { inputClosed } from './events.js';
 import { type ChannelFuture, ChannelPromise } from './future.js';
 import { ChannelPipeline } from './pipeline.js';
 import { Scheduler } from './scheduler.js';
+import { detached } from '../time/detached.js';
 
 /** One end of a connection. */
 export interface SocketAddress {
@@ -131,7 +132,7 @@ export abstract class Channel {
   abort(): void {
     if (this.#closed.isDone) return;
     this.#open = false;
-    this.doAbort();
+    detached(() => this.doAbort());
   }
 
   /**
@@ -149,7 +150,7 @@ export abstract class Channel {
     this.#pausedBy = undefined;
     this.resumedAt = this.clock.now();
     if (this.#backlog !== undefined) this.clock.soon(() => this.#runBacklog());
-    else if (this.#open) this.doSetReading(true);
+    else if (this.#open) detached(() => this.doSetReading(true));
   }
 
   /**
@@ -210,7 +211,7 @@ export abstract class Channel {
   acceptClose(): void {
     if (!this.#open) return;
     this.#open = false;
-    this.doClose();
+    detached(() => this.doClose());
   }
 
   /** @internal An error has passed every handler. */

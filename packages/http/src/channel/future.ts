@@ -1,4 +1,5 @@
 import { CancelledError } from './errors.js';
+import { detached } from '../time/detached.js';
 
 /**
  * The outcome of an operation on a channel. Await it, listen to it or ignore it: a failure that nobody awaits is never
@@ -118,7 +119,7 @@ export class ChannelPromise<T = void> implements ChannelFuture<T> {
     const listeners = this.#listeners;
     if (listeners !== undefined) {
       this.#listeners = undefined;
-      for (const listener of listeners) this.#notify(listener);
+      detached(() => listeners.forEach((listener) => this.#notify(listener)));
     }
     return true;
   }

@@ -1,6 +1,7 @@
 import type { Channel } from './channel.js';
 import type { ChannelHandler } from './handler.js';
 import { PipelineNode } from './handler-context.js';
+import { detached } from '../time/detached.js';
 
 const NO_HANDLER: ChannelHandler = {};
 const owners = new WeakMap<ChannelHandler, Channel>();
@@ -90,11 +91,11 @@ export class ChannelPipeline {
   }
 
   fireChannelActive(): void {
-    this.#head.fireChannelActive();
+    detached(() => this.#head.fireChannelActive());
   }
 
   fireChannelInactive(): void {
-    this.#head.fireChannelInactive();
+    detached(() => this.#head.fireChannelInactive());
   }
 
   fireChannelRead(message: unknown): void {
@@ -106,15 +107,15 @@ export class ChannelPipeline {
   }
 
   fireChannelWritabilityChanged(): void {
-    this.#head.fireChannelWritabilityChanged();
+    detached(() => this.#head.fireChannelWritabilityChanged());
   }
 
   fireUserEventTriggered(event: unknown): void {
-    this.#head.fireUserEventTriggered(event);
+    detached(() => this.#head.fireUserEventTriggered(event));
   }
 
   fireExceptionCaught(error: unknown): void {
-    this.#head.fireExceptionCaught(error);
+    detached(() => this.#head.fireExceptionCaught(error));
   }
 
   #create(first: string | ChannelHandler, second: ChannelHandler | undefined, replaced?: PipelineNode): PipelineNode {

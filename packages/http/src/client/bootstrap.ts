@@ -6,6 +6,7 @@ import { type ChannelFuture, ChannelPromise } from '../channel/future.js';
 import { SocketChannel } from '../transport/socket-channel.js';
 import { ConnectError, ConnectTimeoutError } from './errors.js';
 import { checkTimeLimit, limitTime } from './time-limit.js';
+import { detached } from '../time/detached.js';
 
 /** How a {@link Bootstrap} connects, and what it does with each connection. */
 export interface BootstrapOptions {
@@ -48,7 +49,7 @@ export class Bootstrap {
     const target = isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`;
     const fail = (error: Error): void => void promise.fail(new ConnectError(target, error));
     limitTime(promise, this.#timeout, () => promise.fail(new ConnectTimeoutError(target, this.#timeout)));
-    this.#dial(port, host, promise, fail).catch(fail);
+    detached(() => this.#dial(port, host, promise, fail)).catch(fail);
     return promise;
   }
 

@@ -3,6 +3,7 @@ import { ChannelClosedError } from '../channel/errors.js';
 import { type ChannelFuture, ChannelPromise } from '../channel/future.js';
 import { AcquireTimeoutError, PoolClosedError, PoolExhaustedError } from './errors.js';
 import { checkTimeLimit, limitTime } from './time-limit.js';
+import { detached } from '../time/detached.js';
 
 /** Where a {@link FixedChannelPool} gets its connections, and its limits. */
 export interface FixedChannelPoolOptions {
@@ -126,7 +127,7 @@ export class FixedChannelPool {
       this.#dispatch();
     };
     try {
-      const future = this.#options.connect();
+      const future = detached(() => this.#options.connect());
       attempt.addListener(() => future.cancel());
       void future.then((channel) => {
         this.#adopt(channel);
@@ -164,7 +165,7 @@ export class FixedChannelPool {
       this.#offer(channel);
     };
     void check.then(conclude, () => conclude(false));
-    new Promise<boolean>((resolve) => resolve(this.#options.healthCheck!(channel))).then(
+    new Promise<boolean>((resolve) => resolve(detached(() => this.#options.healthCheck!(channel)))).then(
       (healthy) => check.succeed(healthy),
       reject,
     );

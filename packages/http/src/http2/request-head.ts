@@ -5,7 +5,8 @@ import { HttpHeaders } from '../message/headers.js';
 import { HttpRequest } from '../message/request.js';
 
 const AUTHORITY = /^(?:(?:[\w\-.~!$&'()*+,;=]|%[0-9a-f]{2})*|\[[0-9a-f:.]+\])(?::\d*)?$/i;
-const ORIGIN_FORM = /^\/[\x21-\x7e]*$/;
+/** Visible ASCII without `#`: a fragment is never sent. */
+const ORIGIN_FORM = /^\/[\x21\x22\x24-\x7e]*$/;
 
 /** The fields that opened a stream, as names and values in turn. nghttp2 has checked their syntax and order. */
 export class RequestHead {
@@ -49,6 +50,10 @@ export class RequestHead {
   #headers(): HttpHeaders {
     const fields = this.#fields;
     const headers = new HttpHeaders();
+    // RFC 9113, 8.2.1.
+    if (fields.some((text) => /^[ \t]|[ \t]$/.test(text))) {
+      throw new ProtocolError(400, "A header's value starts or ends with white space.");
+    }
     try {
       for (let index = 0; index < fields.length; index += 2) {
         if (fields[index]![0] !== ':') headers.append(fields[index]!, fields[index + 1]!);

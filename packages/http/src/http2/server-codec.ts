@@ -63,6 +63,8 @@ export class Http2ServerCodec implements ChannelHandler {
     this.#idle.set(headTimeout);
     this.#session = process.getBuiltinModule('node:http2').performServerHandshake(this.#socket, {
       settings: { maxConcurrentStreams: concurrentStreams, maxHeaderListSize },
+      // Node would drop such a header without a word. Releases that know this option pass it on, to be refused.
+      ...{ strictFieldWhitespaceValidation: false },
       maxHeaderListPairs: Math.ceil(maxHeaderListSize / 32),
       // In megabytes: room for a head and a slice of output on every stream.
       maxSessionMemory: 10 + Math.ceil(concurrentStreams / 4),

@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { Clock } from './clock.js';
+import { detached } from './detached.js';
 
 const LONGEST_TIMER = 2 ** 31 - 1;
 
@@ -11,12 +12,12 @@ class SystemClock extends Clock {
   }
 
   soon(task: () => void): void {
-    queueMicrotask(task);
+    detached(queueMicrotask, task);
   }
 
   afterPoll(task: () => void): void {
     // The first immediate may run before the loop polls again; the second cannot.
-    setImmediate(() => setImmediate(task));
+    detached(setImmediate, () => setImmediate(task));
   }
 
   at(time: number, task: () => void): () => void {
@@ -35,7 +36,8 @@ class SystemClock extends Clock {
     clearTimeout(this.#timer);
     const delay = this.#delayUntil(time);
     // Input is read before the verdict, so that a blocked event loop is not blamed on a peer that sent in time.
-    this.#timer = setTimeout(() => setImmediate((due) => this.expire(due), this.now()), delay).unref();
+    const wake = (): unknown => setImmediate((due) => this.expire(due), this.now());
+    this.#timer = detached(() => setTimeout(wake, delay)).unref();
   }
 }
 

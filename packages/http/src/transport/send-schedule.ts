@@ -1,3 +1,5 @@
+import { detached } from '../time/detached.js';
+
 /** Something with flushed output. */
 export interface Sender {
   send(): void;
@@ -10,7 +12,7 @@ let waiting: Sender[] = [];
  * pipelined requests share one system call, and peers are woken once rather than between reads.
  */
 export function scheduleSend(sender: Sender): void {
-  if (waiting.push(sender) === 1) setImmediate(sendAll);
+  if (waiting.push(sender) === 1) detached(setImmediate, sendAll);
 }
 
 function sendAll(): void {

@@ -5,6 +5,7 @@ import type { TlsOptions } from 'node:tls';
 import type { Channel, ChannelErrorListener } from '../channel/channel.js';
 import { ServerChannel } from './server-channel.js';
 import { SocketChannel } from './socket-channel.js';
+import { detached } from '../time/detached.js';
 
 /** Node's default of 511 drops connections in a burst. The system lowers this to its own maximum. */
 const BACKLOG = 4096;
@@ -41,6 +42,10 @@ export class ServerBootstrap {
 
   /** Listens, on loopback unless `host` says otherwise. Rejects with Node's own error, such as EADDRINUSE. */
   async bind(port: number, host = '127.0.0.1'): Promise<ServerChannel> {
+    return detached(() => this.#bind(port, host));
+  }
+
+  async #bind(port: number, host: string): Promise<ServerChannel> {
     const { onError, tls } = this.#options;
     if (tls !== undefined) return this.#bindTls(port, host, tls);
     const server = createServer({ allowHalfOpen: true, noDelay: true, pauseOnConnect: true });
@@ -52,9 +57,11 @@ export class ServerBootstrap {
 
   /** Makes a channel of a connection that came some other way, such as one half of `stream.duplexPair()`. */
   accept(connection: Duplex): Channel {
-    const channel = new SocketChannel(connection as Socket, this.#options.onError);
-    this.#initialise(channel);
-    return channel;
+    return detached(() => {
+      const channel = new SocketChannel(connection as Socket, this.#options.onError);
+      this.#initialise(channel);
+      return channel;
+    });
   }
 
   async #bindTls(port: number, host: string, tls: TlsOptions): Promise<ServerChannel> {

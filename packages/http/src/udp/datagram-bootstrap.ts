@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { ChannelErrorListener } from '../channel/channel.js';
 import { DatagramChannel } from './datagram-channel.js';
+import { detached } from '../time/detached.js';
 
 /** How a {@link DatagramBootstrap} sets up its channels. */
 export interface DatagramBootstrapOptions {
@@ -51,7 +52,7 @@ export class DatagramBootstrap {
     if (!host) throw new TypeError("The host is empty. To bind every interface, say '0.0.0.0' or '::'.");
     const [{ createSocket }, { lookup }] = await Promise.all([import('node:dgram'), import('node:dns/promises')]);
     const { address, family } = await lookup(host);
-    const socket = createSocket(family === 6 ? 'udp6' : 'udp4');
+    const socket = detached(() => createSocket(family === 6 ? 'udp6' : 'udp4'));
     try {
       const listening = once(socket, 'listening');
       socket.bind(port, address);

@@ -1,3 +1,4 @@
+import libraries from '#core-libraries';
 import type { Registry } from 'prom-client';
 import type { Child } from './child.js';
 import type { MetricData } from './messages.js';
@@ -62,6 +63,6 @@ function cumulative(metric: MetricData): MetricData[] {
 }
 
 async function aggregate(figures: Figures[]): Promise<Registry> {
-  const { AggregatorRegistry } = await import('prom-client');
+  const { AggregatorRegistry } = libraries.promClient() as typeof import('prom-client');
   return AggregatorRegistry.aggregate(figures);
 }

@@ -5,8 +5,8 @@ import { Annotations, methodName } from '../../metadata/annotations.js';
 import type { Class } from '../../metadata/class.js';
 import { faultOf, type Pointcut } from './pointcut.js';
 
-const orders = new Annotations<number>();
-export const pointcuts = new Annotations<Pointcut>();
+const orders = new Annotations<number>('Aspect');
+export const pointcuts = new Annotations<Pointcut>('Around');
 
 /**
  * A bean whose `@Around` methods wrap the methods of other beans. A lower `order` is further out; the default is 0.

@@ -82,6 +82,12 @@ export class Weaver {
     return undo.length === 0 ? undefined : () => undo.forEach((restore) => restore());
   }
 
+  /** The pointcuts that select a method of a bean of that class. */
+  selecting(type: Class, key: string): Pointcut[] {
+    if (isAspect(type)) return [];
+    return this.#advice.map(({ pointcut }) => pointcut).filter((pointcut) => selects(pointcut, type, [], key));
+  }
+
   /** The advice methods with a pointcut that has selected nothing so far. */
   unmatched(): string[] {
     return this.#advice

@@ -11,7 +11,7 @@ export type Schedule = {
   | { readonly cron: string; readonly timeZone?: string; readonly fixedRate?: never; readonly fixedDelay?: never }
 );
 
-export const schedules = new Annotations<Schedule>();
+export const schedules = new Annotations<Schedule>('Scheduled');
 
 /**
  * Runs a bean's method on a schedule, on the main thread: `fixedRate` from start to start, `fixedDelay` from the end of

@@ -13,6 +13,7 @@ import { Admission } from './admission.js';
 import type { FromThread, Task, ThreadData, ThreadProgram, ToThread } from './protocol.js';
 import { threadFile } from './thread-files.js';
 import { relayLine } from './thread-log.js';
+import { detached } from '../../context/detached.js';
 
 /** How long a thread may take to import the application and build its beans. */
 const START_TIMEOUT = 60_000;
@@ -135,7 +136,7 @@ export class PoolExecutor implements RemoteExecutor {
     port.on('close', () => this.#ports.delete(port));
     port.on('message', (message: FromThread) => {
       if (message.kind === 'started') this.#onStarted.get(message.id)?.(port);
-      else if (message.kind === 'log') relayLine(this.#log, message.line);
+      else if (message.kind === 'log') detached(() => relayLine(this.#log, message.line));
       else if (message.kind === 'ready') this.#onReady();
       else if (message.kind === 'failed')
         this.#onFailure(Object.assign(new Error(message.message), { stack: message.stack }));

@@ -4,6 +4,7 @@ import { messageOf } from '../../errors/startup-error.js';
 import type { ServedCall } from '../../remote/call-server.js';
 import type { RemoteReply } from '../executor.js';
 import type { FromThread, Task, ThreadApp, ThreadData, ThreadModule, ToThread } from './protocol.js';
+import { safeLogger } from '../../logging/safe-logger.js';
 
 const { module, plan, logLevel } = workerData as ThreadData;
 const { port1: port, port2: mainPort } = new MessageChannel();
@@ -11,9 +12,11 @@ const post = (message: FromThread): void => port.postMessage(message);
 let current: { readonly id: number; readonly served: ServedCall } | undefined;
 
 // Lines go to the main thread's logger, so they reach whatever destination the application gave it.
-const log = pino(
-  { level: logLevel, base: null, timestamp: false, formatters: { level: (level) => ({ level }) } },
-  { write: (line) => post({ kind: 'log', line }) },
+const log = safeLogger(
+  pino(
+    { level: logLevel, base: null, timestamp: false, formatters: { level: (level) => ({ level }) } },
+    { write: (line) => post({ kind: 'log', line }) },
+  ),
 );
 
 async function start(): Promise<ThreadApp | undefined> {

@@ -1,70 +1,55 @@
-import type { $ZodUnionDef } from 'zod/v4/core';
+import { isPlainObject } from './merge.js';
 import { notSingle } from './rejection.js';
-import { rewriteSchema, type Rewriter, type Zod } from './schema-rewrite.js';
 import {
+  childrenOf,
   definitionOf,
+  inputsOf,
   instanceClassOf,
   isList,
   mayContain,
-  passesInputOn,
   takesBlank,
   type Schema,
-} from './schema-shape.js';
+} from './shape.js';
 import { Malformed, toBigInt, toBoolean, toDate, toNumber, type Converter } from './text-values.js';
 
-// Conversion is put inside a copy of the schema, just ahead of each node that needs it. So zod decides between a
-// union's branches, and each branch sees the value as it was sent.
+/** How values arrive: as JSON, as strings and lists of strings, or as what the schema takes. */
+export type Format = 'json' | 'text' | 'none';
 
+/** Gives the value that the schema should see, or `Malformed`. */
 type Step = (value: unknown) => unknown;
 
-/** The schema for JSON, in which strings stand for dates and bigints. One that has neither is returned as it is. */
-export function forJson(z: Zod, schema: Schema): Schema {
-  if (!mayContain(schema, (node) => jsonStep(node) !== undefined)) return schema;
-  return convert(z, schema, jsonStep);
-}
-
-/** The schema for text, where each value is a string, or a list of strings if it was repeated. */
-export function forText(z: Zod, schema: Schema): Schema {
-  if (!mayContain(schema, (node) => textStep(node) !== undefined)) return schema;
-  return convert(z, schema, textStep);
-}
-
-function convert(z: Zod, root: Schema, stepFor: (schema: Schema) => Step | undefined): Schema {
-  const rewriter: Rewriter = (copy, original) => {
-    const step = stepFor(original);
-    if (step === undefined) return hasConvertedTag(original, stepFor) ? withoutTag(z, copy) : copy;
-    const transform = z.transform((input, context) => {
-      const value = step(input);
-      if (!(value instanceof Malformed)) return value;
-      context.issues.push({ code: 'custom', message: value.message, input });
-      return z.NEVER;
-    });
-    // A transform claims to be optional. Whether a key may be absent, or has a default, must stay as it was.
-    transform._zod.optin = original._zod.optin;
-    return z.pipe(transform, copy);
-  };
-  return rewriteSchema(z, root, rewriter, (parent, key) => {
-    const definition = definitionOf(parent);
-    // Keys stay strings, and the second half of a pipe gets the first half's output rather than the request's text.
-    return key !== 'keyType' && (key !== 'out' || (definition.type === 'pipe' && passesInputOn(definition.in)));
-  });
+/** What turns a value, as it was sent, into the input of one node of a schema. */
+export function conversionFor(schema: Schema, format: Format): Step | undefined {
+  return format === 'none' ? undefined : format === 'json' ? jsonStep(schema) : textStep(schema);
 }
 
 /** A discriminated union looks its tag up before any branch could convert it. */
-function hasConvertedTag(schema: Schema, stepFor: (schema: Schema) => Step | undefined): boolean {
-  const definition = definitionOf(schema);
-  if (definition.type !== 'union' || !('discriminator' in definition)) return false;
-  const tag = definition.discriminator as string;
-  return mayContain(schema, (node) => {
-    const option = definitionOf(node);
-    const field = option.type === 'object' ? option.shape[tag] : undefined;
-    return field !== undefined && mayContain(field, (part) => stepFor(part) !== undefined);
+export function hasConvertedTag(union: Schema, tag: string, format: Format): boolean {
+  return inputsOf(union).some((option) => {
+    const definition = definitionOf(option);
+    const field = definition.type === 'object' ? definition.shape[tag] : undefined;
+    return field !== undefined && mayContain(field, (part) => conversionFor(part, format) !== undefined);
   });
 }
 
-function withoutTag(z: Zod, schema: Schema): Schema {
-  const { options, checks = [], error } = definitionOf(schema) as $ZodUnionDef<Schema[]>;
-  return new z.ZodUnion({ type: 'union', options, checks, error });
+/** The text of a form's part that says it is JSON. */
+export class JsonPart {
+  constructor(readonly text: string) {}
+}
+
+/** For a node that wants an object or a list: finds the JSON in a value that was sent as text, if that is what it is. */
+export function embeddedJson(schema: Schema): ((value: unknown) => string | undefined) | undefined {
+  const definition = definitionOf(schema);
+  const list = isList(schema);
+  if (!list && !['object', 'record', 'map'].includes(definition.type) && !('discriminator' in definition))
+    return undefined;
+  const opening = list ? /^\s*\[/ : /^\s*\{/;
+  // To a list of strings, such a text is one item.
+  const ambiguous = list && childrenOf(schema).some(takesBlank);
+  return (value) => {
+    const text = value instanceof JsonPart ? value.text : ambiguous ? undefined : value;
+    return typeof text === 'string' && opening.test(text) ? text : undefined;
+  };
 }
 
 const bigIntAsNumber = new Malformed('Expected an integer in a string, since a JSON number can lose digits');
@@ -72,6 +57,8 @@ const bigIntAsNumber = new Malformed('Expected an integer in a string, since a J
 function jsonStep(schema: Schema): Step | undefined {
   const definition = definitionOf(schema);
   if (isDate(schema)) return (value) => (typeof value === 'string' ? toDate(value) : value);
+  if (definition.type === 'set') return (value) => (Array.isArray(value) ? new Set(value) : value);
+  if (definition.type === 'map') return (value) => (isPlainObject(value) ? new Map(Object.entries(value)) : value);
   if (definition.type === 'bigint') {
     return (value) => {
       if (typeof value === 'string') return toBigInt(value);

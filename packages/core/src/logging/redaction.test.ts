@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { it } from 'node:test';
 import { Redaction } from './redaction.js';
 
-const redaction = new Redaction([]);
+const redaction = new Redaction();
 
 it('finds a secret however its name is written', () => {
   for (const query of [
@@ -31,6 +31,6 @@ it('leaves the rest as it was sent', () => {
 });
 
 it('hides path variables', () => {
-  assert.equal(redaction.path('/a/hush/b', '/a/{reset-token}/:id'), '/a/[redacted]/b');
-  assert.equal(redaction.path('/a/hu/sh', '/a/*secret'), '/a/[redacted]');
+  assert.equal(redaction.path({ path: '/a/hush/b', route: { path: '/a/{reset-token}/:id' } }), '/a/[redacted]/b');
+  assert.equal(redaction.path({ path: '/a/hu/sh', route: { path: '/a/*secret' } }), '/a/[redacted]');
 });

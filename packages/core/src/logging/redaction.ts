@@ -4,12 +4,20 @@ const REDACTED = '[redacted]';
 const SECRET =
   /pass|pwd|secret|token|key(?!word)|auth(?!or(?!i[sz]))|sess|cookie|signature|credential|assertion|verifier|jwt|csrf|xsrf|^(?:code|sig|sid|pin|t?otp)\d*$/;
 
-/** Takes secrets out of what is logged, by their names. */
-export class Redaction {
-  readonly #extra: readonly string[];
+/** What a request's path is redacted by. */
+interface Routed {
+  readonly path: string;
+  readonly route: { readonly path: string } | undefined;
+}
 
-  constructor(extra: readonly string[]) {
-    this.#extra = extra.map(folded);
+/** Takes secrets out of what is logged or traced, by their names. One serves a whole application. */
+export class Redaction {
+  readonly #extra: string[] = [];
+
+  /** Adds words that mark a name as secret. One without a letter or a digit would mark every name, and is refused. */
+  addWords(words: readonly string[]): void {
+    if (words.some((word) => folded(word) === '')) throw new TypeError('A word to redact needs a letter or a digit.');
+    this.#extra.push(...words.map(folded));
   }
 
   value(name: string, value: string): string {
@@ -29,7 +37,9 @@ export class Redaction {
   }
 
   /** Hides what matched a variable such as the one in `/reset/:token`. */
-  path(path: string, pattern: string): string {
+  path(ctx: Routed): string {
+    const { path } = ctx;
+    const pattern = ctx.route?.path ?? (ctx as { nearPattern?: string }).nearPattern ?? '';
     if (!/[:*{]/.test(pattern)) return path;
     const segments = path.split('/');
     for (const [index, part] of pattern.split('/').entries()) {
@@ -58,7 +68,7 @@ export class Redaction {
 }
 
 /** `API-Key`, `api_key` and `%61piKey` are one name. */
-export function folded(name: string): string {
+function folded(name: string): string {
   return decoded(name)
     .normalize('NFKC')
     .toLowerCase()

@@ -14,7 +14,7 @@ export function definitionOf(schema: Schema): Definition {
 }
 
 /** The members of a definition that hold a schema or a list of them, besides an object's `shape`. */
-export const childKeys = [
+const childKeys = [
   'innerType',
   'element',
   'catchall',
@@ -54,19 +54,30 @@ export function mayContain(root: Schema, test: (schema: Schema) => boolean): boo
   return false;
 }
 
-/** The schemas that meet the input itself: what is left after opening wrappers, unions and pipes. */
-export function inputsOf(root: Schema): Schema[] {
-  const inputs: Schema[] = [];
+function isWrapper(schema: Schema): boolean {
+  const definition = definitionOf(schema);
+  return 'innerType' in definition || ['union', 'intersection', 'lazy', 'pipe'].includes(definition.type);
+}
+
+/** The schemas that meet the input itself: wrappers, unions and pipes, and what they hand it to. */
+export function surfaceOf(root: Schema): Schema[] {
   const seen = new Set([root]);
   for (const schema of seen) {
     if (seen.size > maxNodes) break;
     const definition = definitionOf(schema);
     if (definition.type === 'pipe') seen.add(passesInputOn(definition.in) ? definition.out : definition.in);
-    else if ('innerType' in definition || ['union', 'intersection', 'lazy'].includes(definition.type)) {
-      for (const child of childrenOf(schema)) seen.add(child);
-    } else inputs.push(schema);
+    else if (isWrapper(schema)) for (const child of childrenOf(schema)) seen.add(child);
   }
-  return inputs;
+  return [...seen];
+}
+
+/** What is left of the surface once it has been opened. */
+export function inputsOf(root: Schema): Schema[] {
+  return surfaceOf(root).filter((schema) => !isWrapper(schema));
+}
+
+export function isCodec(schema: Schema): boolean {
+  return 'reverseTransform' in definitionOf(schema);
 }
 
 /** Whether the first half of a pipe says nothing of the input's type, as in `z.preprocess`. */
@@ -103,4 +114,38 @@ export function takesBlank(schema: Schema): boolean {
     if (isList(input)) return childrenOf(input).some((item) => !inputsOf(item).some(isList) && takesBlank(item));
     return type === 'string' || type === 'template_literal' || isOpen(input) || input._zod.values?.has('') === true;
   });
+}
+
+const leafTypes = [
+  ...['string', 'number', 'boolean', 'bigint', 'symbol', 'date', 'file', 'enum', 'literal', 'template_literal'],
+  ...['undefined', 'null', 'void', 'nan', 'never', 'any', 'unknown', 'custom', 'function'],
+];
+
+/** Whether a schema is one of zod's that have no other schema inside. */
+export function isLeaf(schema: Schema): boolean {
+  return leafTypes.includes(definitionOf(schema).type);
+}
+
+/** The options of a discriminated union, by each value of the tag that only one of them takes. */
+export function optionsByTag(union: Schema, tag: string): Map<unknown, Schema> {
+  const claims = childrenOf(union).flatMap((option) =>
+    [...(option._zod.propValues?.[tag] ?? [])].map((value) => [value, option] as const),
+  );
+  const options = new Map<unknown, Schema>(claims);
+  for (const [value, option] of claims) if (options.get(value) !== option) options.delete(value);
+  return options;
+}
+
+/** Whether a schema takes an object or a list. */
+export function isStructured(schema: Schema): boolean {
+  return inputsOf(schema).some(
+    (input) => isList(input) || ['object', 'record', 'map'].includes(definitionOf(input).type),
+  );
+}
+
+/** The fields of the objects that a schema takes. */
+export function fieldsOf(schema: Schema): (readonly [string, Schema])[] {
+  return inputsOf(schema)
+    .map(definitionOf)
+    .flatMap((definition) => (definition.type === 'object' ? Object.entries(definition.shape) : []));
 }

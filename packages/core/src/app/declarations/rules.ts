@@ -1,0 +1,158 @@
+import { advices } from '../../advice/decorators.js';
+import { loadedComponents } from '../../beans/registry.js';
+import { BINDING, type Declaration } from '../../binding/declarations.js';
+import { EVENT_LOOP } from '../../executors/offload.js';
+import { interceptorOptions, type InterceptorOptions } from '../../interceptors/interceptor.js';
+import { lineage, type Use } from '../../metadata/annotations.js';
+import type { Class } from '../../metadata/class.js';
+import { prefixes } from '../../web/decorators.js';
+import type { Survey } from './survey.js';
+import { isAspect } from '../../beans/aspects/decorators.js';
+
+export interface Complaint {
+  /** Continues a sentence about the decorator. */
+  readonly text: string;
+  /** Ignoring it would let a request past a guard. */
+  readonly refuses?: boolean;
+}
+
+/** Says why a decorator has no effect on a bean of this class, if it has none. */
+type Rule = (use: Use, type: Class, survey: Survey) => Complaint | false | undefined;
+
+/** The decorators of which several in one place all count. */
+export const repeatable: readonly unknown[] = [
+  'RequestMapping',
+  'UseInterceptors',
+  'ExceptionHandler',
+  'Scheduled',
+  'Around',
+  'SecurityScheme',
+];
+
+const ON_THE_CLASS = "only the handshake is a request, and guards see only what is on the endpoint's class";
+
+const needsComponent: Rule = ({ name }, type, { components }) =>
+  !components.has(type) && {
+    text: `does nothing, because a @Bean method makes this ${type.name}. Make the class itself one of the components`,
+    refuses: name === 'Interceptor',
+  };
+
+const guardsRequests: Rule = ({ key, value }, type, survey) => {
+  const role = key === undefined ? undefined : survey.roleOf(type, key);
+  if (key === undefined ? survey.servesRequests(type) : role === 'route') return undefined;
+  const reason = role === 'socket' ? ON_THE_CLASS : `that is no ${key === undefined ? 'controller' : 'route'}`;
+  return { text: `would guard nothing: ${reason}`, refuses: value !== false };
+};
+
+const bindsRequests: Rule = ({ key, value, isStatic }, type, survey) => {
+  const role = isStatic ? 'plain' : survey.roleOf(type, key!);
+  const { source, schema, index } = value as Declaration & { index: number };
+  // An exception handler and @OnOpen are given the context there anyway.
+  if (role === 'route' || (source === 'context' && index === 1 && role !== 'plain')) return undefined;
+  const checks = role === 'socket' && (schema !== undefined || source === 'custom');
+  return { text: "does nothing: only a route's parameters are bound", refuses: checks };
+};
+
+const offloads: Rule = (use, type, survey) => {
+  if (use.value === EVENT_LOOP) return undefined;
+  const role = use.key === undefined ? 'route' : survey.roleOf(type, use.key);
+  if (role === 'hook') return { text: 'does nothing: the method runs before the pool starts, or after it stops' };
+  if (role === 'socket' || role === 'callback')
+    return { text: "will fail: the method's arguments cannot cross to a thread. Offload a method that it calls" };
+  return needsComponent(use, type, survey);
+};
+
+const intercepts: Rule = (use, type, survey) => {
+  const { path } = use.value as InterceptorOptions;
+  if (!survey.components.has(type)) return needsComponent(use, type, survey);
+  return (
+    path !== undefined && !survey.guards.has(type) && { text: `guards nothing: no route lies under ${String(path)}` }
+  );
+};
+
+const handlesErrors: Rule = (use, type, survey) => {
+  if (advices.onClass(type).length + prefixes.onClass(type).length > 0) return needsComponent(use, type, survey);
+  return {
+    text: survey.servesRequests(type)
+      ? 'is called only for errors of the handshake'
+      : 'is never called: its class needs @ControllerAdvice()',
+  };
+};
+
+/** A user's own annotation does something only if an aspect, a guard or an extension reads it. */
+const isRead: Rule = ({ source, key }, type, survey) => {
+  const pointcuts = survey.pointcutsAt(type, key);
+  if (pointcuts.some(({ decorator }) => decorator === source)) return undefined;
+  if (key !== undefined && survey.roleOf(type, key) === 'socket') {
+    return {
+      text: `is read by no aspect or guard: ${ON_THE_CLASS}`,
+      refuses: survey.guardsOf(survey.routesOf(type)).length > 0,
+    };
+  }
+  const guards = survey.guardsOf(survey.routesOf(type, key));
+  const present = new Set([...survey.guards].flatMap(annotationsReadBy));
+  const absent = loadedComponents().find(
+    (other) =>
+      interceptorOptions.onClass(other).length > 0 &&
+      !survey.types.has(other) &&
+      annotationsReadBy(other).some((name) => !present.has(name)),
+  );
+  if (survey.wasRead(source) || pointcuts.some(({ decorator }) => decorator === undefined)) return undefined;
+  if (guards.length > 0 && (absent === undefined || present.size >= survey.annotationsOnRoutes)) return undefined;
+  const hint = absent === undefined ? '' : `, such as ${absent.name},`;
+  return { text: `is read by no aspect or guard. Is the one that reads it${hint} among the components?` };
+};
+
+/** What a guard asks of a route cannot be known before a request comes, so its source is the only evidence. */
+function annotationsReadBy(guard: Class): string[] {
+  const source = lineage(guard)
+    .map((owner) => (typeof owner === 'function' ? Function.prototype.toString.call(owner) : ''))
+    .join();
+  return [...source.matchAll(/([\w$]+)\.(?:of|has)\([^()]*route/g)].map(([, name]) => name!);
+}
+
+const anywhere: Rule = () => undefined;
+
+const rules: Readonly<Record<string, Rule>> = {
+  RestController: needsComponent,
+  RequestMapping: needsComponent,
+  ControllerAdvice: needsComponent,
+  ExceptionHandler: handlesErrors,
+  Interceptor: intercepts,
+  UseInterceptors: guardsRequests,
+  RateLimit: guardsRequests,
+  [BINDING]: bindsRequests,
+  Offload: offloads,
+  WebSocketEndpoint: needsComponent,
+  OnOpen: needsComponent,
+  OnMessage: needsComponent,
+  OnClose: needsComponent,
+  Bean: needsComponent,
+  Profile: needsComponent,
+  ConfigurationProperties: needsComponent,
+  Inject: (use, type, survey) => survey.isMade(type) && needsComponent(use, type, survey),
+  Aspect: (use, type, survey) => !survey.declaredTypes.has(type) && needsComponent(use, type, survey),
+  Around: (use, type, survey) =>
+    !(survey.declaredTypes.has(type) && isAspect(type)) && needsComponent(use, type, survey),
+  PostConstruct: anywhere,
+  PreDestroy: anywhere,
+  Scheduled: anywhere,
+  SecurityScheme: (_, type, { guards }) =>
+    !guards.has(type) && { text: 'documents nothing: the class intercepts no route' },
+  HealthIndicator: (_, type, survey) =>
+    survey.has('health')
+      ? !survey.declaredTypes.has(type) && {
+          text: `is never called: its @Bean method must declare the type ${type.name}`,
+        }
+      : { text: 'is never called: the `health` option is off' },
+};
+
+export function complaintOf(use: Use, type: Class, survey: Survey): Complaint | undefined {
+  const { name = '', key, isStatic } = use;
+  const complaint = (Object.hasOwn(rules, name) ? rules[name]! : isRead)(use, type, survey);
+  if (complaint || key === undefined || isStatic || name === 'Inject') return complaint || undefined;
+  const isMethod = lineage(type.prototype).some(
+    (owner) => typeof Object.getOwnPropertyDescriptor(owner, key)?.value === 'function',
+  );
+  return isMethod ? undefined : { text: 'belongs on a method' };
+}

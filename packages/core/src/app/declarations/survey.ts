@@ -1,0 +1,103 @@
+import { handledTypes } from '../../advice/decorators.js';
+import { pointcuts } from '../../beans/aspects/decorators.js';
+import { methodsOf, type Pointcut } from '../../beans/aspects/pointcut.js';
+import { beanMethods } from '../../beans/configuration.js';
+import { hooksOf } from '../../beans/lifecycle.js';
+import type { Extension } from '../../extensions/extension.js';
+import { lineage, uses, type MemberKey } from '../../metadata/annotations.js';
+import type { Class } from '../../metadata/class.js';
+import { indicators } from '../../operations/health-indicator.js';
+import { prefixes } from '../../web/decorators.js';
+import type { WebDefinition } from '../../web/web-definition.js';
+import { hooks } from '../../websocket/decorators.js';
+import type { Blueprint } from '../blueprint.js';
+
+/** Who calls a method. A `callback` is handed objects that only this thread has, and a `hook` runs while no pool does. */
+export type Role = 'route' | 'socket' | 'callback' | 'hook' | 'plain';
+
+export interface SurveyParts {
+  readonly blueprint: Blueprint;
+  /** Those of extensions too. */
+  readonly routes: readonly WebDefinition[];
+  readonly extensions: readonly Extension[];
+  /** Whether `components` named the classes. */
+  readonly listed: boolean;
+  /** Whether an extension asked for an annotation as it started. */
+  readonly wasRead: (annotation: object) => boolean;
+}
+
+/** What a started application does with each class and method. */
+export class Survey {
+  /** The classes of the beans, and those that extensions' routes name. */
+  readonly types: ReadonlySet<Class>;
+  /** Those that are beans by their own declaration, and not as what a `@Bean` method returns. */
+  readonly components: ReadonlySet<Class>;
+  readonly declaredTypes: ReadonlySet<Class>;
+  /** The interceptors that some route has. */
+  readonly guards: ReadonlySet<Class>;
+  readonly listed: boolean;
+  readonly wasRead: SurveyParts['wasRead'];
+  readonly #parts: SurveyParts;
+  readonly #routes = new Map<Class, WebDefinition[]>();
+
+  constructor(parts: SurveyParts) {
+    const { blueprint, routes } = parts;
+    const beans = blueprint.container.definitions.filter(({ source }) => source !== 'value');
+    this.#parts = parts;
+    for (const route of routes)
+      (this.#routes.get(route.controller) ?? this.#routes.set(route.controller, []).get(route.controller)!).push(route);
+    this.declaredTypes = new Set(beans.map(({ type }) => type));
+    this.components = new Set(beans.filter(({ source }) => source === 'class').map(({ type }) => type));
+    this.types = new Set([...this.declaredTypes, ...blueprint.container.madeTypes, ...this.#routes.keys()]);
+    this.guards = new Set(this.guardsOf(routes));
+    this.listed = parts.listed;
+    this.wasRead = parts.wasRead;
+  }
+
+  /** How many of the user's own annotations are on routes and their classes. */
+  get annotationsOnRoutes(): number {
+    const all = [...this.#routes.keys()].flatMap(lineage).flatMap((owner) => uses.get(owner as Class) ?? []);
+    return new Set(
+      all
+        .filter(({ source, name }) => typeof source === 'function' && name !== 'RateLimit')
+        .map(({ source }) => source),
+    ).size;
+  }
+
+  isMade(type: Class): boolean {
+    return this.#parts.blueprint.container.madeTypes.has(type);
+  }
+
+  has(extension: string): boolean {
+    return this.#parts.extensions.some(({ name }) => name === extension);
+  }
+
+  /** A class's routes, or one method's. */
+  routesOf(type: Class, key?: MemberKey): WebDefinition[] {
+    return (this.#routes.get(type) ?? []).filter(({ handler }) => key === undefined || handler === key);
+  }
+
+  servesRequests(type: Class): boolean {
+    return this.#routes.has(type) || (this.components.has(type) && prefixes.onClass(type).length > 0);
+  }
+
+  guardsOf(routes: readonly WebDefinition[]): Class[] {
+    const guarded = routes.filter(({ intercepted }) => intercepted !== false);
+    return guarded.flatMap((route) => this.#parts.blueprint.interceptors.select(route).map(({ type }) => type));
+  }
+
+  /** The pointcuts that select a method, or any of a class's. */
+  pointcutsAt(type: Class, key: MemberKey | undefined): Pointcut[] {
+    const keys = key === undefined ? methodsOf(type) : typeof key === 'string' ? [key] : [];
+    return keys.flatMap((each) => this.#parts.blueprint.container.pointcutsAt(type, each));
+  }
+
+  roleOf(type: Class, key: MemberKey): Role {
+    if (this.routesOf(type, key).length > 0) return 'route';
+    if (Object.values(hooks).some((hook) => hook.methods(type).has(key))) return 'socket';
+    if ([handledTypes, pointcuts, indicators].some((kind) => kind.methods(type).has(key))) return 'callback';
+    if (this.guards.has(type) && ['before', 'after', 'complete'].includes(key as string)) return 'callback';
+    const { start, stop } = hooksOf(type);
+    return start.includes(key) || stop.includes(key) || beanMethods.methods(type).has(key) ? 'hook' : 'plain';
+  }
+}
