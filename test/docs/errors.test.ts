@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
-import { remedies } from '../../packages/core/src/errors/catalogue.js';
+import { remedies } from '../../packages/core/src/base/errors/catalogue.js';
 import { pages } from './pages.fixture.js';
 
 it('lists every start-up error with its remedy', () => {

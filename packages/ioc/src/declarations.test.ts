@@ -14,10 +14,10 @@ import {
   scoped,
   singleton,
 } from 'tsyringe';
-import { assertProblems, check, prepare, started } from '../../core/src/beans/container.fixture.js';
-import { Inject, Service } from '../../core/src/beans/decorators.js';
-import { PostConstruct } from '../../core/src/beans/lifecycle.js';
-import type { Class } from '../../core/src/metadata/class.js';
+import { assertProblems, check, prepare, started } from '../../core/src/beans/container/container.fixture.js';
+import { Inject, Service } from '../../core/src/beans/declarations/decorators.js';
+import { PostConstruct } from '../../core/src/beans/declarations/lifecycle.js';
+import type { Class } from '../../core/src/base/metadata/class.js';
 import { SingletonBeanFactory } from './singleton-factory.js';
 
 const start = (...components: Class[]) => started(components, new SingletonBeanFactory());

@@ -1,4 +1,4 @@
-import { factoryContract } from '../../core/src/beans/factory-contract.fixture.js';
+import { factoryContract } from '../../core/src/beans/factories/factory-contract.fixture.js';
 import { SingletonBeanFactory } from './singleton-factory.js';
 
 factoryContract(SingletonBeanFactory, 'singleton');

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Logger } from 'pino';
 import type { Token } from '../beans/token.js';
-import type { WebDefinition } from '../web/web-definition.js';
+import type { WebDefinition } from '../web/routing/web-definition.js';
 
 /** What `createApp` returns. */
 export interface Application {

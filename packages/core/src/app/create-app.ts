@@ -1,6 +1,6 @@
-import { callerUrl } from '../metadata/call-site.js';
+import { callerUrl } from '../base/metadata/call-site.js';
 import type { Application } from './application.js';
-import type { AppOptions } from './options.js';
+import type { AppOptions } from './options/options.js';
 import { RunningApp } from './running-app.js';
 
 /**

@@ -5,23 +5,30 @@ import { SIZE_VARIABLE } from './cluster/messages.js';
 import type { Primary } from './cluster/primary.js';
 import { clusterSize } from './cluster/size.js';
 import type { Config } from '../config/config.js';
-import { Diagnostics, startupError } from '../errors/startup-error.js';
-import { defaultLimits } from '../settings/limits.js';
-import { http1, listenOnChannels, type ChannelServerParts } from '../transport/channel-server.js';
-import { nodeListener } from '../transport/node-listener.js';
-import type { Server } from '../transport/server.js';
-import type { WebDefinition } from '../web/web-definition.js';
-import { listenError, LOOPBACK, resolveAddress, serverUrl, type Address, type WantedAddress } from './address.js';
+import { Diagnostics, startupError } from '../base/errors/startup-error.js';
+import { defaultLimits } from '../base/limits.js';
+import { http1, listenOnChannels, type ChannelServerParts } from '../web/transport/channel-server.js';
+import { nodeListener } from '../web/transport/node/listener.js';
+import type { Server } from '../web/transport/server.js';
+import type { WebDefinition } from '../web/routing/web-definition.js';
+import {
+  listenError,
+  LOOPBACK,
+  resolveAddress,
+  serverUrl,
+  type Address,
+  type WantedAddress,
+} from './options/address.js';
 import type { Application } from './application.js';
-import { assemble, type Assembly } from './assemble.js';
-import { rejectRewrittenCopy } from './loader-check.js';
-import { createLogger, flushLogs } from './logger.js';
-import { Parked, parking } from './parking.js';
-import { plan, type AppRequest, type Plan } from './plan.js';
-import { shutDownOnSignal } from './signals.js';
-import { Teardown } from './teardown.js';
-import { checkTransport, transportOf } from './transport-options.js';
-import { shutDownOnStrayError } from './stray-errors.js';
+import { assemble, type Assembly } from './start/assemble.js';
+import { rejectRewrittenCopy } from './start/loader-check.js';
+import { createLogger, flushLogs } from './options/logger.js';
+import { Parked, parking } from './threads/parking.js';
+import { plan, type AppRequest, type Plan } from './start/plan.js';
+import { shutDownOnSignal } from './stop/signals.js';
+import { Teardown } from './stop/teardown.js';
+import { checkTransport, transportOf } from './options/transport-options.js';
+import { shutDownOnStrayError } from './stop/stray-errors.js';
 
 // On loading, since a copy that only decorates classes never starts an application.
 rejectRewrittenCopy();
@@ -228,10 +235,10 @@ export class RunningApp implements Application {
     if (transportOf(this.#request.options) !== 'node') {
       const parts = this.channelParts;
       if (!http2) return listenOnChannels(port, host, parts, http1(parts, tls));
-      const { withHttp2 } = await import('../transport/http2-protocols.js');
+      const { withHttp2 } = await import('../web/transport/http2-protocols.js');
       return listenOnChannels(port, host, parts, withHttp2(parts, tls));
     }
-    const { listenOnNode } = await import('../transport/node-server.js');
+    const { listenOnNode } = await import('../web/transport/node/server.js');
     return listenOnNode(port, host, this.handler, limits, this.log, tls);
   }
 

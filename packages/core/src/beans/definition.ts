@@ -1,4 +1,4 @@
-import type { Class } from '../metadata/class.js';
+import type { Class } from '../base/metadata/class.js';
 import type { Token } from './token.js';
 
 /** `singleton`: one instance for the application. `prototype`: a new one at each look-up. */

@@ -1,4 +1,4 @@
-import type { Class } from '../metadata/class.js';
+import type { Class } from '../base/metadata/class.js';
 
 /** What a bean is asked for by: its class, a class that it extends, or its name. */
 export type Token<T = unknown> = Class<T> | string | symbol;

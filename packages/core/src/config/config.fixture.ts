@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
-import { Diagnostics } from '../errors/startup-error.js';
+import { Diagnostics } from '../base/errors/startup-error.js';
 import { Config } from './config.js';
 import { loadConfig } from './load-config.js';
 

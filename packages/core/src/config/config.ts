@@ -1,13 +1,13 @@
 import { allowsAbsence, type Schema } from '../schema/shape.js';
 import { converterByType } from '../schema/text-values.js';
-import type { Diagnostics } from '../errors/startup-error.js';
+import type { Diagnostics } from '../base/errors/startup-error.js';
 import type { ConfigData } from './config-data.js';
 import { variableFor } from './keys.js';
-import { allMatches, isNull, matchesOf, type Match } from './matches.js';
-import { readDeclared } from './read-scalar.js';
-import { readSchema } from './read-schema.js';
-import type { Problem } from './reading.js';
-import { notSet, validate, type Outcome } from './validate.js';
+import { allMatches, isNull, matchesOf, type Match } from './reading/matches.js';
+import { readDeclared } from './reading/read-scalar.js';
+import { readSchema } from './reading/read-schema.js';
+import type { Problem } from './reading/reading.js';
+import { notSet, validate, type Outcome } from './reading/validate.js';
 
 export type { ConfigData } from './config-data.js';
 

@@ -1,15 +1,15 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Diagnostics } from '../errors/startup-error.js';
-import { argumentSource } from './arguments.js';
+import type { Diagnostics } from '../base/errors/startup-error.js';
+import { argumentSource } from './sources/arguments.js';
 import type { ConfigData, Source } from './config-data.js';
-import { loadDotenv, loadFile } from './config-files.js';
-import { givenSource } from './given-values.js';
-import { allMatches, matchesOf } from './matches.js';
-import { readList } from './read-list.js';
-import { readDeclared } from './read-scalar.js';
-import { variableSources, variablesOf } from './variables.js';
+import { loadDotenv, loadFile } from './sources/config-files.js';
+import { givenSource } from './sources/given-values.js';
+import { allMatches, matchesOf } from './reading/matches.js';
+import { readList } from './reading/read-list.js';
+import { readDeclared } from './reading/read-scalar.js';
+import { variableSources, variablesOf } from './sources/variables.js';
 
 export type { ConfigData } from './config-data.js';
 

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { createLogger } from '../app/logger.js';
-import { plan } from '../app/plan.js';
-import type { WebDefinition } from '../web/web-definition.js';
+import { createLogger } from '../app/options/logger.js';
+import { plan } from '../app/start/plan.js';
+import type { WebDefinition } from '../web/routing/web-definition.js';
 import { parkProgram } from './park-program.js';
 
 /** What a program's decorators and options say, with nothing started. */
@@ -26,7 +26,7 @@ export async function inspect(entry: string | URL): Promise<Inspection> {
   return {
     routes,
     async openApi() {
-      const { openApiDocument } = await import('../openapi/document.js');
+      const { openApiDocument } = await import('../features/openapi/document.js');
       const { openapi } = request.options;
       return openApiDocument(
         {

@@ -1,5 +1,5 @@
-import { Parked, parking } from '../app/parking.js';
-import type { AppRequest } from '../app/plan.js';
+import { Parked, parking } from '../app/threads/parking.js';
+import type { AppRequest } from '../app/start/plan.js';
 
 /** How long a module that has finished loading may take to reach `listen`, as from an async `main()`. */
 const LATE_START = 5000;

@@ -1,5 +1,5 @@
 import type { $ZodRecordDef } from 'zod/v4/core';
-import { ignore } from '../errors/ignore.js';
+import { ignore } from '../base/errors/ignore.js';
 import type { Schema } from './shape.js';
 
 /** What a record's key schema says of an object's keys. */

@@ -1,4 +1,4 @@
-import type { ValidationProblem } from '../errors/http-error.js';
+import type { ValidationProblem } from '../base/errors/http-error.js';
 
 /** Stands in for a value that could not be bound. It is returned, not thrown, so that binding goes on to the rest. */
 export class Rejection {

@@ -1,6 +1,6 @@
 import type * as zod from 'zod';
 import type { $ZodRawIssue } from 'zod/v4/core';
-import type { ValidationProblem } from '../errors/http-error.js';
+import type { ValidationProblem } from '../base/errors/http-error.js';
 import { checksOf } from './callbacks.js';
 import { conversionFor, embeddedJson, type Format } from './conversion.js';
 import { flatten, type Issue } from './parsing/issues.js';

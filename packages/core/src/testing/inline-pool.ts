@@ -1,7 +1,7 @@
-import { POOL } from '../executors/offload.js';
-import type { RemoteCall } from '../executors/executor.js';
-import type { Extension } from '../extensions/extension.js';
-import type { ServedCall } from '../remote/call-server.js';
+import { POOL } from '../offload/offload.js';
+import type { RemoteCall } from '../offload/executor.js';
+import type { Extension } from '../extension/extension.js';
+import type { ServedCall } from '../offload/remote/call-server.js';
 
 /**
  * Stands in for the worker pool. Calls and replies are cloned as for a thread, so what cannot cross fails here too,

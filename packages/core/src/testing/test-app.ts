@@ -1,11 +1,11 @@
 import { pino, type Logger } from 'pino';
 import type { Channel } from '@tymbal/http';
 import type { Application } from '../app/application.js';
-import type { AppOptions } from '../app/options.js';
+import type { AppOptions } from '../app/options/options.js';
 import { RunningApp } from '../app/running-app.js';
 import type { Token } from '../beans/token.js';
-import { callerUrl } from '../metadata/call-site.js';
-import { createBootstrap } from '../transport/channel-server.js';
+import { callerUrl } from '../base/metadata/call-site.js';
+import { createBootstrap } from '../web/transport/channel-server.js';
 import { inlinePool } from './inline-pool.js';
 import { memoryFetch, type TestRequestInit } from './memory-fetch.js';
 

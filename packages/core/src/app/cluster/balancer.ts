@@ -2,8 +2,8 @@ import type { SendHandle } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import type { Logger } from 'pino';
-import type { Address } from '../address.js';
-import { emptyBacklog } from '../../transport/server.js';
+import type { Address } from '../options/address.js';
+import { emptyBacklog } from '../../web/transport/server.js';
 import type { Child } from './child.js';
 
 /** Connections that may wait for a process. Further ones are closed. */

@@ -1,7 +1,7 @@
 import cluster, { type Worker } from 'node:cluster';
 import type { SendHandle } from 'node:child_process';
-import type { Address } from '../address.js';
-import { startupError, StartupError } from '../../errors/startup-error.js';
+import type { Address } from '../options/address.js';
+import { startupError, StartupError } from '../../base/errors/startup-error.js';
 import { SIZE_VARIABLE, type Order, type Report } from './messages.js';
 
 /** Past its deadline a member still has a second for its hooks, and one for its log. */

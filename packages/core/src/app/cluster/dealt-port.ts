@@ -1,6 +1,6 @@
 import cluster from 'node:cluster';
 import { isIPv6 } from 'node:net';
-import type { Address } from '../address.js';
+import type { Address } from '../options/address.js';
 
 interface ListeningHandle {
   onconnection?(status: number, connection: unknown): void;

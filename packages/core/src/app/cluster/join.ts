@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
-import type { AppOptions } from '../options.js';
+import type { AppOptions } from '../options/options.js';
 import { Config } from '../../config/config.js';
 import { loadConfig } from '../../config/load-config.js';
-import { Diagnostics } from '../../errors/startup-error.js';
+import { Diagnostics } from '../../base/errors/startup-error.js';
 import { joinCluster, type Member } from './member.js';
 import { clusterSize } from './size.js';
 

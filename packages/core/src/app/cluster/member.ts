@@ -2,13 +2,13 @@ import cluster from 'node:cluster';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import type { Registry } from 'prom-client';
-import type { Address } from '../address.js';
-import { exitWhenWritten } from '../signals.js';
-import { startupError, StartupError } from '../../errors/startup-error.js';
-import type { Server } from '../../transport/server.js';
+import type { Address } from '../options/address.js';
+import { exitWhenWritten } from '../stop/signals.js';
+import { startupError, StartupError } from '../../base/errors/startup-error.js';
+import type { Server } from '../../web/transport/server.js';
 import { openDealt } from './dealt-port.js';
 import { SIZE_VARIABLE, type Order, type Report } from './messages.js';
-import { metricsSharing } from '../../operations/metrics-sharing.js';
+import { metricsSharing } from '../../features/metrics/metrics-sharing.js';
 
 /** Closing a server cuts unfinished TLS handshakes, so the last connection gets this long for its own. */
 const HANDSHAKE_TIME = 1000;

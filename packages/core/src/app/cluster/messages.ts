@@ -1,5 +1,5 @@
-import type { Address } from '../address.js';
-import type { StartupProblem } from '../../errors/startup-error.js';
+import type { Address } from '../options/address.js';
+import type { StartupProblem } from '../../base/errors/startup-error.js';
 
 /** Tells the processes that the primary starts from those of another cluster manager. It holds their number. */
 export const SIZE_VARIABLE = 'TYMBAL_CLUSTER_SIZE';

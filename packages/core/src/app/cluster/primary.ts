@@ -1,9 +1,9 @@
 import cluster from 'node:cluster';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { listenError, type Address } from '../address.js';
-import { messageOf, startupError } from '../../errors/startup-error.js';
-import { IDLE_GRACE } from '../../transport/server.js';
+import { listenError, type Address } from '../options/address.js';
+import { messageOf, startupError } from '../../base/errors/startup-error.js';
+import { IDLE_GRACE } from '../../web/transport/server.js';
 import { nextDelay } from './back-off.js';
 import { Balancer } from './balancer.js';
 import { Child } from './child.js';

@@ -1,9 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { inspect } from 'node:util';
-import type { AppOptions } from '../options.js';
-import { configured } from '../settings.js';
+import type { AppOptions } from '../options/options.js';
+import { configured } from '../options/settings.js';
 import type { Config } from '../../config/config.js';
-import { Diagnostics, startupError } from '../../errors/startup-error.js';
+import { Diagnostics, startupError } from '../../base/errors/startup-error.js';
 
 /** How many processes are to serve, or 0 for no cluster. */
 export function clusterSize(option: AppOptions['cluster'], config: Config): number {

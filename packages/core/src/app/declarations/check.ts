@@ -1,8 +1,8 @@
-import { isComponent, loadedComponents } from '../../beans/registry.js';
-import { BINDING } from '../../binding/declarations.js';
-import type { Diagnostics } from '../../errors/startup-error.js';
-import { lineage, methodName, uses, type Use } from '../../metadata/annotations.js';
-import type { Class } from '../../metadata/class.js';
+import { isComponent, loadedComponents } from '../../beans/declarations/registry.js';
+import { BINDING } from '../../web/request/binding/declarations.js';
+import type { Diagnostics } from '../../base/errors/startup-error.js';
+import { lineage, methodName, uses, type Use } from '../../base/metadata/annotations.js';
+import type { Class } from '../../base/metadata/class.js';
 import { complaintOf, repeatable, type Complaint } from './rules.js';
 import type { Survey } from './survey.js';
 

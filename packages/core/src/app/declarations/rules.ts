@@ -1,11 +1,11 @@
-import { advices } from '../../advice/decorators.js';
-import { loadedComponents } from '../../beans/registry.js';
-import { BINDING, type Declaration } from '../../binding/declarations.js';
-import { EVENT_LOOP } from '../../executors/offload.js';
-import { interceptorOptions, type InterceptorOptions } from '../../interceptors/interceptor.js';
-import { lineage, type Use } from '../../metadata/annotations.js';
-import type { Class } from '../../metadata/class.js';
-import { prefixes } from '../../web/decorators.js';
+import { advices } from '../../web/dispatch/advice/decorators.js';
+import { loadedComponents } from '../../beans/declarations/registry.js';
+import { BINDING, type Declaration } from '../../web/request/binding/declarations.js';
+import { EVENT_LOOP } from '../../offload/offload.js';
+import { interceptorOptions, type InterceptorOptions } from '../../web/dispatch/interceptors/interceptor.js';
+import { lineage, type Use } from '../../base/metadata/annotations.js';
+import type { Class } from '../../base/metadata/class.js';
+import { prefixes } from '../../web/routing/decorators.js';
 import type { Survey } from './survey.js';
 import { isAspect } from '../../beans/aspects/decorators.js';
 

@@ -1,16 +1,16 @@
-import { handledTypes } from '../../advice/decorators.js';
+import { handledTypes } from '../../web/dispatch/advice/decorators.js';
 import { pointcuts } from '../../beans/aspects/decorators.js';
 import { methodsOf, type Pointcut } from '../../beans/aspects/pointcut.js';
-import { beanMethods } from '../../beans/configuration.js';
-import { hooksOf } from '../../beans/lifecycle.js';
-import type { Extension } from '../../extensions/extension.js';
-import { lineage, uses, type MemberKey } from '../../metadata/annotations.js';
-import type { Class } from '../../metadata/class.js';
-import { indicators } from '../../operations/health-indicator.js';
-import { prefixes } from '../../web/decorators.js';
-import type { WebDefinition } from '../../web/web-definition.js';
-import { hooks } from '../../websocket/decorators.js';
-import type { Blueprint } from '../blueprint.js';
+import { beanMethods } from '../../beans/declarations/configuration.js';
+import { hooksOf } from '../../beans/declarations/lifecycle.js';
+import type { Extension } from '../../extension/extension.js';
+import { lineage, uses, type MemberKey } from '../../base/metadata/annotations.js';
+import type { Class } from '../../base/metadata/class.js';
+import { indicators } from '../../features/health/health-indicator.js';
+import { prefixes } from '../../web/routing/decorators.js';
+import type { WebDefinition } from '../../web/routing/web-definition.js';
+import { hooks } from '../../features/websocket/decorators.js';
+import type { Blueprint } from '../start/blueprint.js';
 
 /** Who calls a method. A `callback` is handed objects that only this thread has, and a `hook` runs while no pool does. */
 export type Role = 'route' | 'socket' | 'callback' | 'hook' | 'plain';

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import type { BeanFactory } from '../bean-factory.js';
-import { Bean, Configuration } from '../configuration.js';
-import { assertProblems, prepare, started } from '../container.fixture.js';
-import { Service } from '../decorators.js';
-import { createAnnotation } from '../../metadata/create-annotation.js';
+import type { BeanFactory } from '../factories/bean-factory.js';
+import { Bean, Configuration } from '../declarations/configuration.js';
+import { assertProblems, prepare, started } from '../container/container.fixture.js';
+import { Service } from '../declarations/decorators.js';
+import { createAnnotation } from '../declarations/create-annotation.js';
 import { Around, Aspect } from './decorators.js';
 import type { JoinPoint } from './join-point.js';
 

@@ -1,8 +1,8 @@
-import { classDecorator, onMethod, type MethodMarker } from '../placement.js';
-import type { Inputs } from '../recipe.js';
-import { registerComponent } from '../registry.js';
-import { Annotations, methodName } from '../../metadata/annotations.js';
-import type { Class } from '../../metadata/class.js';
+import { classDecorator, onMethod, type MethodMarker } from '../../base/metadata/placement.js';
+import type { Inputs } from '../recipes/recipe.js';
+import { registerComponent } from '../declarations/registry.js';
+import { Annotations, methodName } from '../../base/metadata/annotations.js';
+import type { Class } from '../../base/metadata/class.js';
 import { faultOf, type Pointcut } from './pointcut.js';
 
 const orders = new Annotations<number>('Aspect');

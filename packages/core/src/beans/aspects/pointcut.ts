@@ -1,9 +1,9 @@
 import { inspect } from 'node:util';
-import { beanMethods } from '../configuration.js';
-import { hooksOf } from '../lifecycle.js';
+import { beanMethods } from '../declarations/configuration.js';
+import { hooksOf } from '../declarations/lifecycle.js';
 import type { Token } from '../token.js';
-import type { Class } from '../../metadata/class.js';
-import type { Annotation } from '../../metadata/create-annotation.js';
+import type { Class } from '../../base/metadata/class.js';
+import type { Annotation } from '../declarations/create-annotation.js';
 
 /** Chooses the methods to advise. All the parts that are given must hold. */
 export interface Pointcut {

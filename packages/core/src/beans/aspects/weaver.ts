@@ -1,7 +1,7 @@
-import type { Recipe } from '../recipe.js';
-import { isComponent } from '../registry.js';
-import { methodName, type MemberKey } from '../../metadata/annotations.js';
-import type { Class } from '../../metadata/class.js';
+import type { Recipe } from '../recipes/recipe.js';
+import { isComponent } from '../declarations/registry.js';
+import { methodName, type MemberKey } from '../../base/metadata/annotations.js';
+import type { Class } from '../../base/metadata/class.js';
 import { isAspect, orderOf, pointcuts } from './decorators.js';
 import type { JoinPoint } from './join-point.js';
 import { faultOf, methodsOf, selects, type Pointcut } from './pointcut.js';

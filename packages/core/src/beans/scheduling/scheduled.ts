@@ -1,5 +1,5 @@
-import { onMethod, type MethodMarker } from '../placement.js';
-import { Annotations } from '../../metadata/annotations.js';
+import { onMethod, type MethodMarker } from '../../base/metadata/placement.js';
+import { Annotations } from '../../base/metadata/annotations.js';
 
 /** When a `@Scheduled` method runs. Times are in milliseconds. */
 export type Schedule = {

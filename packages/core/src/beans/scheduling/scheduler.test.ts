@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test, type TestContext } from 'node:test';
-import { assertProblems, check, prepare } from '../container.fixture.js';
-import { Service } from '../decorators.js';
+import { assertProblems, check, prepare } from '../container/container.fixture.js';
+import { Service } from '../declarations/decorators.js';
 import { Scheduled, type Schedule } from './scheduled.js';
 
 const settle = () => new Promise((resolve) => setImmediate(resolve));

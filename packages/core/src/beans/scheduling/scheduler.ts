@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
-import { Diagnostics } from '../../errors/startup-error.js';
-import { methodName, type MemberKey } from '../../metadata/annotations.js';
-import type { Class } from '../../metadata/class.js';
+import { Diagnostics } from '../../base/errors/startup-error.js';
+import { methodName, type MemberKey } from '../../base/metadata/annotations.js';
+import type { Class } from '../../base/metadata/class.js';
 import { Job } from './job.js';
 import { schedules, type Schedule } from './scheduled.js';
 import { checkSchedules } from './trigger.js';

@@ -1,9 +1,9 @@
 import { inspect } from 'node:util';
 import libraries from '#core-libraries';
 import type * as Croner from 'croner';
-import { messageOf, type Diagnostics } from '../../errors/startup-error.js';
-import { methodName } from '../../metadata/annotations.js';
-import type { Class } from '../../metadata/class.js';
+import { messageOf, type Diagnostics } from '../../base/errors/startup-error.js';
+import { methodName } from '../../base/metadata/annotations.js';
+import type { Class } from '../../base/metadata/class.js';
 import { schedules, type Schedule } from './scheduled.js';
 
 /** Node runs a longer timer at once. */

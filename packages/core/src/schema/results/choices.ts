@@ -1,4 +1,4 @@
-import { ignore } from '../../errors/ignore.js';
+import { ignore } from '../../base/errors/ignore.js';
 import { hasMembers, serialised } from './containers.js';
 import { FITS, misfit, then, Trail, unsafe, WRONG, type Projection } from './trail.js';
 

@@ -1,4 +1,4 @@
-import { ignore } from '../../errors/ignore.js';
+import { ignore } from '../../base/errors/ignore.js';
 import { Memo } from '../graph.js';
 import { Merger } from '../merge.js';
 

@@ -3,7 +3,7 @@ import { it } from 'node:test';
 import fc from 'fast-check';
 import { z } from 'zod';
 import * as mini from 'zod/mini';
-import { stringify } from '../../response/json.js';
+import { stringify } from '../../base/text/stringify.js';
 import { compileProjection } from './projection.js';
 
 const sent = async (schema, value, onMisfit?) =>

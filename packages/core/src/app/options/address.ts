@@ -1,0 +1,53 @@
+import { once } from 'node:events';
+import { createServer, isIPv6 } from 'node:net';
+import { inspect } from 'node:util';
+import type { Config } from '../../config/config.js';
+import { messageOf, startupError, type Diagnostics, type StartupError } from '../../base/errors/startup-error.js';
+import { configured } from './settings.js';
+
+export const LOOPBACK = '127.0.0.1';
+
+export interface Address {
+  readonly port: number;
+  readonly host: string;
+}
+
+/** What `listen` was given. A port may be text, because it so often comes straight from the environment. */
+export interface WantedAddress {
+  readonly port: number | string | undefined;
+  readonly host: string | undefined;
+}
+
+export function resolveAddress(wanted: WantedAddress, config: Config, diagnostics: Diagnostics): Address {
+  // To Node a blank host means every interface.
+  const host = wanted.host || configured(config, 'server.host', String, diagnostics)?.trim() || LOOPBACK;
+  const given = wanted.port ?? configured(config, 'server.port', Number, diagnostics) ?? 3000;
+  const port = typeof given === 'string' && /^\d+$/.test(given.trim()) ? Number(given) : given;
+  if (typeof port === 'number' && Number.isInteger(port) && port >= 0 && port <= 65535) return { port, host };
+  diagnostics.report('TYMBAL_INVALID_OPTION', `The port is ${inspect(given)}, not a number from 0 to 65535.`);
+  return { port: 0, host };
+}
+
+/** A URL that reaches the server from this machine. */
+export function serverUrl(scheme: string, host: string, port: number): string {
+  const reachable = host === '0.0.0.0' || host === '::' ? LOOPBACK : host;
+  return `${scheme}://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${port}`;
+}
+
+export function listenError(error: unknown, { host, port }: Address): StartupError {
+  if ((error as NodeJS.ErrnoException | undefined)?.code === 'EADDRINUSE') {
+    return startupError('TYMBAL_PORT_IN_USE', `Port ${port} on ${host} is already in use (EADDRINUSE).`, error);
+  }
+  return startupError('TYMBAL_LISTEN_FAILED', `Cannot listen on port ${port} of ${host}: ${messageOf(error)}`, error);
+}
+
+/** For a start that has already failed: tries the port too, so that one report has every problem. */
+export async function probeAddress(address: Address, diagnostics: Diagnostics): Promise<void> {
+  const probe = createServer((socket) => socket.destroy());
+  try {
+    await once(probe.listen(address), 'listening');
+    await once(probe.close(), 'close');
+  } catch (error) {
+    diagnostics.include(listenError(error, address));
+  }
+}

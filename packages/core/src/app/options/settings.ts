@@ -1,0 +1,95 @@
+import { inspect } from 'node:util';
+import type { Config } from '../../config/config.js';
+import { childKey } from '../../config/keys.js';
+import type { Diagnostics } from '../../base/errors/startup-error.js';
+import { EVENT_LOOP } from '../../offload/offload.js';
+import type { DeployedOptions } from './configured-options.js';
+import { defaultLimits, isDuration, type Limits } from '../../base/limits.js';
+import { defaultPoolOptions, type PoolOptions } from '../../offload/pool/pool-options.js';
+import type { AppOptions } from './options.js';
+
+/** The options that are plain data, with configuration and defaults filled in. A worker thread gets a copy. */
+export interface Settings {
+  readonly rootPath: string;
+  readonly executor: string;
+  readonly requestContext: boolean;
+  readonly checksResults: boolean;
+  readonly cookieSecrets: readonly string[];
+  readonly deployed: DeployedOptions;
+  readonly limits: Limits;
+  readonly pool: PoolOptions;
+}
+
+/** Reads one of the framework's own keys. */
+export function configured<T>(
+  config: Config,
+  key: string,
+  type: (value: never) => T,
+  diagnostics: Diagnostics,
+): T | undefined {
+  return config.read(key, { type, optional: true, subject: 'the server' }, diagnostics) as T | undefined;
+}
+
+/** Reads a list, given item by item or with commas, without loading zod. A blank one is unset. */
+function configuredList(config: Config, key: string, diagnostics: Diagnostics): string[] | undefined {
+  const items: string[] = [];
+  while (config.has(childKey(key, items.length))) {
+    items.push(configured(config, childKey(key, items.length), String, diagnostics) ?? '');
+  }
+  if (items.length === 0) items.push(...(configured(config, key, String, diagnostics)?.split(',') ?? []));
+  const list = items.map((item) => item.trim()).filter(Boolean);
+  return list.length === 0 ? undefined : list;
+}
+
+function cookieSecretsOf(given: AppOptions['cookieSecret'], diagnostics: Diagnostics): readonly string[] {
+  const secrets = [given ?? []].flat();
+  if (secrets.some((secret) => typeof secret !== 'string' || secret.length < 32)) {
+    // The value stays out of the message, which is logged.
+    const message = 'Each secret in cookieSecret or server.cookie-secret must be text of at least 32 characters.';
+    diagnostics.report('TYMBAL_INVALID_OPTION', message);
+  }
+  return secrets;
+}
+
+/** What the code says wins over configuration. */
+export function resolveSettings(
+  options: AppOptions,
+  config: Config,
+  diagnostics: Diagnostics,
+  testing = false,
+): Settings {
+  const numbers = <T extends object>(group: 'limits' | 'pool', defaults: T): T => {
+    const given: Record<string, unknown> = options[group] ?? {};
+    const known = Object.keys(defaults);
+    // A misspelt or malformed limit would otherwise leave the application unbounded without a word.
+    for (const key of Object.keys(given).filter((each) => !known.includes(each))) {
+      diagnostics.report('TYMBAL_INVALID_OPTION', `${group}.${key} is not one of ${known.join(', ')}.`);
+    }
+    const entries = Object.entries(defaults).map(([key, fallback]) => {
+      const value = given[key] ?? configured(config, `server.${group}.${key}`, Number, diagnostics) ?? fallback;
+      const fault = faultOf(key, value);
+      if (fault === undefined) return [key, value];
+      diagnostics.report('TYMBAL_INVALID_OPTION', `${group}.${key} is ${inspect(value)}, not ${fault}.`);
+      return [key, fallback];
+    });
+    return Object.fromEntries(entries) as T;
+  };
+  const list = (key: string): string[] | undefined => configuredList(config, key, diagnostics);
+  return {
+    rootPath: options.rootPath ?? configured(config, 'server.root-path', String, diagnostics) ?? '',
+    executor: options.executor ?? (configured(config, 'server.executor', String, diagnostics) || EVENT_LOOP),
+    requestContext: options.requestContext ?? false,
+    // `tymbal dev` sets the variable.
+    checksResults: testing || process.env['TYMBAL_DEV'] === '1',
+    cookieSecrets: cookieSecretsOf(options.cookieSecret ?? list('server.cookie-secret'), diagnostics),
+    deployed: { trustProxy: list('server.trust-proxy'), corsOrigin: list('server.cors.origin') },
+    limits: numbers('limits', defaultLimits),
+    pool: numbers('pool', defaultPoolOptions()),
+  };
+}
+
+function faultOf(key: string, value: unknown): string | undefined {
+  if (/timeout$/i.test(key)) return isDuration(value as number) ? undefined : 'a positive number of milliseconds';
+  const least = key === 'size' || key === 'problems' ? 1 : 0;
+  return Number.isSafeInteger(value) && (value as number) >= least ? undefined : `a whole number of at least ${least}`;
+}

@@ -1,0 +1,43 @@
+import { Diagnostics } from '../../base/errors/startup-error.js';
+import { isDuration, type Limits } from '../../base/limits.js';
+import type { AppOptions } from './options.js';
+
+export function transportOf({ transport, middleware }: AppOptions): 'tymbal' | 'node' {
+  return transport ?? (middleware?.length ? 'node' : 'tymbal');
+}
+
+export function whyNode({ transport }: AppOptions): string {
+  return transport === 'node' ? "`transport` is 'node'" : '`middleware` runs on node:http';
+}
+
+/** Rejects for `tls`, `http2` and `middleware` options that could not be served. */
+export async function checkTransport(options: AppOptions, limits: Limits): Promise<void> {
+  const { tls, http2, transport, middleware = [] } = options;
+  const diagnostics = new Diagnostics();
+  const report = (message: string): void => diagnostics.report('TYMBAL_INVALID_OPTION', message);
+  if (http2 && transportOf(options) === 'node')
+    report(`\`http2\` needs Tymbal's own transport, but ${whyNode(options)}.`);
+  if (!Array.isArray(middleware) || middleware.some((one) => typeof one !== 'function' || one.length > 3)) {
+    report('`middleware` must be a list of (request, response, next) functions. For errors, use @ExceptionHandler.');
+  } else if (middleware.length > 0 && transport === 'tymbal') {
+    report("`middleware` runs on node:http, but `transport` is 'tymbal'.");
+  }
+  if (limits.concurrentStreams < 1) report('limits.concurrentStreams is 0, not a whole number of at least 1.');
+  const fault = tls === undefined ? undefined : await faultOf(tls);
+  if (fault !== undefined) report(fault);
+  diagnostics.throwIfAny();
+}
+
+async function faultOf(tls: NonNullable<AppOptions['tls']>): Promise<string | undefined> {
+  if (!(tls?.key && tls.cert) && !tls?.pfx && !tls?.SNICallback) return '`tls` needs `key` and `cert`, or `pfx`.';
+  if (!isDuration(tls.handshakeTimeout ?? 1)) return 'tls.handshakeTimeout is not a positive number of milliseconds.';
+  const { createSecureContext } = await import('node:tls');
+  try {
+    createSecureContext(tls);
+    return undefined;
+  } catch (error) {
+    // Neither the message nor the error itself, since Node's may quote the value that it refused.
+    const { reason, code = 'unreadable' } = error as { reason?: string; code?: string };
+    return `The key or certificate in \`tls\` cannot be used (${reason ?? code}). Give their contents as PEM, not their paths, with \`passphrase\` for an encrypted key.`;
+  }
+}

@@ -1,0 +1,106 @@
+import type { Logger } from 'pino';
+import type { Container } from '../../beans/container/container.js';
+import { trackRequests } from '../../web/request/current-request.js';
+import { Dispatcher } from '../../web/dispatch/dispatcher.js';
+import { InFlight } from '../../web/dispatch/in-flight.js';
+import { Responder } from '../../web/dispatch/responder.js';
+import { Sender } from '../../web/dispatch/sender.js';
+import { Diagnostics } from '../../base/errors/startup-error.js';
+import { EVENT_LOOP } from '../../offload/offload.js';
+import { methodName } from '../../base/metadata/annotations.js';
+import { reportDuplicates } from '../../web/routing/describe-routes.js';
+import { routeKey, type WebDefinition } from '../../web/routing/web-definition.js';
+import { RouteCompiler } from './compile-route.js';
+import type { Plan } from './plan.js';
+import { removeSpools } from '../../web/request/multipart/spool.js';
+import type { Teardown } from '../stop/teardown.js';
+import { likelyMistakes } from '../declarations/warnings.js';
+import { checkDeclarations } from '../declarations/check.js';
+import { Survey } from '../declarations/survey.js';
+import { watchReads } from '../../beans/declarations/create-annotation.js';
+
+/** A started application, short of a port. */
+export interface Assembly extends Plan {
+  readonly routes: readonly WebDefinition[];
+  readonly container: Container;
+  readonly dispatcher: Dispatcher;
+  readonly inFlight: InFlight;
+}
+
+/**
+ * Builds the beans, starts extensions and executors, and compiles the routes. `draining` gets what must be told before
+ * the port closes, and `teardown` what is stopped after it.
+ */
+export async function assemble(plan: Plan, log: Logger, draining: Teardown, teardown: Teardown): Promise<Assembly> {
+  const { blueprint, settings, extensions, factory, config } = plan;
+  const { container, exceptionHandlers } = blueprint;
+  const { executors } = extensions;
+  const routes = [...blueprint.routes];
+  const filters = settings.requestContext ? [trackRequests()] : [];
+
+  log.info({ beanFactory: factory.name }, 'Using the %s bean factory, because %s', factory.name, factory.reason);
+  if (config.profiles.length > 0) log.info('Active profiles: %s', config.profiles.join(', '));
+  teardown.add(
+    () => (container.destroying === undefined ? 'the beans' : `the bean ${container.destroying}`),
+    () => container.close(),
+  );
+  await container.start();
+  const wasRead = watchReads();
+  await extensions.start(blueprint, routes, draining, teardown);
+  const diagnostics = new Diagnostics();
+  if (extensions.routes.size > 0) reportDuplicates(routes, diagnostics);
+  checkDeclarations(
+    new Survey({ blueprint, routes, extensions: extensions.all, listed: plan.listed, wasRead }),
+    diagnostics,
+  );
+  diagnostics.throwIfAny();
+  teardown.add('the executors', () => executors.close());
+  await executors.start(routes, blueprint.methods.targets.length > 0);
+
+  const inFlight = new InFlight();
+  const sender = new Sender(extensions.filters, inFlight);
+
+  const responder = new Responder({
+    log,
+    settings,
+    redaction: extensions.redaction,
+    container,
+    exceptionHandlers,
+    sender,
+  });
+  const compiler = new RouteCompiler(blueprint, responder, [...filters, ...extensions.filters]);
+  const dispatcher = new Dispatcher(responder, inFlight, (step) => compiler.unmatched(step));
+  for (const route of routes) {
+    const added = extensions.routes.get(route);
+    const run = added
+      ? compiler.extensionRoute(route, added)
+      : await compiler.controllerRoute(route, executors.of(route));
+    dispatcher.add(route, run, added?.fallback);
+    const target = added ? `the extension ${route.extension}` : methodName(route.controller, route.handler);
+    log.info(
+      'Mapped %s to %s%s',
+      routeKey(route),
+      target,
+      route.executor === EVENT_LOOP ? '' : ` on ${route.executor}`,
+    );
+  }
+  for (const mistake of [...plan.warnings, ...diagnostics.warnings, ...likelyMistakes(routes)]) log.warn('%s', mistake);
+  if (routes.length === 0)
+    log.warn('No routes. Import the controllers before `listen`, or name their folder in `scan`.');
+
+  teardown.add('the uploaded files', () => removeSpools(responder));
+  let jobs: Promise<void> | undefined;
+  draining.add('the schedules', () => void (jobs = container.stopSchedules()));
+  const abandon = (): void => {}; // A running function cannot be stopped.
+  teardown.add('a scheduled job', () => jobs, abandon);
+  teardown.add(
+    () => `${inFlight.size} unfinished requests`,
+    () => {
+      dispatcher.refuseAll();
+      inFlight.endStreams(settings.limits.shutdownTimeout);
+      return inFlight.idle();
+    },
+    abandon,
+  );
+  return { ...plan, routes, container, dispatcher, inFlight };
+}

@@ -1,0 +1,90 @@
+import type { Logger } from 'pino';
+import { ExceptionHandlerTable } from '../../web/dispatch/advice/handler-table.js';
+import { Container, type ContainerOptions } from '../../beans/container/container.js';
+import { activeComponents } from '../../beans/declarations/profiles.js';
+import { readsSignedCookie } from '../../web/request/binding/signed-cookie.js';
+import type { Config } from '../../config/config.js';
+import { trackRequests } from '../../web/request/current-request.js';
+import type { RemoteCall } from '../../offload/executor.js';
+import { POOL } from '../../offload/offload.js';
+import type { Class } from '../../base/metadata/class.js';
+import { InterceptorSelection, namedInterceptors } from '../../web/dispatch/interceptors/selection.js';
+import { methodName } from '../../base/metadata/annotations.js';
+import { CallServer, type ServedCall } from '../../offload/remote/call-server.js';
+import { ErrorCodec } from '../../offload/remote/error-codec.js';
+import { OffloadedMethods } from '../../offload/remote/method-call.js';
+import { describeRoutes } from '../../web/routing/describe-routes.js';
+import type { WebDefinition } from '../../web/routing/web-definition.js';
+import type { Settings } from '../options/settings.js';
+import { usedInterceptors } from '../../web/dispatch/interceptors/interceptor.js';
+
+/** All that the decorators say of an application, checked, with nothing built yet. */
+export interface Blueprint {
+  readonly routes: readonly WebDefinition[];
+  readonly container: Container;
+  readonly interceptors: InterceptorSelection;
+  readonly exceptionHandlers: ExceptionHandlerTable;
+  readonly errorCodec: ErrorCodec;
+  readonly methods: OffloadedMethods;
+}
+
+/** With `onlyExecutor`, the container has just the beans that this executor's routes need. */
+export function readBlueprint(
+  beans: ContainerOptions & { readonly config: Config },
+  settings: Settings,
+  onlyExecutor?: string,
+): Blueprint {
+  const { components, config, diagnostics } = beans;
+  // The container reports whatever is not a class.
+  const valid = [...new Set(components)].filter((type) => typeof type === 'function' && type.prototype);
+  const classes = activeComponents(valid, config.profiles);
+  const routes = describeRoutes(classes, settings, diagnostics);
+  const exceptionHandlers = new ExceptionHandlerTable(classes, diagnostics);
+  const errorCodec = new ErrorCodec(exceptionHandlers.errorTypes);
+  const methods = new OffloadedMethods(classes, errorCodec, diagnostics);
+  for (const { controller, handler } of settings.cookieSecrets.length === 0 ? routes : []) {
+    if (!readsSignedCookie(controller, handler)) continue;
+    const message = `${methodName(controller, handler)} has a @SignedCookie, but cookieSecret is not set.`;
+    diagnostics.report('TYMBAL_INVALID_OPTION', message);
+  }
+  // Those on a class that is no controller too: an extension may give it a route, as for a WebSocket endpoint.
+  const named = new Set([
+    ...routes.flatMap(namedInterceptors),
+    ...classes.flatMap((type) => usedInterceptors.onClass(type).flat()),
+  ]);
+  for (const type of named) {
+    if (activeComponents([type], config.profiles).length > 0) continue;
+    diagnostics.report('TYMBAL_MISSING_BEAN', `@UseInterceptors names ${type.name}, whose profile is not active.`);
+  }
+  return {
+    routes,
+    container: new Container({
+      ...beans,
+      components: [...components, ...named],
+      roots: onlyExecutor === undefined ? undefined : rootsOf({ routes, methods }, onlyExecutor),
+      finish: methods.targets.length === 0 ? undefined : (type, instance) => methods.redirect(type, instance),
+    }),
+    interceptors: new InterceptorSelection(classes, settings.rootPath, diagnostics),
+    exceptionHandlers,
+    errorCodec,
+    methods,
+  };
+}
+
+/** The beans that an executor calls. */
+export function rootsOf({ routes, methods }: Pick<Blueprint, 'routes' | 'methods'>, executor: string): Class[] {
+  const controllers = routes.filter((route) => route.executor === executor).map(({ controller }) => controller);
+  return executor === POOL ? [...controllers, ...methods.targets.map(({ type }) => type)] : controllers;
+}
+
+/** Makes the far side of an executor's routes, on this thread's beans. */
+export async function serveRoutes(
+  { routes, container, errorCodec }: Blueprint,
+  executor: string,
+  settings: Settings,
+  log: Logger,
+): Promise<(call: RemoteCall) => ServedCall> {
+  const server = new CallServer(log, settings, errorCodec, settings.requestContext ? trackRequests() : undefined);
+  for (const route of routes) if (route.executor === executor) await server.add(route, container);
+  return (call) => server.serve(call);
+}

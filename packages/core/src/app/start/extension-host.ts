@@ -1,0 +1,123 @@
+import type { ChannelPipeline } from '@tymbal/http';
+import type { Logger } from 'pino';
+import type { output, ZodType } from 'zod';
+import type { Token } from '../../beans/token.js';
+import type { Config } from '../../config/config.js';
+import type { Filter } from '../../web/dispatch/filter.js';
+import { Diagnostics, messageOf, StartupError, startupError } from '../../base/errors/startup-error.js';
+import type { Extension, ExtensionContext, ExtensionRoute, ExtensionSetup } from '../../extension/extension.js';
+import type { Class } from '../../base/metadata/class.js';
+import { describeExtensionRoute } from '../../web/routing/describe-routes.js';
+import type { WebDefinition } from '../../web/routing/web-definition.js';
+import { serveRoutes, type Blueprint } from './blueprint.js';
+import { ExecutorSet } from './executor-set.js';
+import type { Settings } from '../options/settings.js';
+import type { Teardown } from '../stop/teardown.js';
+import { Redaction } from '../../base/logging/redaction.js';
+
+/** Runs an application's extensions, and keeps what they add. */
+export class ExtensionHost {
+  readonly components: Class[] = [];
+  readonly values: [Token, unknown][] = [];
+  readonly executors = new ExecutorSet();
+  readonly redaction = new Redaction();
+  readonly routes = new Map<WebDefinition, ExtensionRoute>();
+  readonly filters: Filter[] = [];
+  readonly initializers: ((pipeline: ChannelPipeline) => unknown)[] = [];
+  readonly all: readonly Extension[];
+  readonly #settings: Settings;
+  readonly #config: Config;
+  readonly #log: Logger;
+
+  constructor(extensions: readonly Extension[], settings: Settings, config: Config, log: Logger) {
+    this.all = extensions;
+    this.#settings = settings;
+    this.#config = config;
+    this.#log = log;
+  }
+
+  /** A failure is reported and not thrown, so that it is listed with the other problems. */
+  async configure(diagnostics: Diagnostics): Promise<void> {
+    for (const extension of this.all) {
+      await this.#run(extension, (add) =>
+        extension.configure?.({
+          ...this.#basics(extension),
+          addComponent: (type) => add(() => this.components.push(type)),
+          addBean: (token, value) => add(() => this.values.push([token, value])),
+          addExecutor: (name, executor) => add(() => this.executors.add(name, executor)),
+        } satisfies ExtensionSetup),
+      ).catch((error: StartupError) => diagnostics.include(error));
+    }
+  }
+
+  async start(blueprint: Blueprint, routes: WebDefinition[], draining: Teardown, teardown: Teardown): Promise<void> {
+    const { container } = blueprint;
+    for (const extension of this.all) {
+      const addRoute = (route: ExtensionRoute): void => {
+        const definition = describeExtensionRoute(extension.name, route, this.#settings.rootPath);
+        this.routes.set(definition, route);
+        routes.push(definition);
+      };
+      await this.#run(extension, (add) =>
+        extension.start?.({
+          ...this.#basics(extension),
+          beans: container.definitions,
+          routes,
+          extensions: this.all,
+          executors: this.executors.byName,
+          get: (token) => container.get(token),
+          addRoute: (route) => add(() => addRoute(route)),
+          interceptorsAt: (route, path) => blueprint.interceptors.at(route, path),
+          addFilter: (filter) => add(() => this.filters.push(filter)),
+          addPipeline: (initialize) => add(() => this.initializers.push(initialize)),
+          serveCalls: (executor) => serveRoutes(blueprint, executor, this.#settings, this.#log),
+        } satisfies ExtensionContext),
+      );
+      if (extension.drain) draining.add(`the extension ${extension.name}`, () => extension.drain!());
+      if (extension.stop) teardown.add(`the extension ${extension.name}`, () => extension.stop!());
+    }
+    // Added last, so run first.
+    for (const extension of this.all) {
+      if (extension.withdraw) draining.add(`the extension ${extension.name}`, () => extension.withdraw!());
+    }
+    blueprint.methods.filters = this.filters;
+  }
+
+  async work(): Promise<void> {
+    const working = this.all.filter((extension) => extension.work !== undefined);
+    if (working.length === 0) {
+      throw startupError('TYMBAL_INVALID_OPTION', '`work` needs an extension that brings calls, such as nats().');
+    }
+    for (const extension of working) await this.#run(extension, () => extension.work!());
+  }
+
+  /** `add` guards against an addition after the hook has ended, which would silently have no effect. */
+  async #run({ name }: Extension, hook: (add: (change: () => unknown) => void) => unknown): Promise<void> {
+    let open = true;
+    try {
+      await hook((change) => {
+        if (!open) throw new Error(`The extension ${name} can add to the application only while its hook runs.`);
+        change();
+      });
+    } catch (error) {
+      if (error instanceof StartupError) throw error;
+      throw startupError('TYMBAL_EXTENSION_FAILED', `The extension ${name} failed: ${messageOf(error)}`, error);
+    } finally {
+      open = false;
+    }
+  }
+
+  #basics({ name }: Extension): Pick<ExtensionSetup, 'log' | 'limits' | 'redaction' | 'config'> {
+    return {
+      log: this.#log,
+      limits: this.#settings.limits,
+      redaction: this.redaction,
+      config: <Schema extends ZodType>(key: string, schema: Schema) => {
+        const diagnostics = new Diagnostics();
+        const value = this.#config.read(key, { schema, subject: `the extension ${name}` }, diagnostics);
+        diagnostics.throwIfAny();
+        return value as output<Schema>;
+      },
+    };
+  }
+}

@@ -1,0 +1,43 @@
+import type { Logger } from 'pino';
+import { chooseFactory } from '../../beans/factories/discovery.js';
+import { Config } from '../../config/config.js';
+import { Diagnostics } from '../../base/errors/startup-error.js';
+import { POOL } from '../../offload/offload.js';
+import { loadFeatures } from '../options/features.js';
+import type { ThreadApp } from '../../offload/pool/protocol.js';
+import { readBlueprint, serveRoutes } from '../start/blueprint.js';
+import { ExtensionHost } from '../start/extension-host.js';
+import { loadProgram } from './thread-modules.js';
+import type { ThreadPlan } from './thread-plan.js';
+
+/** Builds a worker thread's copy of the application: the pool's controllers, and only the beans that they need. */
+export async function startThread(plan: ThreadPlan, log: Logger): Promise<ThreadApp> {
+  const { settings, base, prototypeFactory } = plan;
+  const diagnostics = new Diagnostics();
+  const config = new Config(plan.config);
+  const { components: loaded, options } = await loadProgram(plan, log);
+  const extensions = new ExtensionHost(
+    [...(options ? await loadFeatures(options, settings.deployed) : []), ...(options?.extensions ?? [])],
+    settings,
+    config,
+    log,
+  );
+  await extensions.configure(diagnostics);
+  const { factory } = await chooseFactory(prototypeFactory ? 'prototype' : options?.beanFactory, base);
+  const components = [...loaded, ...extensions.components];
+  const beans = { components, factory, diagnostics, log, config, values: extensions.values };
+  const blueprint = readBlueprint(beans, settings, POOL);
+  const { container } = blueprint;
+  try {
+    const serveRoute = await serveRoutes(blueprint, POOL, settings, log);
+    await container.start();
+    const serve: ThreadApp['serve'] = (call) => {
+      const reply = blueprint.methods.serve(call, container, log);
+      return reply === undefined ? serveRoute(call) : { reply, abort() {} };
+    };
+    return { serve, close: () => container.close() };
+  } catch (error) {
+    await container.close();
+    throw error;
+  }
+}

@@ -1,0 +1,113 @@
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { inspect } from 'node:util';
+import { messageOf, StartupError, type Diagnostics } from '../../base/errors/startup-error.js';
+import { entryPath } from './entry-module.js';
+import { findImportCycle } from './import-cycle.js';
+
+const moduleFile = /\.(?:[cm]?[jt]s|tsx)$/;
+const typeScriptFile = /\.(?:[cm]?ts|tsx)$/;
+const ignoredFile = /\.(?:test|spec|e2e-spec|d)\.[^.]+$/;
+const ignoredFolder = /^(?:node_modules|test|__tests__|__mocks__)$/;
+
+/**
+ * Imports every module under the folders, in sorted order, so that their decorators run. `base` is the URL of the
+ * module that makes the application. It and the entry module are left out: they are waiting for this very scan.
+ */
+export async function scan(
+  folders: readonly (string | URL)[],
+  base: string | undefined,
+  diagnostics: Diagnostics,
+): Promise<void> {
+  const basePath = base === undefined ? undefined : fileURLToPath(base);
+  const running = [basePath, entryPath()].filter((path) => path !== undefined);
+  const skipped = new Set(running.map((path) => stem(existsSync(path) ? realpathSync(path) : path)));
+  const typeScript = importsTypeScript(running);
+  const files = new Set<string>();
+
+  for (const folder of folders) {
+    try {
+      for (const file of modulesIn(locate(folder, basePath), typeScript)) files.add(file);
+    } catch (error) {
+      diagnostics.report('TYMBAL_SCAN_FAILED', `Cannot scan ${String(folder)}: ${messageOf(error)}`);
+    }
+  }
+
+  for (const file of files) {
+    if (skipped.has(stem(file))) continue;
+    try {
+      if (await importUnlessStuck(file)) continue;
+      const reason = 'it is, or imports, a module that is waiting for the application to start';
+      return diagnostics.report('TYMBAL_SCAN_FAILED', `Importing ${file} never ends: ${reason}.`);
+    } catch (error) {
+      const early =
+        error instanceof ReferenceError && /^Cannot access '(.+)' before initialization/.exec(error.message)?.[1];
+      const declares = (module: string): boolean =>
+        new RegExp(`(?:class|const|let) ${early}\\b`).test(readFileSync(module, 'utf8'));
+      const cycle = early ? findImportCycle(file, declares) : undefined;
+      if (cycle !== undefined) {
+        const message = `${early} is used before its module has run, because these import each other: ${cycle.join(' -> ')}.`;
+        return diagnostics.report('TYMBAL_IMPORT_CYCLE', message, error);
+      }
+      if (error instanceof StartupError) {
+        diagnostics.include(error);
+      } else {
+        diagnostics.report('TYMBAL_SCAN_FAILED', `Importing ${file} failed: ${messageOf(error)}`, error);
+      }
+    }
+  }
+}
+
+function locate(folder: string | URL, basePath: string | undefined): string {
+  if (typeof folder !== 'string' && !(folder instanceof URL)) throw new Error(`${inspect(folder)} is no path or URL.`);
+  const path = folder instanceof URL || folder.startsWith('file:') ? fileURLToPath(folder) : folder;
+  const places = new Set([resolve(basePath === undefined ? '' : dirname(basePath), path), resolve(path)]);
+  const found = [...places].find((place) => statSync(place, { throwIfNoEntry: false })?.isDirectory());
+  if (found === undefined) throw new Error(`there is no folder ${[...places].join(' or ')}.`);
+  return found;
+}
+
+function modulesIn(folder: string, typeScript: boolean): string[] {
+  const files = [...walk(folder, new Set())];
+  const compiled = new Set(files.filter((file) => !typeScriptFile.test(file)).map(stem));
+  const usable = files.filter((file) => !typeScriptFile.test(file) || (typeScript && !compiled.has(stem(file))));
+  if (usable.length > 0) return usable;
+  if (files.length === 0) throw new Error(`${folder} holds no module.`);
+  throw new Error(`${folder} holds only TypeScript, which this process cannot import. Scan the compiled folder.`);
+}
+
+function* walk(folder: string, seen: Set<string>): Generator<string> {
+  const real = realpathSync(folder);
+  if (seen.has(real)) return;
+  seen.add(real);
+  for (const name of readdirSync(real).sort()) {
+    if (name.startsWith('.') || ignoredFolder.test(name)) continue;
+    const path = join(real, name);
+    if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) yield* walk(path, seen);
+    else if (moduleFile.test(name) && !ignoredFile.test(name)) yield realpathSync(path);
+  }
+}
+
+/** Node's own type stripping does not count, since it cannot compile decorators. */
+function importsTypeScript(running: readonly string[]): boolean {
+  return running.some((path) => typeScriptFile.test(path)) || '.ts' in createRequire(import.meta.url).extensions;
+}
+
+/** What a source and its compiled twin have in common. */
+function stem(path: string): string {
+  return path.replace(/\.([cm]?)[jt]sx?$/, '.$1');
+}
+
+/** False if the event loop runs dry first, where Node would otherwise exit without a word. */
+async function importUnlessStuck(file: string): Promise<boolean> {
+  let giveUp!: () => void;
+  const stuck = new Promise<boolean>((settle) => (giveUp = () => settle(false)));
+  process.once('beforeExit', giveUp);
+  try {
+    return await Promise.race([import(pathToFileURL(file).href).then(() => true), stuck]);
+  } finally {
+    process.off('beforeExit', giveUp);
+  }
+}

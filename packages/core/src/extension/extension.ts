@@ -1,0 +1,95 @@
+import type { ChannelPipeline } from '@tymbal/http';
+import type { Logger } from 'pino';
+import type { output, ZodType } from 'zod';
+import type { BeanDefinition } from '../beans/definition.js';
+import type { Token } from '../beans/token.js';
+import type { RequestContext } from '../web/request/request-context.js';
+import type { Filter } from '../web/dispatch/filter.js';
+import type { Executor, RemoteCall, RemoteExecutor } from '../offload/executor.js';
+import type { Class } from '../base/metadata/class.js';
+import type { ServedCall } from '../offload/remote/call-server.js';
+import type { Limits } from '../base/limits.js';
+import type { WebDefinition } from '../web/routing/web-definition.js';
+import type { Redaction } from '../base/logging/redaction.js';
+
+/**
+ * Adds a feature to an application. Each hook may be async, and one that throws before the port opens fails the start.
+ *
+ * @example
+ * const version: Extension = {
+ *   name: 'version',
+ *   start: (app) => app.addRoute({ method: 'GET', path: '/version', handle: () => '1.4.0' }),
+ * };
+ */
+export interface Extension {
+  readonly name: string;
+  /** Before the graph is checked: the time to add what beans and routes depend on. */
+  configure?(app: ExtensionSetup): unknown;
+  /** Once the beans exist, and before the port opens. */
+  start?(app: ExtensionContext): unknown;
+  /** Called by `app.work()`, after `start`: the time to begin taking calls from other processes. */
+  work?(): unknown;
+  /** A check for the readiness probe of the `health` option: down if it throws, gives `false` or overruns. */
+  ready?(signal: AbortSignal): unknown;
+  /** First thing at shutdown, while everything still works: the time to have traffic sent elsewhere. */
+  withdraw?(): unknown;
+  /** Once all have withdrawn, while the port is still open. Called in reverse order. */
+  drain?(): unknown;
+  /** After the last request, and before the beans are destroyed. Called in reverse order, if `start` succeeded. */
+  stop?(): unknown;
+}
+
+interface ExtensionBasics {
+  readonly log: Logger;
+  readonly limits: Limits;
+  /** Hides secrets in a request's path, query and headers, as all of Tymbal's own logs and traces do. */
+  readonly redaction: Redaction;
+  /** Reads configuration. A value that the schema refuses stops the start. */
+  config<Schema extends ZodType>(key: string, schema: Schema): output<Schema>;
+}
+
+/** What an extension can do in `configure`. */
+export interface ExtensionSetup extends ExtensionBasics {
+  /** Adds a class as if `components` had named it. */
+  addComponent(type: Class): void;
+  /** Adds a ready-made bean. */
+  addBean<T>(token: Token<T>, value: T): void;
+  /** Adds an executor for `@Offload(name)`. */
+  addExecutor(name: string, executor: Executor | RemoteExecutor): void;
+}
+
+/** A route that is a function, not a controller's method. */
+export interface ExtensionRoute {
+  readonly method: string;
+  /** A pattern, which gets the application's `rootPath` unless `absolute` is set. */
+  readonly path: string;
+  readonly absolute?: boolean;
+  /** Whether the application's interceptors guard it; true by default. Their `after` hooks never see its result. */
+  readonly intercepted?: boolean;
+  /** A catch-all, such as static files: other verbs on its paths get 404 and not 405. */
+  readonly fallback?: boolean;
+  /** A class whose decorators, such as `@UseInterceptors`, count as this route's controller's. */
+  readonly controller?: Class;
+  /** Returns what a controller's method would. `variables` are the decoded values of the path's. */
+  handle(ctx: RequestContext, variables: Readonly<Record<string, string>>): unknown;
+}
+
+/** What an extension can do in `start`. */
+export interface ExtensionContext extends ExtensionBasics {
+  readonly beans: readonly BeanDefinition[];
+  /** The route table so far. */
+  readonly routes: readonly WebDefinition[];
+  /** All of the application's extensions, built-in ones too. */
+  readonly extensions: readonly Extension[];
+  /** The executors by name. The event loop is not one of them. */
+  readonly executors: ReadonlyMap<string, Executor | RemoteExecutor>;
+  get<T>(token: Token<T>): T;
+  addRoute(route: ExtensionRoute): void;
+  /** The interceptors that a request for this canonical path meets on a route. */
+  interceptorsAt(route: WebDefinition, path: string): readonly Class[];
+  addFilter(filter: Filter): void;
+  /** As the `pipeline` option. */
+  addPipeline(initialize: (pipeline: ChannelPipeline) => unknown): void;
+  /** The receiving end of a `RemoteExecutor`: a function that runs, on this process's beans, calls for its routes. */
+  serveCalls(executor: string): Promise<(call: RemoteCall) => ServedCall>;
+}

@@ -1,0 +1,32 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Class } from '../../base/metadata/class.js';
+import type { WebDefinition } from '../../web/routing/web-definition.js';
+import { securitySchemes } from './security-scheme.js';
+
+type Requirement = Record<string, string[]>;
+
+/** Gathers the schemes of the guards that routes meet. */
+export class Security {
+  readonly schemes = new Map<string, object>();
+
+  /** The ways to get in, of which one is enough. Each satisfies every guard. Undefined if none declares a scheme. */
+  requirementsOf(route: WebDefinition, guards: readonly Class[]): Requirement[] | undefined {
+    const choices = guards.map((guard) => this.#choicesOf(route, guard)).filter((list) => list.length > 0);
+    if (choices.length === 0) return undefined;
+    const ways = choices.reduce((all, next) => all.flatMap((way) => next.map((choice) => ({ ...way, ...choice }))));
+    return ways.filter((way, index) => ways.findIndex((other) => isDeepStrictEqual(way, other)) === index);
+  }
+
+  #choicesOf(route: WebDefinition, guard: Class): Requirement[] {
+    // A subclass's declaration replaces the one of the same name that it inherits.
+    const declared = new Map(securitySchemes.onClass(guard).map((one) => [one.name, one]));
+    return [...declared.values()].flatMap(({ name, scheme, optional }) => {
+      if (!isDeepStrictEqual(this.schemes.get(name) ?? scheme, scheme)) {
+        throw new Error(`${guard.name} and another guard give the security scheme "${name}" different definitions.`);
+      }
+      this.schemes.set(name, scheme);
+      const anonymous = typeof optional === 'function' ? optional(route) : optional;
+      return anonymous ? [{ [name]: [] }, {}] : [{ [name]: [] }];
+    });
+  }
+}

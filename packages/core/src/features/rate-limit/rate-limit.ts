@@ -1,0 +1,73 @@
+import type { RequestContext } from '../../web/request/request-context.js';
+import { startupError } from '../../base/errors/startup-error.js';
+import type { Extension } from '../../extension/extension.js';
+import { createAnnotation } from '../../beans/declarations/create-annotation.js';
+import { requireParentheses } from '../../base/metadata/parentheses.js';
+import { aDuration, aFunction, atLeast, checkOptions, oneOf } from '../../base/option-checks.js';
+import type { RateLimitStore } from './store.js';
+
+/** So many requests from one client in so much time. */
+export interface Rate {
+  readonly limit: number;
+  /** In milliseconds. */
+  readonly window: number;
+}
+
+/** Without `limit` and `window`, only routes with `@RateLimit` are limited. */
+export interface RateLimitOptions extends Partial<Rate> {
+  /** Names the client. By default, or if it gives undefined, that is its address. */
+  readonly key?: (ctx: RequestContext) => string | undefined | Promise<string | undefined>;
+  /** Return true for a request that is not to be counted. */
+  readonly skip?: (ctx: RequestContext) => boolean | Promise<boolean>;
+  /** By default, this process's memory. */
+  readonly store?: RateLimitStore;
+  /** What becomes of a request if the store fails or takes over a second: `allow` (the default), or `refuse` with 503. */
+  readonly onStoreError?: 'allow' | 'refuse';
+}
+
+const rateRules = { limit: atLeast(1), window: aDuration };
+const rates = createAnnotation<Rate | false>({ name: 'RateLimit' });
+let decorated = false;
+
+/**
+ * Gives a route, or each route of a controller, its own limit in place of the application's; `false` exempts it. It
+ * holds whether or not the `rateLimit` option is set.
+ *
+ * @example
+ * @RateLimit({ limit: 5, window: 60_000 })
+ * @PostMapping('/login')
+ * login() {}
+ */
+export function RateLimit(rate: Rate | false): ClassDecorator & MethodDecorator {
+  requireParentheses('RateLimit', rate);
+  if (rate !== false) {
+    checkOptions('@RateLimit', rate, rateRules, ['limit', 'window']);
+    decorated = true;
+  }
+  return rates(rate);
+}
+
+/** Part of every application, since a decorator is enough to ask for it. Unused, it loads and adds nothing. */
+export function feature(option: RateLimitOptions | false | undefined): Extension {
+  const options = option === undefined || option === false ? {} : option;
+  return {
+    name: 'rateLimit',
+    configure() {
+      checkOptions('rateLimit', options, {
+        ...rateRules,
+        key: aFunction,
+        skip: aFunction,
+        store: [(store) => typeof (store as RateLimitStore | null)?.hit === 'function', 'an object with a hit method'],
+        onStoreError: oneOf('allow', 'refuse'),
+      });
+      if ((options.limit === undefined) !== (options.window === undefined)) {
+        throw startupError('TYMBAL_INVALID_OPTION', 'rateLimit needs both limit and window, or neither.');
+      }
+    },
+    async start(app) {
+      if (options.limit === undefined && !decorated) return;
+      const { rateLimiter } = await import('./rate-limiter.js');
+      app.addFilter(rateLimiter(options, rates, app.log));
+    },
+  };
+}

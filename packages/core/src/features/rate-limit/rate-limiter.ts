@@ -1,0 +1,94 @@
+import { createHash } from 'node:crypto';
+import type { Logger } from 'pino';
+import type { RequestContext } from '../../web/request/request-context.js';
+import type { Filter } from '../../web/dispatch/filter.js';
+import { andThen, isThenable } from '../../web/dispatch/step.js';
+import { HttpError } from '../../base/errors/http-error.js';
+import type { Annotation } from '../../beans/declarations/create-annotation.js';
+import { routeKey, type WebDefinition } from '../../web/routing/web-definition.js';
+import { subscriberOf } from '../ip-address.js';
+import { MemoryStore, type RateLimitCount } from './store.js';
+import type { Rate, RateLimitOptions } from './rate-limit.js';
+
+interface Policy extends Rate {
+  /** Keeps a route's counts apart from the application's. */
+  readonly scope: string;
+}
+
+const STORE_TIMEOUT = 1000;
+const LOG_INTERVAL = 10_000;
+
+export function rateLimiter(options: RateLimitOptions, rates: Annotation<Rate | false>, log: Logger): Filter {
+  const { limit, window, key, skip, onStoreError } = options;
+  const general: Policy | false = limit !== undefined && { limit, window: window!, scope: '*' };
+  const store = options.store ?? new MemoryStore();
+  const policies = new Map<WebDefinition, Policy | false>();
+  let loggedAt = -Infinity;
+
+  const policyOf = (route: WebDefinition): Policy | false => {
+    let policy = policies.get(route);
+    if (policy === undefined) {
+      const rate = rates.of(route);
+      if (rate === undefined) policy = route.intercepted !== false && general;
+      else policy = rate && { ...rate, scope: routeKey(route) };
+      policies.set(route, policy);
+    }
+    return policy;
+  };
+
+  const storeFailed = (error: unknown): void => {
+    if (performance.now() - loggedAt >= LOG_INTERVAL) {
+      loggedAt = performance.now();
+      log.error({ err: error }, 'The rate limit store failed');
+    }
+    if (onStoreError !== 'refuse') return;
+    throw new HttpError(503, 'The rate limit cannot be checked.', { headers: { 'retry-after': '1' } });
+  };
+
+  const judge = (ctx: RequestContext, policy: Policy, hit: RateLimitCount): void => {
+    if (!Number.isFinite(hit?.count) || !Number.isFinite(hit.resetIn)) {
+      return storeFailed(new TypeError('hit must give the numbers count and resetIn.'));
+    }
+    const reset = Math.max(1, Math.ceil(hit.resetIn / 1000));
+    ctx.setHeader('ratelimit-policy', `"default";q=${policy.limit};w=${Math.ceil(policy.window / 1000)}`);
+    ctx.setHeader('ratelimit', `"default";r=${Math.max(0, policy.limit - hit.count)};t=${reset}`);
+    if (hit.count <= policy.limit) return;
+    throw new HttpError(429, 'There have been too many requests.', { headers: { 'retry-after': String(reset) } });
+  };
+
+  const count = (ctx: RequestContext, policy: Policy, client: string): unknown => {
+    let hit: RateLimitCount | Promise<RateLimitCount>;
+    try {
+      hit = store.hit(`${policy.scope} ${client}`, policy.window);
+    } catch (error) {
+      return storeFailed(error);
+    }
+    if (!isThenable(hit)) return judge(ctx, policy, hit as RateLimitCount);
+    return inTime(hit as Promise<RateLimitCount>).then((given) => judge(ctx, policy, given), storeFailed);
+  };
+
+  return {
+    before(ctx) {
+      const policy = ctx.route === undefined ? general : policyOf(ctx.route);
+      if (policy === false) return undefined;
+      const { ip } = ctx;
+      return andThen(skip?.(ctx), (skipped) => {
+        if (skipped === true) return undefined;
+        return andThen(key?.(ctx), (name) => count(ctx, policy, name ? digestOf(name) : subscriberOf(ip)));
+      });
+    },
+  };
+}
+
+/** A client's own text may be long or secret, or look like someone else's address. Its digest is none of these. */
+function digestOf(name: unknown): string {
+  return createHash('sha256').update(String(name)).digest('base64url');
+}
+
+function inTime<T>(answer: PromiseLike<T>): Promise<T> {
+  let timer: NodeJS.Timeout;
+  return new Promise<T>((resolve, reject) => {
+    timer = setTimeout(() => reject(new Error(`It gave no answer in ${STORE_TIMEOUT} ms.`)), STORE_TIMEOUT);
+    answer.then(resolve, reject);
+  }).finally(() => clearTimeout(timer));
+}

@@ -1,0 +1,19 @@
+import { startupError } from '../../base/errors/startup-error.js';
+import type { Extension } from '../../extension/extension.js';
+import { invalidOption } from '../../base/option-checks.js';
+
+export function feature(option: true): Extension {
+  return {
+    name: 'tracing',
+    async configure() {
+      if (option !== true) throw invalidOption('tracing', option, 'true or false');
+      await import('@opentelemetry/api').catch((error: unknown) => {
+        const message = '`tracing` needs a package that could not be loaded. Run `npm install @opentelemetry/api`.';
+        throw startupError('TYMBAL_INVALID_OPTION', message, error);
+      });
+    },
+    async start(app) {
+      app.addFilter((await import('./spans.js')).spanFilter(app.redaction));
+    },
+  };
+}

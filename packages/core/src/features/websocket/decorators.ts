@@ -1,0 +1,78 @@
+import { onClass, onMethod, type MethodMarker } from '../../base/metadata/placement.js';
+import { registerComponent } from '../../beans/declarations/registry.js';
+import { isSchema, type Schema } from '../../schema/shape.js';
+import { checkOptions, invalidOption, type Rule } from '../../base/option-checks.js';
+import { Annotations } from '../../base/metadata/annotations.js';
+import type { Class } from '../../base/metadata/class.js';
+
+/** Who may connect to an endpoint, and the limits of each connection. */
+export interface WebSocketEndpointOptions {
+  /** Origins such as `https://example.com` whose pages may connect besides the server's own, or `'*'` for any. */
+  readonly origin?: readonly string[] | '*';
+  /** In bytes; 1 MiB by default. A larger message closes the connection with 1009. */
+  readonly maxMessageSize?: number;
+  /** Milliseconds between pings; 30 s by default. A peer that is silent from one ping to the next is cut. */
+  readonly heartbeat?: number | false;
+  /** A write that finds more than this still unsent cuts the connection; 8 MiB by default. */
+  readonly maxQueuedBytes?: number;
+}
+
+export const endpoints = new Annotations<{ readonly path: string; readonly options: WebSocketEndpointOptions }>(
+  'WebSocketEndpoint',
+);
+export const hooks = {
+  OnOpen: new Annotations<undefined>('OnOpen'),
+  OnMessage: new Annotations<Schema | undefined>('OnMessage'),
+  OnClose: new Annotations<undefined>('OnClose'),
+};
+
+const isSize = (value: unknown): boolean => Number.isInteger(value) && Number(value) > 0 && Number(value) < 2 ** 31;
+const isOrigin = (value: unknown): boolean =>
+  typeof value === 'string' && /^[a-z][a-z\d+.-]*:\/\/[^/*\sA-Z]+$/.test(value);
+const aSize: Rule = [isSize, 'a positive whole number of bytes below 2 GiB'];
+
+/**
+ * Makes a class a bean that serves WebSocket connections at a path, through its `@OnOpen`, `@OnMessage` and `@OnClose`
+ * methods. Interceptors guard the upgrade as they do any request.
+ *
+ * @example
+ * @WebSocketEndpoint('/echo')
+ * class Echo {
+ *   @OnMessage() echo(channel: WebSocketChannel, message: string | Buffer) { return message; }
+ * }
+ */
+export function WebSocketEndpoint(path: string, options: WebSocketEndpointOptions = {}): (type: Class) => void {
+  if (typeof path !== 'string') throw invalidOption("@WebSocketEndpoint's path", path, 'a string');
+  checkOptions('@WebSocketEndpoint', options, {
+    origin: [
+      (value) => value === '*' || (Array.isArray(value) && value.every(isOrigin)),
+      "'*' or a list of origins such as 'https://example.com', in lower case and with no path",
+    ],
+    maxMessageSize: aSize,
+    maxQueuedBytes: aSize,
+    heartbeat: [(value) => value === false || isSize(value), 'false or a positive whole number of milliseconds'],
+  });
+  return onClass('WebSocketEndpoint', (type) => {
+    endpoints.add(type, undefined, { path, options });
+    registerComponent(type);
+  });
+}
+
+/** Called with the channel, the upgrade's `RequestContext` and the path's variables. Messages wait until it is done. */
+export function OnOpen(): MethodMarker {
+  return onMethod('OnOpen', (target, key) => hooks.OnOpen.add(target, key, undefined));
+}
+
+/**
+ * Called with the channel and each message in turn: a string or a Buffer or, with a schema, its validated JSON. What it
+ * returns is sent back.
+ */
+export function OnMessage(schema?: Schema): MethodMarker {
+  if (schema !== undefined && !isSchema(schema)) throw invalidOption("@OnMessage's argument", schema, 'a zod schema');
+  return onMethod('OnMessage', (target, key) => hooks.OnMessage.add(target, key, schema));
+}
+
+/** Called once, last, with the channel, the close code and the reason. */
+export function OnClose(): MethodMarker {
+  return onMethod('OnClose', (target, key) => hooks.OnClose.add(target, key, undefined));
+}

@@ -1,0 +1,45 @@
+import type { Exchange, ExchangeListener } from '../../web/request/exchange.js';
+import { asBuffer } from './crossing.js';
+import type { Call } from './messages.js';
+
+function elsewhere(): never {
+  throw new Error('The connection of an offloaded request belongs to the thread that accepted it.');
+}
+
+/** A request that arrived as a message. Its body is whole, and its answer goes back as a reply, not through here. */
+export class CallExchange implements Exchange {
+  readonly method: string;
+  readonly target: string;
+  readonly contentLength: number;
+  readonly body: Buffer;
+  readonly remoteAddress: string;
+  readonly encrypted: boolean;
+  listener: ExchangeListener | undefined;
+  readonly #headers: Record<string, string | undefined>;
+
+  constructor(call: Call) {
+    this.method = call.method;
+    this.remoteAddress = call.ip;
+    this.encrypted = call.encrypted;
+    this.target = `/?${call.query}`;
+    this.body = call.body === undefined ? Buffer.alloc(0) : asBuffer(call.body);
+    this.contentLength = this.body.length;
+    this.#headers = Object.assign(Object.create(null), call.headers);
+  }
+
+  header(name: string): string | undefined {
+    return this.#headers[name.toLowerCase()];
+  }
+
+  headers(): Record<string, string | undefined> {
+    return this.#headers;
+  }
+
+  readonly read = elsewhere;
+  readonly pause = elsewhere;
+  readonly resume = elsewhere;
+  readonly send = elsewhere;
+  readonly write = elsewhere;
+  readonly end = elsewhere;
+  readonly abort = elsewhere;
+}

@@ -1,0 +1,112 @@
+import type { Logger } from 'pino';
+import type { Container } from '../../beans/container/container.js';
+import type { Filter } from '../../web/dispatch/filter.js';
+import type { Methods } from '../../web/dispatch/invocation.js';
+import type { Diagnostics } from '../../base/errors/startup-error.js';
+import type { RemoteCall, RemoteReply } from '../executor.js';
+import { EVENT_LOOP, executorNameOf, isOffloadedClass, offloadedMethods, POOL } from '../offload.js';
+import { methodName, type MemberKey } from '../../base/metadata/annotations.js';
+import type { Class } from '../../base/metadata/class.js';
+import { mappings, prefixes } from '../../web/routing/decorators.js';
+import { continueTrace } from './continue-trace.js';
+import { asBuffer, cannotCross, obstacleIn, ownBytes } from './crossing.js';
+import type { ErrorCodec } from './error-codec.js';
+import { filteredSend } from './filtered-send.js';
+import type { PackedError } from './messages.js';
+
+interface Target {
+  readonly type: Class;
+  readonly key: MemberKey;
+}
+
+interface MethodCall extends RemoteCall {
+  /** Its place among the application's offloaded methods, which is the same in every thread. */
+  readonly target: number;
+  readonly args: readonly unknown[];
+}
+
+interface MethodReply extends RemoteReply {
+  readonly value?: unknown;
+  readonly error?: PackedError;
+}
+
+/** The methods with `@Offload()` that are not routes. A call on the main thread runs on a worker's own bean. */
+export class OffloadedMethods {
+  readonly targets: Target[] = [];
+  /** Carries a call to the pool, and is set only while that runs. Without it, as in a hook, the method runs in place. */
+  send: ((call: RemoteCall) => Promise<RemoteReply>) | undefined;
+  filters: readonly Filter[] = [];
+  readonly #errors: ErrorCodec;
+
+  constructor(components: readonly Class[], errors: ErrorCodec, diagnostics: Diagnostics) {
+    this.#errors = errors;
+    const refuse = (message: string): void => diagnostics.report('TYMBAL_CANNOT_OFFLOAD', message);
+    for (const type of components) {
+      if (isOffloadedClass(type) && prefixes.onClass(type).length === 0) {
+        refuse(`${type.name} has @Offload, but is no controller. Put it on the methods that should move.`);
+      }
+      for (const key of offloadedMethods(type)) {
+        const executor = executorNameOf(type, key);
+        if (executor === EVENT_LOOP || mappings.onMethod(type, key).length > 0) continue;
+        if (executor !== POOL) refuse(`${methodName(type, key)} is no route, so it can be offloaded only to the pool.`);
+        else if (!isAsync(type, key))
+          refuse(`${methodName(type, key)} is no route, so it must be async to be offloaded.`);
+        else this.targets.push({ type, key });
+      }
+    }
+  }
+
+  /** Puts the way to the pool in front of a new instance's methods. */
+  redirect(type: Class, instance: object): void {
+    for (const [target, { type: owner, key }] of this.targets.entries()) {
+      if (owner !== type) continue;
+      const name = methodName(type, key);
+      const local = (instance as Methods)[key]!.bind(instance);
+      const value = async (...given: unknown[]): Promise<unknown> => {
+        const args = given.map((arg, index) => pack(arg, `Argument ${index + 1} of ${name}`));
+        if (this.send === undefined) return local(...given);
+        const reply: MethodReply = await filteredSend(
+          this.filters,
+          POOL,
+          { route: name, target, args } as MethodCall,
+          this.send,
+        );
+        if (reply.error !== undefined) throw this.#errors.unpack(reply.error);
+        return unpack(reply.value);
+      };
+      Object.defineProperty(instance, key, { value, writable: true, configurable: true });
+    }
+  }
+
+  /** The far side. Undefined for a call that is a route's. */
+  serve(call: RemoteCall, container: Container, log: Logger): Promise<RemoteReply> | undefined {
+    if (!('target' in call)) return undefined;
+    const run = (): Promise<RemoteReply> => this.#run(call as MethodCall, container);
+    return call.trace === undefined ? run() : continueTrace(call.trace, log, run);
+  }
+
+  async #run({ route, target, args }: MethodCall, container: Container): Promise<MethodReply> {
+    try {
+      const { type, key } = this.targets[target]!;
+      const result = await (container.provider(type)() as Methods)[key]!(...args.map(unpack));
+      return { failed: false, value: pack(result, `The result of ${route}`) };
+    } catch (error) {
+      return { failed: true, error: this.#errors.pack(error) };
+    }
+  }
+}
+
+function isAsync({ prototype }: Class, key: MemberKey): boolean {
+  const declared: unknown = Reflect.getMetadata('design:returntype', prototype, key);
+  return declared === Promise || prototype[key]?.[Symbol.toStringTag] === 'AsyncFunction';
+}
+
+function pack(value: unknown, subject: string): unknown {
+  const obstacle = obstacleIn(value);
+  if (obstacle !== undefined) throw cannotCross(subject, obstacle);
+  return value instanceof Uint8Array ? ownBytes(value) : value;
+}
+
+function unpack(value: unknown): unknown {
+  return value instanceof Uint8Array ? asBuffer(value) : value;
+}

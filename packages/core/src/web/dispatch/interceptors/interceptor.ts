@@ -1,0 +1,57 @@
+import { registerComponent, rejectStandardDecorator } from '../../../beans/declarations/registry.js';
+import type { RequestContext } from '../../request/request-context.js';
+import { Annotations } from '../../../base/metadata/annotations.js';
+import type { Class } from '../../../base/metadata/class.js';
+import { requireParentheses } from '../../../base/metadata/parentheses.js';
+import { onClass } from '../../../base/metadata/placement.js';
+
+/** The hooks that an interceptor may have. Each may be async. */
+export interface HandlerInterceptor {
+  /**
+   * Runs before the body is read. Return nothing or `true` to go on, `false` for a 403, or anything else to answer
+   * in the handler's place.
+   */
+  before?(ctx: RequestContext): unknown;
+  /** Runs on a result that has not been serialised yet. What it returns, if anything, replaces the result. */
+  after?(ctx: RequestContext, result: unknown): unknown;
+  /** Runs once the answer is sent, whatever happened; `error` is what was thrown, even if a handler answered it. */
+  complete?(ctx: RequestContext, error: unknown): unknown;
+}
+
+export interface InterceptorOptions {
+  /** Lower runs first going in, and last coming out. The default is 0. */
+  readonly order?: number;
+  /** Limits it to these paths and all that lies below them. */
+  readonly path?: string | readonly string[];
+}
+
+export const interceptorOptions = new Annotations<InterceptorOptions>('Interceptor');
+export const usedInterceptors = new Annotations<readonly Class<HandlerInterceptor>[]>('UseInterceptors');
+
+/**
+ * Marks a bean that intercepts every route, or those under `path`.
+ *
+ * @example
+ * @Interceptor({ path: '/admin' })
+ * class AdminGuard {
+ *   before(ctx: RequestContext) { if (!ctx.header('authorization')) throw new HttpError(401); }
+ * }
+ */
+export function Interceptor(options: InterceptorOptions = {}): ClassDecorator {
+  requireParentheses('Interceptor', options);
+  return onClass('Interceptor', (type) => {
+    interceptorOptions.add(type, undefined, options);
+    registerComponent(type);
+  }) as ClassDecorator;
+}
+
+/** Applies beans with interceptor hooks to one controller or one method. They need no `@Interceptor`. */
+export function UseInterceptors(...types: Class<HandlerInterceptor>[]): ClassDecorator & MethodDecorator {
+  return (target: object, key?: string | symbol) => {
+    rejectStandardDecorator('UseInterceptors', key);
+    if (types.some((type) => typeof type !== 'function')) {
+      throw new TypeError('@UseInterceptors takes classes. One that is undefined here points to an import cycle.');
+    }
+    usedInterceptors.add(target, key, types);
+  };
+}

@@ -1,0 +1,68 @@
+import type { Container } from '../../beans/container/container.js';
+import { compileBinder, type Binder } from '../request/binding/binder.js';
+import type { Executor } from '../../offload/executor.js';
+import type { MemberKey } from '../../base/metadata/annotations.js';
+import { Returns } from '../response/returns.js';
+import { isData } from '../response/render.js';
+import { unwrap } from '../response/unwrap.js';
+import { parsePattern, variablesOf } from '../routing/pattern.js';
+import type { Limits } from '../../base/limits.js';
+import { isStreamed } from '../response/streams/body-stream.js';
+import { linkAnswer } from '../request/body/request-stream.js';
+import type { WebDefinition } from '../routing/web-definition.js';
+import { bodyStep } from './body-step.js';
+import { proceed, type Step, type ValueStep } from './step.js';
+
+export type Methods = Record<MemberKey, (...args: unknown[]) => unknown>;
+
+export function binderFor({ parameters, method, path, consumes }: WebDefinition, limits: Limits): Promise<Binder> {
+  return compileBinder(parameters, { method, pathVariables: variablesOf(parsePattern(path)), consumes, limits });
+}
+
+/**
+ * The part of a route that runs where its controller lives: read the body, bind, call the method, and filter its
+ * result. A worker thread runs the same steps, which is why a controller behaves alike on every executor.
+ */
+export function invocationStep(
+  route: WebDefinition,
+  binder: Binder,
+  container: Container,
+  next: ValueStep,
+  executor?: Executor,
+): Step {
+  const controller = container.provider(route.controller) as () => Methods;
+  const { handler } = route;
+  const finish = resultStep(route, binder.body.need === 'stream' ? linkStep(next) : next);
+  const call: ValueStep<unknown[]> =
+    executor === undefined
+      ? (ctx, args) => proceed(ctx, controller()[handler]!(...args), finish)
+      : (ctx, args) =>
+          proceed(
+            ctx,
+            executor.execute({ route, context: ctx, run: ctx.bind(() => controller()[handler]!(...args)) }),
+            finish,
+          );
+  const bind: Step = (ctx) => proceed(ctx, binder.bind(ctx), call);
+  return bodyStep(binder.body, bind);
+}
+
+function linkStep(next: ValueStep): ValueStep {
+  return (ctx, result) => {
+    if (isStreamed(result)) linkAnswer(ctx.bodyStream!, result);
+    next(ctx, result);
+  };
+}
+
+function resultStep(route: WebDefinition, next: ValueStep): ValueStep {
+  const returns = Returns.of(route);
+  if (returns === undefined) return (ctx, result) => next(ctx, unwrap(ctx, result));
+  return (ctx, result) => {
+    const body = unwrap(ctx, result);
+    const { status } = ctx;
+    // `returns` describes the route's own answer, and not an error or a redirect that the method chose.
+    if (status !== route.status && status >= (body === undefined ? 204 : 400)) return next(ctx, body);
+    if (!isData(body) && body !== undefined) returns.bypassed(ctx);
+    if (isStreamed(body)) next(ctx, body);
+    else proceed(ctx, returns.apply(ctx, body), next);
+  };
+}

@@ -1,0 +1,49 @@
+import type { Context } from '../request/context.js';
+import { discard } from '../response/unwrap.js';
+import { inspectable } from '../../base/errors/inspectable.js';
+
+/**
+ * A stage of a route. Start-up chains only the stages that a route needs; each calls the next, at once if it can.
+ * Whatever a stage throws fails the request.
+ */
+export type Step = (ctx: Context) => void;
+
+/** A stage that takes the previous one's value. */
+export type ValueStep<T = unknown> = (ctx: Context, value: T) => void;
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function';
+}
+
+/** Calls `next` at once on a value, and later on a promise of one. */
+export function andThen(value: unknown, next: (value: unknown) => unknown): unknown {
+  return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
+}
+
+/** Goes on with a value, or with what it resolves to, unless the request has been settled some other way by then. */
+export function proceed<T>(ctx: Context, value: T | PromiseLike<T>, next: ValueStep<T>): void {
+  if (!isThenable(value)) return next(ctx, value);
+  const { state } = ctx;
+  Promise.resolve(value).then(
+    (resolved) => {
+      if (ctx.state !== state) return discard(ctx, resolved);
+      try {
+        next(ctx, resolved as T);
+      } catch (error) {
+        ctx.host.fail(ctx, error);
+      }
+    },
+    (error: unknown) => {
+      if (ctx.state === state) ctx.host.fail(ctx, error);
+      else if (!isAbort(ctx, error)) ctx.log.error({ err: error }, 'A request failed after it had been answered');
+    },
+  );
+}
+
+/** Whether an error only reports that the request's own signal aborted. */
+export function isAbort(ctx: Context, error: unknown): boolean {
+  return (
+    ctx.abortReason !== undefined &&
+    (error === ctx.abortReason || (inspectable(error) as Error | null)?.name === 'AbortError')
+  );
+}

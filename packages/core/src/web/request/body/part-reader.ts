@@ -1,0 +1,27 @@
+import type { ParameterDefinition } from '../binding/parameter-definition.js';
+import { missing, notSingle, reject } from '../../../schema/rejection.js';
+import { allowsAbsence } from '../../../schema/shape.js';
+import { fieldName } from '../url-encoded.js';
+import type { Reader } from '../binding/value-reader.js';
+import { validatorFor } from '../../../base/text/parse-json.js';
+import type { Limits } from '../../../base/limits.js';
+
+/** The reader of an uploaded file, or of a list of them. */
+export function partReader(parameter: ParameterDefinition, limits: Limits): Reader {
+  const { name, schema, type, required } = parameter;
+  const key = fieldName(name);
+  const validator = schema && validatorFor(schema, 'text', limits);
+  const schemaDecides = schema !== undefined && allowsAbsence(schema);
+  return (input, _query, form) => {
+    const value = (input.multipart?.values ?? form).get(key);
+    if ((value === undefined || value === '') && !schemaDecides) {
+      return required ? reject('form', name, missing) : undefined;
+    }
+    if (validator !== undefined) return validator.validate(value, 'form', name);
+    const files = [value].flat();
+    if (files.some((file) => typeof file === 'string'))
+      return reject('form', name, 'Expected a file, but received text');
+    if (type === Array) return files;
+    return Array.isArray(value) ? reject('form', name, notSingle(value)) : value;
+  };
+}

@@ -1,0 +1,99 @@
+import type { ZodType } from 'zod';
+import { registerComponent, rejectStandardDecorator } from '../../beans/declarations/registry.js';
+import { captureMethod } from '../request/binding/declarations.js';
+import { Annotations } from '../../base/metadata/annotations.js';
+
+import { requireParentheses } from '../../base/metadata/parentheses.js';
+import { ANY_METHOD } from './router.js';
+import { onClass } from '../../base/metadata/placement.js';
+import type { Checked } from './result-check.js';
+
+export interface MappingOptions {
+  /** The status of a successful answer: 200 by default, or 204 when the method returns nothing. */
+  readonly status?: number;
+  /** The media types that a body may have. Any other gets 415. */
+  readonly consumes?: string | readonly string[];
+  /** The media types that the route can answer in. An `Accept` that meets none gets 406. */
+  readonly produces?: string | readonly string[];
+  /** What leaves: other fields are dropped, transforms run, codecs encode and defaults fill. It also documents the result. */
+  readonly returns?: ZodType;
+  /** Replaces the application's limit on the body's size, in bytes. */
+  readonly bodyLimit?: number;
+  /** Milliseconds until the request gets 504 and `ctx.signal` aborts. */
+  readonly timeout?: number;
+  readonly summary?: string;
+}
+
+export interface RequestMappingOptions extends MappingOptions {
+  /** The verb or verbs. Without it the route takes every verb. */
+  readonly method?: string | readonly string[];
+}
+
+export interface Mapping {
+  readonly method: string;
+  readonly path: string;
+  readonly options: MappingOptions;
+}
+
+export const prefixes = new Annotations<string>('RestController');
+export const mappings = new Annotations<Mapping>('RequestMapping');
+
+/**
+ * Marks a bean whose mapped methods, inherited ones too, are routes.
+ *
+ * @example
+ * @RestController('/users')
+ * class UserController {
+ *   @GetMapping('/:id')
+ *   find(id: number) { return { id }; }
+ * }
+ */
+export function RestController(prefix = ''): ClassDecorator {
+  requireParentheses('RestController', prefix);
+  return onClass('RestController', (type) => {
+    prefixes.add(type, undefined, prefix);
+    registerComponent(type);
+  }) as ClassDecorator;
+}
+
+/** A mapping decorator. A path may hold `:name` or `{name}` variables, and a last `*name`. */
+export interface MappingDecorator<Options = MappingOptions> {
+  <Returns extends ZodType>(
+    path: string | undefined,
+    options: Options & { readonly returns: Returns },
+  ): Checked<Returns>;
+  <Returns extends ZodType>(options: Options & { readonly returns: Returns }): Checked<Returns>;
+  (path?: string, options?: Options): MethodDecorator;
+  (options: Options): MethodDecorator;
+}
+
+function mappingDecorator(name: string, verb?: string): MappingDecorator<RequestMappingOptions> {
+  const decorator = (first?: string | RequestMappingOptions, second: RequestMappingOptions = {}): MethodDecorator => {
+    requireParentheses(name, first);
+    const [path, options] = typeof first === 'object' ? ['', first] : [first ?? '', second];
+    return (prototype, key, descriptor) => {
+      rejectStandardDecorator(name, key);
+      if (typeof descriptor?.value !== 'function') {
+        throw new TypeError(`@${name} belongs on a method. A class takes its prefix in @RestController(prefix).`);
+      }
+      captureMethod(prototype, key, descriptor.value);
+      for (const method of [verb ?? options.method ?? ANY_METHOD].flat().reverse()) {
+        mappings.add(prototype, key, { method: method.toUpperCase(), path, options });
+      }
+    };
+  };
+  return decorator as MappingDecorator<RequestMappingOptions>;
+}
+
+/** Maps GET, and with it HEAD, to a method. */
+export const GetMapping: MappingDecorator = mappingDecorator('GetMapping', 'GET');
+/** Maps POST to a method. */
+export const PostMapping: MappingDecorator = mappingDecorator('PostMapping', 'POST');
+/** Maps PUT to a method. */
+export const PutMapping: MappingDecorator = mappingDecorator('PutMapping', 'PUT');
+/** Maps PATCH to a method. */
+export const PatchMapping: MappingDecorator = mappingDecorator('PatchMapping', 'PATCH');
+/** Maps DELETE to a method. */
+export const DeleteMapping: MappingDecorator = mappingDecorator('DeleteMapping', 'DELETE');
+/** Maps the verbs in `method`, or every verb, to a method. */
+export const RequestMapping: MappingDecorator<RequestMappingOptions> = mappingDecorator('RequestMapping');

@@ -1,0 +1,85 @@
+import type { TlsOptions } from 'node:tls';
+import { HttpServerCodec, ServerBootstrap, type Channel, type ChannelPipeline } from '@tymbal/http';
+import type { Logger } from 'pino';
+import type { Dispatcher } from '../dispatch/dispatcher.js';
+import type { Limits } from '../../base/limits.js';
+import { DispatcherHandler } from './dispatcher-handler.js';
+import { emptyBacklog, IDLE_GRACE, type Server } from './server.js';
+
+export interface ChannelServerParts {
+  readonly dispatcher: Dispatcher;
+  readonly limits: Limits;
+  readonly log: Logger;
+  readonly initializers: readonly ((pipeline: ChannelPipeline) => unknown)[];
+}
+
+/** What a port speaks. */
+export interface Protocols {
+  readonly tls: TlsOptions | undefined;
+  initChannel(channel: Channel): void;
+  /** Closes a connection once it has answered what it was asked. */
+  drain(channel: Channel): void;
+}
+
+/** Follows `http` with the user's handlers and `dispatcher`. */
+export function addHandlers(pipeline: ChannelPipeline, parts: ChannelServerParts): void {
+  const handler = new DispatcherHandler(parts.dispatcher);
+  pipeline.addLast('dispatcher', handler);
+  for (const initialize of parts.initializers) {
+    initialize(pipeline);
+    // Both `addBefore('dispatcher', ...)` and `addLast` should work, and nothing after the dispatcher would see a request.
+    if (pipeline.get('dispatcher') === handler && pipeline.names().at(-1) !== 'dispatcher') {
+      pipeline.remove('dispatcher');
+      pipeline.addLast('dispatcher', handler);
+    }
+  }
+}
+
+export function http1(parts: ChannelServerParts, tls?: TlsOptions): Protocols {
+  return {
+    tls: tls && { ...tls, ALPNProtocols: ['http/1.1', 'http/1.0'] },
+    initChannel: ({ pipeline }) => addHandlers(pipeline.addLast('http', new HttpServerCodec(parts.limits)), parts),
+    drain(channel) {
+      const codec = channel.pipeline.get('http');
+      if (codec instanceof HttpServerCodec) codec.drain(IDLE_GRACE);
+      else channel.close();
+    },
+  };
+}
+
+export function createBootstrap(parts: ChannelServerParts, { tls, initChannel } = http1(parts)): ServerBootstrap {
+  return new ServerBootstrap({
+    tls,
+    initChannel,
+    onError: (error) => parts.log.error({ err: error }, 'A pipeline handler failed, and its connection was closed'),
+  });
+}
+
+/** Serves on Tymbal's own codecs. */
+export async function listenOnChannels(
+  port: number,
+  host: string,
+  parts: ChannelServerParts,
+  protocols: Protocols,
+): Promise<Server> {
+  let accepted = 0;
+  const initChannel = (channel: Channel): void => {
+    accepted++;
+    protocols.initChannel(channel);
+  };
+  const server = await createBootstrap(parts, { ...protocols, initChannel }).bind(port, host);
+  return {
+    port: server.port,
+    get connections() {
+      return server.children.size;
+    },
+    async drain(onClosed) {
+      await emptyBacklog(() => accepted);
+      const closed = server.stopAccepting();
+      for (const channel of server.children) protocols.drain(channel);
+      onClosed();
+      await closed;
+    },
+    abort: () => server.abort(),
+  };
+}

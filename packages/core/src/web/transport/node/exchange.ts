@@ -1,0 +1,197 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { HttpResponse } from '@tymbal/http';
+import type { BodySink, Exchange, ExchangeListener } from '../../request/exchange.js';
+import { ClientGone } from '../../../base/errors/client-gone.js';
+import { HttpError } from '../../../base/errors/http-error.js';
+import type { Limits } from '../../../base/limits.js';
+import { writeNodeHead } from './head.js';
+
+const EMPTY = Buffer.alloc(0);
+const ABSOLUTE_FORM = /^https?:\/\/[^/?]*\/?/i;
+
+/** The path and query. Express has taken its mount path off. */
+export function targetOf({ url = '/' }: IncomingMessage): string {
+  return url[0] === '/' ? url : url.replace(ABSOLUTE_FORM, '/');
+}
+
+/** A request that `node:http` parsed. */
+export class NodeExchange implements Exchange {
+  readonly method: string;
+  readonly target: string;
+  readonly contentLength: number;
+  readonly body: Buffer | undefined;
+  listener: ExchangeListener | undefined = undefined;
+  readonly #request: IncomingMessage;
+  readonly #response: ServerResponse;
+  readonly #limits: Limits;
+  #sink: BodySink | undefined;
+  #stall: NodeJS.Timeout | undefined;
+  #blocked: NodeJS.Timeout | undefined;
+  #answered = false;
+  /** Middleware, such as a timeout, answered while the route ran. */
+  #overtaken = false;
+
+  constructor(request: IncomingMessage, response: ServerResponse, limits: Limits) {
+    const { headers } = request;
+    this.method = request.method ?? 'GET';
+    this.target = targetOf(request);
+    this.contentLength = headers['transfer-encoding'] === undefined ? Number(headers['content-length'] ?? 0) : -1;
+    this.body = this.contentLength === 0 ? EMPTY : undefined;
+    this.#request = request;
+    this.#response = response;
+    this.#limits = limits;
+  }
+
+  get remoteAddress(): string {
+    return this.#request.socket.remoteAddress ?? '';
+  }
+
+  get encrypted(): boolean {
+    return 'encrypted' in this.#request.socket;
+  }
+
+  /** Call once dispatching has returned. A request that was answered at once needs no listener. */
+  watch(): void {
+    if (this.#answered) return;
+    const { socket } = this.#request;
+    const gone = (): void => {
+      if (this.#answered) return;
+      this.#closeBody(new ClientGone());
+      this.listener?.onGone(true);
+    };
+    if (socket.destroyed) gone();
+    // A pipelined response has no socket until its turn, and so hears nothing of a connection that closes before it.
+    else if (this.#response.socket === null) this.#request.once('close', () => socket.destroyed && gone());
+    this.#response.on('close', gone);
+  }
+
+  header(name: string): string | undefined {
+    // From the raw lines: of some repeated headers, such as Authorization, Node keeps only the first, and our codec joins.
+    const { rawHeaders } = this.#request;
+    let value: string | undefined;
+    for (let index = 0; index < rawHeaders.length; index += 2) {
+      const sent = rawHeaders[index]!;
+      if (sent.length !== name.length || sent.toLowerCase() !== name.toLowerCase()) continue;
+      value = joinValues(name, value, rawHeaders[index + 1]!);
+    }
+    return value;
+  }
+
+  headers(): Record<string, string | undefined> {
+    const { rawHeaders } = this.#request;
+    const record: Record<string, string | undefined> = Object.create(null);
+    for (let index = 0; index < rawHeaders.length; index += 2) {
+      const name = rawHeaders[index]!.toLowerCase();
+      record[name] = joinValues(name, record[name], rawHeaders[index + 1]!);
+    }
+    return record;
+  }
+
+  read(sink: BodySink): void {
+    const request = this.#request;
+    if (this.#answered) return sink.fail(new Error('The request was answered before its body was read.'));
+    if (request.readableDidRead || request.readableEnded) {
+      return sink.fail(new Error('Middleware has already read the body. Mount Tymbal before any body parser.'));
+    }
+    if (request.destroyed) return sink.fail(new ClientGone());
+    this.#sink = sink;
+    // Node sends the 100 itself unless the server listens for `checkContinue`.
+    if (request.headers.expect !== undefined && !Reflect.get(this.#response, '_sent100'))
+      this.#response.writeContinue();
+    request.on('data', (chunk: Buffer) => {
+      this.#stall?.refresh();
+      this.#sink?.data(chunk);
+    });
+    request.on('end', () => this.#closeBody());
+    request.resume();
+    // Most bodies have come with their heads, and are done before a timer would be of use.
+    setImmediate(() => this.#watchStall());
+  }
+
+  pause(): void {
+    if (this.#sink === undefined) return;
+    clearTimeout(this.#stall);
+    this.#stall = undefined;
+    this.#request.pause();
+  }
+
+  resume(): void {
+    this.#request.resume();
+    this.#watchStall();
+  }
+
+  #watchStall(): void {
+    if (this.#sink === undefined || this.#stall !== undefined || this.#request.isPaused()) return;
+    const { bodyTimeout } = this.#limits;
+    this.#stall = setTimeout(() => {
+      const detail = `The body stalled for ${bodyTimeout} ms.`;
+      this.#closeBody(new HttpError(408, detail, { headers: { connection: 'close' } }));
+    }, bodyTimeout);
+  }
+
+  send(response: HttpResponse): void {
+    const target = this.#response;
+    if (target.headersSent) {
+      this.#overtaken = true;
+      this.#release();
+      if (response.streamed) queueMicrotask(() => this.listener?.onGone(true));
+      return;
+    }
+    writeNodeHead(target, response, this.method === 'HEAD');
+    if (response.streamed) {
+      target.on('drain', () => this.#onDrain()).flushHeaders();
+      return;
+    }
+    this.#release();
+    target.end(response.body);
+  }
+
+  write(chunk: Uint8Array | string): boolean {
+    if (this.#overtaken) return false;
+    if (this.#response.write(chunk)) return true;
+    this.#blocked ??= setTimeout(() => this.abort(), this.#limits.keepAliveTimeout).unref();
+    return false;
+  }
+
+  end(): void {
+    this.#release();
+    if (!this.#overtaken) this.#response.end();
+  }
+
+  abort(): void {
+    if (this.#overtaken) return;
+    clearTimeout(this.#blocked);
+    const { socket } = this.#response;
+    // Without chunks, as in HTTP/1.0, only a reset tells the client that the body is not whole.
+    if (this.#request.httpVersion === '1.0' && socket?.localPort !== undefined && !this.encrypted)
+      socket.resetAndDestroy();
+    else this.#response.destroy();
+  }
+
+  #onDrain(): void {
+    clearTimeout(this.#blocked);
+    this.#blocked = undefined;
+    // With a fast client this comes in the same turn, and the stream would leave none for other connections.
+    setImmediate(() => this.listener?.onDrain());
+  }
+
+  #release(): void {
+    this.#answered = true;
+    clearTimeout(this.#blocked);
+    if (this.#sink === undefined) return;
+    this.#closeBody(new Error('The request was answered before its body was read.'));
+    this.#request.resume();
+  }
+
+  #closeBody(error?: Error): void {
+    const sink = this.#sink;
+    this.#sink = undefined;
+    clearTimeout(this.#stall);
+    if (error === undefined) sink?.end();
+    else sink?.fail(error);
+  }
+}
+
+function joinValues(name: string, earlier: string | undefined, value: string): string {
+  return earlier === undefined ? value : earlier + (name.toLowerCase() === 'cookie' ? '; ' : ', ') + value;
+}
