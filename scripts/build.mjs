@@ -3,73 +3,67 @@
 // The starter holds a copy of every package, so it installs from a tarball or a git URL with no unpublished dependency.
 // Its modules are joined into a few files, because Node takes longer to find and load two hundred than to start the
 // application. Third-party code is never included, and what is imported on demand stays apart.
-import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, isAbsolute, join, relative } from 'node:path';
-import { install, root, tsc } from './toolchain.mjs';
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { isAbsolute, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { install, manifestOf, packages, root, tsc } from './toolchain.mjs';
 
 const starter = join(root, 'dist');
-const packages = readdirSync(join(root, 'packages'));
 const folderOf = (name) => join(root, 'packages', name);
-const manifestOf = (name) => JSON.parse(readFileSync(join(folderOf(name), 'package.json'), 'utf8'));
-/** Where a file of a package's dist/ goes in the starter. */
-const placeOf = (name, path) => join(starter, name, relative('dist', path));
 
-function write(file, text) {
-  mkdirSync(dirname(file), { recursive: true });
-  writeFileSync(file, text);
+/** The file that a target in a package's manifest names, as a path in the starter: `core/index.js`. */
+function placeOf(name, target) {
+  const other = /^@tymbal\/(\w+)$/.exec(target)?.[1];
+  return other ? placeOf(other, manifestOf(other).exports['.'].default) : target.replace(/^(\.\/)?dist/, name);
 }
 
-function relativeImport(file, name, subpath = '') {
-  const target = placeOf(name, manifestOf(name).exports[`.${subpath}`].default);
-  return `./${relative(dirname(file), target).replaceAll('\\', '/')}`;
-}
+const sourceOf = (place) => join(root, 'packages', place.replace('/', '/dist/'));
 
-/** Copies the declarations, with `@tymbal/*` imports made relative, and the CommonJS files, which are not joined. */
-function copyUnjoined(name) {
-  for (const path of readdirSync(join(folderOf(name), 'dist'), { recursive: true })) {
-    if (!/\.(c?js|d\.ts)$/.test(path)) continue;
-    const [from, to] = [join(folderOf(name), 'dist', path), join(starter, name, path)];
-    // tsc leaves the output of a deleted source behind.
-    if (!existsSync(join(folderOf(name), 'src', path.replace(/\.(?:(c?)js|d\.ts)$/, '.$1ts')))) rmSync(from);
-    else if (!path.endsWith('.js')) {
-      const imports = /(from |import\()['"]@tymbal\/([a-z]+)(\/[a-z]+)?['"]/g;
-      const rewrite = (_, keyword, target, subpath) => `${keyword}'${relativeImport(to, target, subpath)}'`;
-      write(to, readFileSync(from, 'utf8').replace(imports, rewrite));
-    }
-  }
-}
-
-/** A package's public modules, its commands, and what its `imports` name for other threads and processes. */
-function entriesOf(name) {
-  const { exports, imports = {}, bin = {} } = manifestOf(name);
-  return [...Object.values(exports).map((target) => target.default), ...Object.values(imports), ...Object.values(bin)]
-    .filter((path) => path?.endsWith('.js'))
-    .map((path) => [
-      relative(starter, placeOf(name, path)).slice(0, -3).replaceAll('\\', '/'),
-      join(folderOf(name), path),
-    ]);
-}
-
-const starterPlugin = {
-  name: 'starter',
-  resolveId(id) {
-    const [, name, subpath = ''] = /^@tymbal\/([a-z]+)(\/[a-z]+)?$/.exec(id) ?? [];
-    if (name !== undefined) return join(folderOf(name), manifestOf(name).exports[`.${subpath}`].default);
-    return id.startsWith('.') || isAbsolute(id) ? null : false;
-  },
-  load: (id) =>
-    id.endsWith('starter-factory.js') ? `export const loadStarterFactory = () => import('@tymbal/ioc');` : null,
-};
+// The packages reach each other, and their own entries for other threads, by `#` names. The starter has them all,
+// and the build writes them into its manifest.
+const imports = Object.fromEntries([
+  ...packages.flatMap((name) =>
+    Object.entries(manifestOf(name).imports ?? {}).map(([key, target]) => [key, placeOf(name, target)]),
+  ),
+  ['#starter-factory', placeOf('core', '@tymbal/ioc')],
+]);
+const commands = packages.flatMap((name) =>
+  Object.values(manifestOf(name).bin ?? {}).map((path) => placeOf(name, path)),
+);
+const exported = packages.flatMap((name) =>
+  Object.values(manifestOf(name).exports).flatMap((target) => (target.default ? placeOf(name, target.default) : [])),
+);
+const entries = [...exported, ...commands, ...Object.values(imports)].filter((place) => place.endsWith('.js'));
 
 if (!existsSync(join(root, 'node_modules', 'rollup'))) install();
-const compiled = packages.every((name) => existsSync(join(folderOf(name), 'dist')));
-tsc('--build', ...(compiled ? [] : ['--force']));
+tsc('--build', ...(packages.every((name) => existsSync(join(folderOf(name), 'dist'))) ? [] : ['--force']));
 rmSync(starter, { recursive: true, force: true });
-packages.forEach(copyUnjoined);
+for (const name of packages) {
+  for (const path of readdirSync(join(folderOf(name), 'dist'), { recursive: true }).filter((each) =>
+    /\.(c?js|d\.c?ts)$/.test(each),
+  )) {
+    const file = join(folderOf(name), 'dist', path);
+    // tsc leaves the output of a deleted source behind.
+    if (!existsSync(join(folderOf(name), 'src', path.replace(/\.(?:d\.)?(c?)[jt]s$/, '.$1ts')))) rmSync(file);
+    else if (!path.endsWith('.js')) cpSync(file, join(starter, name, path));
+  }
+}
+const manifestFile = join(root, 'package.json');
+const manifest = JSON.parse(readFileSync(manifestFile, 'utf8'));
+const derived = Object.fromEntries(Object.entries(imports).map(([key, place]) => [key, `./dist/${place}`]));
+if (!isDeepStrictEqual(manifest.imports, derived))
+  writeFileSync(manifestFile, `${JSON.stringify({ ...manifest, imports: derived }, null, 2)}\n`);
+
 // Rollup, because it keeps `const` and `class`. esbuild turns them into `var`, which V8 does not fold into hot loops.
 const { rollup } = await import('rollup');
-const input = Object.fromEntries(packages.flatMap(entriesOf));
-const bundle = await rollup({ input, plugins: [starterPlugin], treeshake: false });
+const resolveId = (id) =>
+  imports[id]?.endsWith('.js') ? sourceOf(imports[id]) : id.startsWith('.') || isAbsolute(id) ? null : false;
+const bundle = await rollup({
+  input: Object.fromEntries(entries.map((place) => [place.slice(0, -3), sourceOf(place)])),
+  plugins: [{ name: 'starter', resolveId }],
+  treeshake: false,
+  onwarn: (warning, warn) => warning.code === 'EMPTY_BUNDLE' || warn(warning),
+});
 await bundle.write({
   dir: starter,
   chunkFileNames: 'shared/[name].js',
@@ -77,6 +71,4 @@ await bundle.write({
   hoistTransitiveImports: false,
 });
 await bundle.close();
-for (const name of packages) {
-  for (const path of Object.values(manifestOf(name).bin ?? {})) chmodSync(placeOf(name, path), 0o755);
-}
+for (const place of commands) chmodSync(join(starter, place), 0o755);

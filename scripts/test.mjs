@@ -2,10 +2,10 @@
 //
 // Tests are compiled by tsc, since they need decorator metadata. The folders in `separate` need more than Node and
 // run only when --suite names them.
-import { readdirSync, rmSync } from 'node:fs';
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { install, root, run, tsc } from './toolchain.mjs';
+import { install, manifestOf, packages, root, run, tsc } from './toolchain.mjs';
 
 const separate = ['packaging', 'external'];
 const { values, positionals } = parseArgs({ options: { suite: { type: 'string' } }, allowPositionals: true });
@@ -16,6 +16,12 @@ await import('./build.mjs');
 tsc('--project', 'examples');
 rmSync(output, { recursive: true, force: true });
 tsc('--project', 'tsconfig.test.json');
+
+// A unit test runs on its package's modules as they were compiled here, so the package's `#` names must lead to those.
+for (const name of packages) {
+  const imports = JSON.stringify(manifestOf(name).imports ?? {}).replaceAll('./dist/', './src/');
+  writeFileSync(join(output, 'packages', name, 'package.json'), `{ "type": "module", "imports": ${imports} }`);
+}
 
 const files = readdirSync(output, { recursive: true })
   .map((path) => path.replaceAll('\\', '/'))

@@ -18,9 +18,10 @@ export async function startEmbedded(options: AppOptions): Promise<EmbeddedApp> {
     pipeline: (pipeline) => (Handler = pipeline.get('dispatcher')!.constructor as typeof Handler),
   });
   await app.fetch('*', { method: 'OPTIONS' });
-  const { dispatcher, limits } = Reflect.get(app, 'channelParts') as { dispatcher: unknown; limits: object };
+  const { assembly } = Reflect.get(app, 'role') as { assembly: { dispatcher: unknown; settings: { limits: object } } };
+  const { dispatcher, settings } = assembly;
   return {
-    connect: (observer) => new EmbeddedChannel(new HttpServerCodec(limits), observer, new Handler(dispatcher)),
+    connect: (observer) => new EmbeddedChannel(new HttpServerCodec(settings.limits), observer, new Handler(dispatcher)),
     close: () => app.close(),
   };
 }

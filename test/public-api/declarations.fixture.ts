@@ -13,6 +13,11 @@ function read(file) {
     .replace(/^ *\/\*\*[^]*?\*\/\n/gm, '')
     .replace(/^ *#private;\n/gm, '');
   for (const statement of text.split(/\n(?=[a-z])/).map((each) => each.trim())) {
+    const whole = /^export \* from '(.+)'/.exec(statement)?.[1];
+    for (const name of whole ? read(join(dirname(file), whole.replace(/js$/, 'd.ts'))).exported : []) {
+      module.linked.set(name, { original: name, from: whole });
+      module.exported.push(name);
+    }
     const [, verb, names = '', from] = LIST.exec(statement) ?? [];
     for (const entry of names
       .split(',')

@@ -247,6 +247,20 @@ it('warns of an annotation whose aspect or guard is not among the components', a
     await warningsOf({ components: [Admin, RoleGuard] }),
     /^@Timed on Admin.work is read by no aspect or guard[^\n]*$/,
   );
+  const roleOf = (ctx) => Roles.of(ctx.route);
+  @Interceptor()
+  class Indirect {
+    before(ctx) {
+      return roleOf(ctx) === undefined;
+    }
+  }
+  assert.equal(await warningsOf({ components: [Admin, Timing, Indirect] }), '');
+  @Interceptor({ path: '/other' })
+  class Elsewhere extends RoleGuard {}
+  assert.match(
+    await warningsOf({ components: [Admin, Other, Timing, Logging, Elsewhere] }),
+    /^An annotation on Admin.index/,
+  );
   for (const others of [[], [Logging]]) {
     assert.match(
       await warningsOf({ components: [Admin, Timing, ...others] }),

@@ -32,11 +32,12 @@ function lazy(load: () => unknown): () => unknown {
 export = {
   acorn: lazy(() => require('acorn')),
   busboy: lazy(() => require('@fastify/busboy')),
+  contentDisposition: lazy(() => require('content-disposition')),
   cookie: lazy(() => require('cookie')),
   croner: lazy(() => require('croner')),
   mimeTypes: lazy(() => require('mime-types')),
   pretty: lazy(() => require('pino-pretty')),
-  promClient: lazy(() => require('prom-client')),
+
   /** An optional peer. The `try` tells a bundler so. */
   openTelemetry: lazy(() => {
     try {

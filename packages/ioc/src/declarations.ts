@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import type { BeanLookUp, ForeignDeclaration, ForeignInjection, ForeignProvider, Token } from '@tymbal/core';
+import type { BeanLookUp, ForeignDeclaration, ForeignInjection, ForeignProvider, Token } from '#core';
 import { container, Lifecycle, type DependencyContainer } from 'tsyringe';
 // @ts-expect-error This is the only record of @injectable(), and tsyringe's index does not export it.
 import { typeInfo } from 'tsyringe/dist/cjs/dependency-container.js';

@@ -1,6 +1,6 @@
 // tsyringe refuses to load without this.
 import 'reflect-metadata';
-import type { BeanDefinition, BeanFactory, ForeignDeclaration, Token } from '@tymbal/core';
+import type { BeanDefinition, BeanFactory, ForeignDeclaration, Token } from '#core';
 import { container, instanceCachingFactory, type DependencyContainer } from 'tsyringe';
 import { declarationOf } from './declarations.js';
 

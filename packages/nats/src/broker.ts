@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Msg, NatsConnection, Subscription } from '@nats-io/transport-node';
-import type { ExtensionContext } from '@tymbal/core';
+import type { ExtensionContext } from '#core';
 
 const LAST_FLUSH_TIMEOUT = 2000;
 

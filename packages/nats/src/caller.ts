@@ -1,5 +1,5 @@
 import type { Msg } from '@nats-io/transport-node';
-import { HttpError, wireFormat, type RemoteCall, type RemoteReply, type RequestContext } from '@tymbal/core';
+import { HttpError, wireFormat, type RemoteCall, type RemoteReply, type RequestContext } from '#core';
 import type { Broker } from './broker.js';
 import { abortSubject, callSubject, replySubject } from './subjects.js';
 

@@ -1,4 +1,4 @@
-import { PubSub, type Extension, type ExtensionContext, type RemoteExecutor } from '@tymbal/core';
+import { PubSub, type Extension, type ExtensionContext, type RemoteExecutor } from '#core';
 import { Broker } from './broker.js';
 import { Caller, unavailable } from './caller.js';
 import { connect } from './connect.js';

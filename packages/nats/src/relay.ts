@@ -1,4 +1,4 @@
-import type { PubSubRelay } from '@tymbal/core';
+import type { PubSubRelay } from '#core';
 import type { Broker } from './broker.js';
 import { topicSubject } from './subjects.js';
 

@@ -1,4 +1,4 @@
-import type { ExtensionContext } from '@tymbal/core';
+import type { ExtensionContext } from '#core';
 import { z } from 'zod';
 
 /** Each wins over the key of its name under `nats` in the configuration, where credentials and TLS are set too. */

@@ -1,5 +1,5 @@
 import type { Msg, Subscription } from '@nats-io/transport-node';
-import { HttpError, wireFormat, type ExtensionContext, type RemoteCall, type RemoteReply } from '@tymbal/core';
+import { HttpError, wireFormat, type ExtensionContext, type RemoteCall, type RemoteReply } from '#core';
 import type { Broker } from './broker.js';
 import type { Settings } from './settings.js';
 import { abortSubject, callSubject } from './subjects.js';

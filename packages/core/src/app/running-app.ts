@@ -1,66 +1,53 @@
 import type { Logger } from 'pino';
+import { Diagnostics, StartupError } from '../base/errors/startup-error.js';
+import { defaultLimits } from '../base/limits.js';
 import type { Token } from '../beans/token.js';
+import type { WebDefinition } from '../web/routing/web-definition.js';
+import { nodeListener } from '../web/transport/node/listener.js';
+import type { Application } from './application.js';
 import type { Member } from './cluster/member.js';
 import { SIZE_VARIABLE } from './cluster/messages.js';
-import type { Primary } from './cluster/primary.js';
-import { clusterSize } from './cluster/size.js';
-import type { Config } from '../config/config.js';
-import { Diagnostics, startupError } from '../base/errors/startup-error.js';
-import { defaultLimits } from '../base/limits.js';
-import { http1, listenOnChannels, type ChannelServerParts } from '../web/transport/channel-server.js';
-import { nodeListener } from '../web/transport/node/listener.js';
-import type { Server } from '../web/transport/server.js';
-import type { WebDefinition } from '../web/routing/web-definition.js';
-import {
-  listenError,
-  LOOPBACK,
-  resolveAddress,
-  serverUrl,
-  type Address,
-  type WantedAddress,
-} from './options/address.js';
-import type { Application } from './application.js';
-import { assemble, type Assembly } from './start/assemble.js';
-import { rejectRewrittenCopy } from './start/loader-check.js';
+import { clusterSize, notInPrimary } from './cluster/size.js';
+import { resolveAddress, serverUrl, type Address, type WantedAddress } from './options/address.js';
 import { createLogger, flushLogs } from './options/logger.js';
-import { Parked, parking } from './threads/parking.js';
+import type { Role } from './role.js';
+import { SingleProcess } from './single-process.js';
+import { rejectRewrittenCopy } from './start/loader-check.js';
 import { plan, type AppRequest, type Plan } from './start/plan.js';
 import { shutDownOnSignal } from './stop/signals.js';
-import { Teardown } from './stop/teardown.js';
-import { checkTransport, transportOf } from './options/transport-options.js';
 import { shutDownOnStrayError } from './stop/stray-errors.js';
+import { Teardown } from './stop/teardown.js';
+import { Parked, parking } from './threads/parking.js';
 
 // On loading, since a copy that only decorates classes never starts an application.
 rejectRewrittenCopy();
 
-/** An application's way from made to started, listening and closed. */
+/** An application's way from made to started, listening and closed. What each step does is up to its {@link Role}. */
 export class RunningApp implements Application {
-  readonly #request: AppRequest;
-  readonly #draining = new Teardown();
-  readonly #teardown = new Teardown();
+  protected role: Role;
+  protected request: AppRequest;
   #timeout: number;
   #stopped = false;
   #log: Logger | undefined;
   #handler: Application['handler'] | undefined;
-  /** Gives only a plan in a cluster's primary. */
-  #starting: Promise<Assembly | Plan> | undefined;
+  #starting: Promise<Plan> | undefined;
   #listening: Promise<void> | undefined;
   #working: Promise<void> | undefined;
   #closing: Promise<boolean> | undefined;
   #ignoreSignals: (() => void) | undefined;
   #ignoreStrays: (() => void) | undefined;
-  #assembly: Assembly | undefined;
-  #primary: Primary | undefined;
-  #member: Member | undefined;
-  #address: { readonly port: number; readonly url: string } | undefined;
+  /** The primary that started this process. It decides when the process ends. */
+  #link: Member | undefined;
+  #address: Address | undefined;
 
   constructor(request: AppRequest) {
-    this.#request = request;
+    this.request = request;
+    this.role = new SingleProcess(request.options, this);
     this.#timeout = request.options.limits?.shutdownTimeout ?? defaultLimits.shutdownTimeout;
   }
 
   get url(): string {
-    return this.#address?.url ?? notYet('url', 'listen');
+    return serverUrl(this.request.options, this.#address ?? notYet('url', 'listen'));
   }
 
   get port(): number {
@@ -68,24 +55,22 @@ export class RunningApp implements Application {
   }
 
   get routes(): readonly WebDefinition[] {
-    return this.#assembly?.routes ?? [];
+    return this.role.assembly?.routes ?? [];
   }
 
   get log(): Logger {
-    return (this.#log ??= createLogger(this.#request.options.logger));
+    return (this.#log ??= createLogger(this.request.options.logger));
   }
 
   get handler(): Application['handler'] {
     if (this.#handler !== undefined) return this.#handler;
-    const clustered = this.#request.options.cluster && this.#request.overrides === undefined;
-    if (this.#primary !== undefined || (clustered && this.#member === undefined && parking.onPark === undefined)) {
-      notInPrimary('handler');
-    }
+    const { cluster, middleware = [] } = this.request.options;
+    this.role.require('handler');
+    if (cluster && parking.onPark === undefined) notInPrimary('handler');
     // Nobody may be awaiting this start. Left unhandled, its failure ends the process, as it does for `listen`.
     const starting = this.#starting ?? this.#start();
     if (parking.onPark !== undefined) throw new Parked();
-    const { middleware = [] } = this.#request.options;
-    return (this.#handler = nodeListener(() => this.#assembly, starting, middleware, this.log));
+    return (this.#handler = nodeListener(() => this.role.assembly, starting, middleware, this.log));
   }
 
   async start(): Promise<this> {
@@ -95,14 +80,10 @@ export class RunningApp implements Application {
 
   async listen(port?: number | string, host?: string): Promise<this> {
     if (this.#listening !== undefined) throw new Error('`listen` has already been called on this application.');
-    try {
-      await (this.#listening = this.#listen({ port, host: host ?? this.#request.options.host }));
-    } catch (error) {
-      if (this.#member === undefined) throw error;
-      await this.#member.fail(error);
-    }
+    this.#listening = this.#listen({ port, host: host ?? this.request.options.host });
+    await this.#listening.catch((error: unknown) => this.#link?.fail(error) ?? Promise.reject(error));
     // What follows `listen` runs once, in the primary.
-    return this.#member === undefined ? this : new Promise(() => {});
+    return this.#link === undefined ? this : new Promise(() => {});
   }
 
   async work(): Promise<this> {
@@ -111,70 +92,48 @@ export class RunningApp implements Application {
   }
 
   get<T>(token: Token<T>): T {
-    if (this.#primary !== undefined) notInPrimary('get');
-    return (this.#assembly ?? notYet('get', 'start')).container.get(token);
+    this.role.require('get');
+    return (this.role.assembly ?? notYet('get', 'start')).container.get(token);
   }
 
   async close(): Promise<void> {
-    await (this.#member?.leave() ?? this.#close());
+    await (this.#link?.leave() ?? this.#close());
   }
 
-  /** What a connection's pipeline is built from, once the application has started. */
-  protected get channelParts(): ChannelServerParts {
-    const { dispatcher, settings, extensions } = this.#assembly!;
-    const { pipeline } = this.#request.options;
-    const initializers = [...extensions.initializers, ...(pipeline ? [pipeline] : [])];
-    return { dispatcher, limits: settings.limits, log: this.log, initializers };
-  }
-
-  #start(address?: WantedAddress, schedules = address === undefined): Promise<Assembly | Plan> {
+  /** With a port to open, schedules wait until it is known that the start has succeeded. */
+  #start(address?: WantedAddress, schedules = address === undefined): Promise<Plan> {
     if (this.#closing !== undefined) return Promise.reject(new Error('The application is closed.'));
     if (parking.onPark !== undefined) {
-      parking.onPark(this.#request.options, this.#request.base);
+      parking.onPark(this.request.options, this.request.base);
       return new Promise(() => {});
     }
     return (this.#starting ??= this.#undoOnFailure(async () => {
-      const joining = address !== undefined && process.env[SIZE_VARIABLE] !== undefined;
-      const checked = await plan(joining ? await this.#join() : this.#request, this.log, address);
-      await checkTransport(this.#request.options, checked.settings.limits);
+      if (address !== undefined && process.env[SIZE_VARIABLE] !== undefined) await this.#join();
+      const checked = await plan(this.request, this.log, address);
+      const { options, test } = this.request;
       this.#timeout = checked.settings.limits.shutdownTimeout;
-      const size = address === undefined ? 0 : this.#processesToStart(checked.config);
-      if (size > 0) {
-        const { Primary } = await import('./cluster/primary.js');
-        this.#primary = new Primary(size, this.#timeout, this.log);
-        this.#watchStrays();
-        return checked;
-      }
-      this.#assembly = await assemble(checked, this.log, this.#draining, this.#teardown);
-      // With a port to open, schedules wait until it is known that the start has succeeded.
-      if (schedules) this.#assembly.container.startSchedules();
-      this.#watchStrays();
-      return this.#assembly;
+      const size = address === undefined ? 0 : clusterSize(options.cluster, checked.config);
+      if (size > 0)
+        this.role = new (await import('./cluster/primary-process.js')).PrimaryProcess(options, this.log, size, checked);
+      await this.role.start(checked);
+      if (schedules) this.role.assembly!.container.startSchedules();
+      // A test runner reports stray errors itself.
+      if (test === undefined) this.#ignoreStrays = shutDownOnStrayError(this);
+      return checked;
     }));
   }
 
-  /** None in a member, nor for the test kit, which alone gives `overrides`. */
-  #processesToStart(config: Config): number {
-    const { options, overrides } = this.#request;
-    return this.#member !== undefined || overrides !== undefined ? 0 : clusterSize(options.cluster, config);
-  }
-
-  async #join(): Promise<AppRequest> {
-    const { join } = await import('./cluster/join.js');
-    const joined = await join(this.#request.options, () => this.#close());
-    if (joined === undefined) return this.#request;
-    this.#member = joined.member;
+  async #join(): Promise<void> {
+    const { MemberProcess } = await import('./cluster/member-process.js');
+    const member = await MemberProcess.join(this.request.options, this, () => this.#close());
+    if (member === undefined) return;
+    [this.role, this.#link] = [member, member.link];
+    this.request = { ...this.request, options: member.options, sumOf: (name) => member.link.sumOf(name) };
     this.#ignoreSignals?.();
-    return { ...this.#request, options: joined.options };
-  }
-
-  #watchStrays(): void {
-    if (this.#request.overrides !== undefined) return;
-    this.#ignoreStrays = shutDownOnStrayError({ log: this.log, close: () => this.close() });
   }
 
   #heedSignals(): void {
-    if (this.#request.options.signals === false || parking.onPark !== undefined || this.#closing !== undefined) return;
+    if (this.request.options.signals === false || parking.onPark !== undefined || this.#closing !== undefined) return;
     this.#ignoreSignals ??= shutDownOnSignal((signal) => {
       this.log.info('Received %s; shutting down', signal);
       return this.#close();
@@ -185,12 +144,13 @@ export class RunningApp implements Application {
     const starting = this.#start(undefined, false);
     this.#heedSignals();
     const { extensions } = await starting;
-    if (this.#primary !== undefined) notInPrimary('work');
+    this.role.require('work');
     await this.#undoOnFailure(() => extensions.work());
     this.log.info('Working');
   }
 
   async #listen(wanted: WantedAddress): Promise<void> {
+    const started = this.#starting !== undefined;
     const starting = this.#start(wanted);
     this.#heedSignals();
     const { config } = await starting;
@@ -199,47 +159,13 @@ export class RunningApp implements Application {
       const diagnostics = new Diagnostics();
       const address = resolveAddress(wanted, config, diagnostics);
       diagnostics.throwIfAny();
-      if (this.#primary !== undefined) {
-        const port = await this.#primary.start(address, this.#request.options.signals !== false);
-        return this.#announce(address.host, port);
-      }
-      if (this.#processesToStart(config) > 0) {
+      if (started && clusterSize(this.request.options.cluster, config) > 0) {
         const message =
           'With `cluster`, `listen` must be what starts the application: not `start`, `work` or `handler`.';
-        throw startupError('TYMBAL_INVALID_OPTION', message);
+        throw StartupError.of('TYMBAL_INVALID_OPTION', message);
       }
-      const { container, inFlight } = this.#assembly!;
-      const opening = this.#member?.open((dealt) => this.#open(dealt), this.#request.options.tls !== undefined);
-      const server = await (opening ?? this.#open(address)).catch((error: unknown) => {
-        throw listenError(error, address);
-      });
-      const drain = (): Promise<void> => server.drain(() => inFlight.endStreams(this.#timeout));
-      this.#teardown.add(() => `${server.connections} open connections`, drain, server.abort);
-      this.#announce(address.host, server.port);
-      if (this.#member !== undefined) this.#member.ready(() => container.startSchedules());
-      else container.startSchedules();
+      this.#address = { host: address.host, port: await this.role.listen(address) };
     });
-  }
-
-  #announce(host: string, port: number): void {
-    this.#address = { port, url: serverUrl(this.#request.options.tls ? 'https' : 'http', host, port) };
-    if (this.#member !== undefined) return;
-    const note = host === LOOPBACK ? ' (loopback only: set the host to 0.0.0.0 to serve other machines)' : '';
-    this.log.info({ host, port }, 'Listening on %s%s', this.#address.url, note);
-  }
-
-  async #open({ port, host }: Address): Promise<Server> {
-    const { limits } = this.#assembly!.settings;
-    const { tls: given, http2 = given !== undefined } = this.#request.options;
-    const tls = given && { ...given, handshakeTimeout: given.handshakeTimeout ?? limits.headTimeout };
-    if (transportOf(this.#request.options) !== 'node') {
-      const parts = this.channelParts;
-      if (!http2) return listenOnChannels(port, host, parts, http1(parts, tls));
-      const { withHttp2 } = await import('../web/transport/http2-protocols.js');
-      return listenOnChannels(port, host, parts, withHttp2(parts, tls));
-    }
-    const { listenOnNode } = await import('../web/transport/node/server.js');
-    return listenOnNode(port, host, this.handler, limits, this.log, tls);
   }
 
   async #undoOnFailure<T>(work: () => Promise<T>): Promise<T> {
@@ -254,7 +180,7 @@ export class RunningApp implements Application {
   #close(): Promise<boolean> {
     return (this.#closing ??= (async () => {
       const began = performance.now();
-      void this.#primary?.close();
+      this.role.interrupt();
       const start = new Teardown();
       start.add('the start', () => Promise.allSettled([this.#starting, this.#listening, this.#working]));
       const started = await start.run(this.log, this.#timeout);
@@ -264,8 +190,7 @@ export class RunningApp implements Application {
 
   async #stop(time: number): Promise<boolean> {
     this.#stopped = true;
-    this.#teardown.prepend(this.#draining);
-    const clean = await (this.#primary?.close() ?? this.#teardown.run(this.log, time));
+    const clean = await this.role.stop(time);
     if (this.#address !== undefined || this.#working !== undefined) this.log.info('Stopped');
     const logs = new Teardown();
     logs.add('the log', () => flushLogs(this.log));
@@ -274,10 +199,6 @@ export class RunningApp implements Application {
     this.#ignoreStrays?.();
     return clean;
   }
-}
-
-function notInPrimary(member: string): never {
-  throw new Error(`app.${member} is not available in a cluster's primary, which builds no bean and serves no request.`);
 }
 
 function notYet(member: string, step: string): never {

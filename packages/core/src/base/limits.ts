@@ -46,8 +46,3 @@ export const defaultLimits: Limits = {
   keepAliveTimeout: 72_000,
   shutdownTimeout: 15_000,
 };
-
-/** Whether a timer can wait that many milliseconds. Node fires a longer one at once. */
-export function isDuration(value: number): boolean {
-  return typeof value === 'number' && value > 0 && value < 2 ** 31;
-}

@@ -1,11 +1,11 @@
 import { execFile } from 'node:child_process';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 
-export const checkout = dirname(fileURLToPath(import.meta.resolve('tymbal/package.json')));
+export const checkout = resolve(fileURLToPath(import.meta.url).replace(/build[/\\]tests[/\\].*/, ''));
 export const tsc = join(checkout, 'node_modules/typescript/bin/tsc');
 export const tsx = ['--import', import.meta.resolve('tsx')];
 

@@ -1,16 +1,19 @@
-import type { ChannelPipeline } from '@tymbal/http';
+import type { ChannelPipeline } from '#http';
 import type { Logger } from 'pino';
 import type { output, ZodType } from 'zod';
 import type { BeanDefinition } from '../beans/definition.js';
 import type { Token } from '../beans/token.js';
 import type { RequestContext } from '../web/request/request-context.js';
 import type { Filter } from '../web/dispatch/filter.js';
-import type { Executor, RemoteCall, RemoteExecutor } from '../offload/executor.js';
+import type { Executor, RemoteExecutor } from '../offload/executor.js';
 import type { Class } from '../base/metadata/class.js';
 import type { ServedCall } from '../offload/remote/call-server.js';
 import type { Limits } from '../base/limits.js';
 import type { WebDefinition } from '../web/routing/web-definition.js';
 import type { Redaction } from '../base/logging/redaction.js';
+import type { RemoteCall } from '../web/dispatch/calls.js';
+import type { Schema } from '../schema/shape.js';
+import type { ApiDescription } from '../web/contract/api-description.js';
 
 /**
  * Adds a feature to an application. Each hook may be async, and one that throws before the port opens fails the start.
@@ -39,11 +42,28 @@ export interface Extension {
   stop?(): unknown;
 }
 
+/** JSON, by the rules and limits of requests and responses. */
+interface JsonCodec {
+  /** As `JSON.stringify`, with a bigint as a decimal string. */
+  stringify(value: unknown): string;
+  /** Makes a function that parses, converts and validates a text. That gives a promise only if the schema does, and fails with a 400. */
+  reader(schema: Schema): Promise<(text: string) => unknown>;
+}
+
+/** How figures that each process keeps become those of a whole cluster. They must survive structured cloning. */
+export interface ClusterTotals<Figures> {
+  read(): Promise<Figures>;
+  sum(parts: Figures[]): Promise<Figures>;
+  /** What still counts of a process that has ended. */
+  lasting(last: Figures): Figures;
+}
+
 interface ExtensionBasics {
   readonly log: Logger;
   readonly limits: Limits;
   /** Hides secrets in a request's path, query and headers, as all of Tymbal's own logs and traces do. */
   readonly redaction: Redaction;
+  readonly json: JsonCodec;
   /** Reads configuration. A value that the schema refuses stops the start. */
   config<Schema extends ZodType>(key: string, schema: Schema): output<Schema>;
 }
@@ -54,6 +74,8 @@ export interface ExtensionSetup extends ExtensionBasics {
   addComponent(type: Class): void;
   /** Adds a ready-made bean. */
   addBean<T>(token: Token<T>, value: T): void;
+  /** Gives a function that sums the figures of every process. Undefined outside a cluster. One call for each extension. */
+  sumAcrossCluster<Figures>(totals: ClusterTotals<Figures>): (() => Promise<Figures>) | undefined;
   /** Adds an executor for `@Offload(name)`. */
   addExecutor(name: string, executor: Executor | RemoteExecutor): void;
 }
@@ -87,6 +109,8 @@ export interface ExtensionContext extends ExtensionBasics {
   addRoute(route: ExtensionRoute): void;
   /** The interceptors that a request for this canonical path meets on a route. */
   interceptorsAt(route: WebDefinition, path: string): readonly Class[];
+  /** What the controllers' routes take and give, in OpenAPI's terms. */
+  describeRoutes(): Promise<ApiDescription>;
   addFilter(filter: Filter): void;
   /** As the `pipeline` option. */
   addPipeline(initialize: (pipeline: ChannelPipeline) => unknown): void;

@@ -1,5 +1,5 @@
-import type { Filter } from '../web/dispatch/filter.js';
-import type { Extension, ExtensionSetup } from '../extension/extension.js';
+import type { Extension, ExtensionSetup } from '../extension/index.js';
+import type { Filter } from '../web/index.js';
 
 /** An extension that is one filter. `make` runs in `configure`, so a bad option is listed with the other problems. */
 export function filterExtension(name: string, make: (app: ExtensionSetup) => Filter): Extension {

@@ -1,4 +1,4 @@
-import type { RequestContext } from '../web/request/request-context.js';
+import type { RequestContext } from '../web/index.js';
 
 const STANDARD = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'TRACE', 'CONNECT', 'QUERY']);
 

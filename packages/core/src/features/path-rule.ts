@@ -1,6 +1,6 @@
-import type { Rule } from '../base/option-checks.js';
+import type { OptionRule } from '../base/index.js';
 
-export const aPath: Rule = [
+export const aPath: OptionRule = [
   (value) => typeof value === 'string' && /^(\/[\w.~-]+)*\/?$/.test(value) && value !== '',
   'a plain path that starts with /',
 ];

@@ -28,13 +28,12 @@ export async function inspect(entry: string | URL): Promise<Inspection> {
     async openApi() {
       const { openApiDocument } = await import('../features/openapi/document.js');
       const { openapi } = request.options;
-      return openApiDocument(
-        {
-          routes,
-          interceptorsAt: (route, path) => interceptors.at(route, path),
-        },
-        typeof openapi === 'object' ? openapi : {},
-      );
+      const { describeApi } = await import('../web/contract/describe-api.js');
+      const source = {
+        describeRoutes: async () => describeApi(routes),
+        interceptorsAt: interceptors.at.bind(interceptors),
+      };
+      return openApiDocument(source, typeof openapi === 'object' ? openapi : {});
     },
   };
 }

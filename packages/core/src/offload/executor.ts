@@ -1,13 +1,6 @@
 import type { RequestContext } from '../web/request/request-context.js';
 import type { WebDefinition } from '../web/routing/web-definition.js';
-
-/** A call of a controller's method, with its arguments bound and validated. */
-export interface Invocation {
-  readonly route: WebDefinition;
-  readonly context: RequestContext;
-  /** Calls the method, on this thread. */
-  run(): unknown;
-}
+import type { Invocation, RemoteCall, RemoteReply } from '../web/dispatch/calls.js';
 
 interface ExecutorLifecycle {
   /** How many calls are running and waiting now, for the `metrics` option. */
@@ -26,19 +19,6 @@ interface ExecutorLifecycle {
 export interface Executor extends ExecutorLifecycle {
   /** Returns the invocation's result, or a promise of it. */
   execute(invocation: Invocation): unknown;
-}
-
-/** A request on its way to another thread or process. Opaque, and made only of what structured cloning keeps. */
-export interface RemoteCall {
-  /** The route's verb and pattern, such as `GET /users/:id`. */
-  readonly route: string;
-  /** The sender's trace context, as propagation headers such as `traceparent`. The call runs inside it. */
-  readonly trace?: Readonly<Record<string, string>>;
-}
-
-/** The outcome of a {@link RemoteCall}: a result or an error. Opaque, and cloneable likewise. */
-export interface RemoteReply {
-  readonly failed: boolean;
 }
 
 /** Carries a request to another copy of the program, which binds its arguments and calls the method. */

@@ -1,9 +1,8 @@
-import { rejectStandardDecorator } from '../beans/declarations/registry.js';
 import { Annotations, type MemberKey } from '../base/metadata/annotations.js';
 import type { Class } from '../base/metadata/class.js';
-import { requireParentheses } from '../base/metadata/parentheses.js';
+import { rejectStandardDecorator, requireParentheses } from '../base/metadata/placement.js';
+import { EVENT_LOOP } from '../web/routing/web-definition.js';
 
-export const EVENT_LOOP = 'event-loop';
 export const POOL = 'pool';
 
 const executorNames = new Annotations<string>('Offload');

@@ -1,6 +1,6 @@
 import { globalRegistry, toJSONSchema } from 'zod/v4/core';
-import { isFileClass } from '../web/request/body/file-schema.js';
 import { definitionOf, instanceClassOf, type Schema } from './shape.js';
+import { isFileClass } from './files.js';
 
 export type Json = Record<string, unknown>;
 

@@ -3,7 +3,12 @@ import type { $ZodType, $ZodTypes } from 'zod/v4/core';
 /** A schema of zod 4 or zod/mini. This module reads definitions only, so it does not load zod. */
 export type Schema<Output = unknown> = $ZodType<Output>;
 
+export type InputOf<S extends Schema> = S['_zod']['input'];
+export type OutputOf<S extends Schema> = S['_zod']['output'];
+
 export type Definition = $ZodTypes['_zod']['def'];
+
+export type DefinitionOf<Type extends Definition['type']> = Extract<Definition, { type: Type }>;
 
 export function isSchema(value: unknown): value is Schema {
   return typeof value === 'object' && value !== null && '_zod' in value;
@@ -148,4 +153,14 @@ export function fieldsOf(schema: Schema): (readonly [string, Schema])[] {
   return inputsOf(schema)
     .map(definitionOf)
     .flatMap((definition) => (definition.type === 'object' ? Object.entries(definition.shape) : []));
+}
+
+/** The only values that a schema takes, if it lists them. */
+export function valuesOf(schema: Schema): ReadonlySet<unknown> | undefined {
+  return schema._zod.values;
+}
+
+/** Whether a schema's output may be `undefined`. */
+export function mayGiveNothing(schema: Schema): boolean {
+  return schema._zod.optout === 'optional';
 }

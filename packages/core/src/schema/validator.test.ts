@@ -7,7 +7,7 @@ import { Rejection } from './rejection.js';
 import { loadValidation, Validator } from './validator.js';
 
 await loadValidation();
-const validator = (schema, problems = 100) => new Validator(schema, 'json', { problems, parseJson: JSON.parse });
+const validator = (schema, problems = 100) => new Validator(schema, 'json', { problems, jsonDepth: 256 });
 const validate = (schema, value, problems?) => validator(schema, problems).validate(value, 'body', '');
 
 const keys = fc.constantFrom('a', 'b', 'c', '1');
@@ -257,4 +257,10 @@ it('makes a set of a list, and a map of an object', () => {
     problems.map(({ path }) => path),
     ['tags', 'prices.x'],
   );
+});
+
+it('refuses a list that is little but defaults, which would multiply its size', () => {
+  const Wide = z.object(Object.fromEntries(Array.from({ length: 20 }, (_, at) => [`k${at}`, z.int().default(0)])));
+  assert.equal(validate(z.array(Wide), Array(1000).fill({})).length, 1000);
+  assert.throws(() => validate(z.array(Wide), Array(100_000).fill({})), { status: 413 });
 });

@@ -8,16 +8,10 @@ import { Parsers } from './parsing/parsers.js';
 import { payloadOf, Scope, type Parser, type Payload } from './parsing/scope.js';
 import { missing, notSingle, Rejection } from './rejection.js';
 import { childrenOf, definitionOf, inputsOf, isLeaf, isList, mayContain, type Schema } from './shape.js';
+import type { Limits } from '../base/limits.js';
 
 type Zod = typeof zod.z;
 type Place = ValidationProblem['in'];
-
-export interface ValidatorOptions {
-  /** How many problems are listed. */
-  readonly problems: number;
-  /** Parses JSON that was sent inside a text field. Gives `Malformed` if it cannot. */
-  readonly parseJson: (text: string) => unknown;
-}
 
 /** Imported on first use, and once: each `import()` goes through the module resolver again. */
 let z: Zod;
@@ -35,14 +29,18 @@ export class Validator {
   readonly #parser: Parser;
   readonly #compiled: Schema | undefined;
 
-  constructor(schema: Schema, format: 'json' | 'text', { problems, parseJson }: ValidatorOptions) {
+  constructor(
+    schema: Schema,
+    format: 'json' | 'text',
+    { problems, jsonDepth }: Pick<Limits, 'problems' | 'jsonDepth'>,
+  ) {
     this.#format = format;
     this.#room = problems + 1;
     const finalize = (issues: readonly Issue[], most: number): unknown[] =>
       flatten(issues, most).map((issue) =>
         z.core.util.finalizeIssue({ ...issue, errors: [] } as never, undefined, z.config()),
       );
-    this.#parser = new Parsers({ finalize, parseJson }).of(schema, format);
+    this.#parser = new Parsers({ finalize, jsonDepth }).of(schema, format);
     this.#compiled = compile(schema, format);
   }
 
@@ -86,6 +84,8 @@ function isPlain(schema: Schema, format: Format): boolean {
     return false;
   if (checksOf(schema).some(({ def }) => ['custom', 'overwrite', 'property'].includes(def.check))) return false;
   if (isLeaf(schema)) return !('coerce' in definition && definition.coerce);
+  // Only the walk counts the defaults that a long list fills.
+  if (isList(schema) && mayContain(schema, (node) => definitionOf(node).type === 'default')) return false;
   if (definition.type === 'union') return !schema._zod.traits.has('$ZodXor') && !('unionFallback' in definition);
   if (definition.type === 'object') return !Object.hasOwn(definition.shape, '__proto__');
   return ['array', 'tuple', 'optional', 'nullable', 'default', 'readonly', 'nonoptional'].includes(definition.type);

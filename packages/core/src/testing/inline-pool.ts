@@ -1,7 +1,7 @@
 import { POOL } from '../offload/offload.js';
-import type { RemoteCall } from '../offload/executor.js';
 import type { Extension } from '../extension/extension.js';
 import type { ServedCall } from '../offload/remote/call-server.js';
+import type { RemoteCall } from '../web/dispatch/calls.js';
 
 /**
  * Stands in for the worker pool. Calls and replies are cloned as for a thread, so what cannot cross fails here too,

@@ -1,5 +1,5 @@
 import { pino, type Logger } from 'pino';
-import type { Channel } from '@tymbal/http';
+import type { Channel } from '#http';
 import type { Application } from '../app/application.js';
 import type { AppOptions } from '../app/options/options.js';
 import { RunningApp } from '../app/running-app.js';
@@ -8,6 +8,7 @@ import { callerUrl } from '../base/metadata/call-site.js';
 import { createBootstrap } from '../web/transport/channel-server.js';
 import { inlinePool } from './inline-pool.js';
 import { memoryFetch, type TestRequestInit } from './memory-fetch.js';
+import { channelPartsOf } from '../app/single-process.js';
 
 export interface TestAppOptions extends AppOptions {
   /** Pairs of a token and what to inject in its place. The bean that is replaced is never built. */
@@ -25,7 +26,7 @@ class MemoryApp extends RunningApp implements TestApp {
   readonly #channels = new Set<Channel>();
 
   fetch(target: string, init: TestRequestInit = {}): Promise<Response> {
-    const bootstrap = createBootstrap(this.channelParts);
+    const bootstrap = createBootstrap(channelPartsOf(this.role.assembly!, this.request.options, this.log));
     return memoryFetch(
       (end) => {
         const channel = bootstrap.accept(end);
@@ -65,8 +66,9 @@ export function createTestApp({ overrides = [], threads, ...given }: TestAppOpti
     logger: misfitLog(),
     signals: false,
     ...given,
+    cluster: false,
     config: { args: [], ...given.config },
     extensions: [...(threads ? [] : [inlinePool()]), ...(given.extensions ?? [])],
   };
-  return new MemoryApp({ options, base: callerUrl(createTestApp), overrides: [...overrides] }).start();
+  return new MemoryApp({ options, base: callerUrl(createTestApp), test: { overrides: [...overrides] } }).start();
 }

@@ -1,6 +1,5 @@
 import type { ChannelFuture } from '../channel/future.js';
-
-const LONGEST_TIMER = 2 ** 31 - 1;
+import { LONGEST_TIMER } from '../time/system-clock.js';
 
 /** Returns the option, unless a timer would silently take it for 1 ms. */
 export function checkTimeLimit(name: string, limit: number): number {

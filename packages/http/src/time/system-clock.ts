@@ -2,7 +2,8 @@ import { performance } from 'node:perf_hooks';
 import { Clock } from './clock.js';
 import { detached } from './detached.js';
 
-const LONGEST_TIMER = 2 ** 31 - 1;
+/** In milliseconds. Node fires a longer timer at once. */
+export const LONGEST_TIMER = 2 ** 31 - 1;
 
 class SystemClock extends Clock {
   #timer: NodeJS.Timeout | undefined;

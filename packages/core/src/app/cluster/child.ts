@@ -1,8 +1,8 @@
 import cluster, { type Worker } from 'node:cluster';
 import type { SendHandle } from 'node:child_process';
 import type { Address } from '../options/address.js';
-import { startupError, StartupError } from '../../base/errors/startup-error.js';
 import { SIZE_VARIABLE, type Order, type Report } from './messages.js';
+import { StartupError } from '../../base/errors/startup-error.js';
 
 /** Past its deadline a member still has a second for its hooks, and one for its log. */
 const KILL_MARGIN = 2500;
@@ -48,7 +48,7 @@ export class Child {
         onReport(report);
       });
       void this.ended.then((how) =>
-        reject(startupError('TYMBAL_LISTEN_FAILED', `A process of the cluster ended (${how}) before it listened.`)),
+        reject(StartupError.of('TYMBAL_LISTEN_FAILED', `A process of the cluster ended (${how}) before it listened.`)),
       );
     });
   }

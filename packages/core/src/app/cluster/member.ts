@@ -1,14 +1,13 @@
 import cluster from 'node:cluster';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
-import type { Registry } from 'prom-client';
 import type { Address } from '../options/address.js';
 import { exitWhenWritten } from '../stop/signals.js';
-import { startupError, StartupError } from '../../base/errors/startup-error.js';
 import type { Server } from '../../web/transport/server.js';
 import { openDealt } from './dealt-port.js';
 import { SIZE_VARIABLE, type Order, type Report } from './messages.js';
-import { metricsSharing } from '../../features/metrics/metrics-sharing.js';
+import { StartupError } from '../../base/errors/startup-error.js';
+import type { ClusterTotals } from '../../extension/extension.js';
 
 /** Closing a server cuts unfinished TLS handshakes, so the last connection gets this long for its own. */
 const HANDSHAKE_TIME = 1000;
@@ -23,10 +22,12 @@ export class Member {
   readonly size: number = Number(process.env[SIZE_VARIABLE]);
   /** The primary's, whatever this process's code or configuration says by now. */
   readonly address: Promise<Address>;
+  /** What this process reports when the primary asks. */
+  totals: ReadonlyMap<string, ClusterTotals<unknown>> = new Map();
   readonly #close: () => Promise<boolean>;
-  readonly #scrapes = new Map<number, (sum: { text?: string; error?: string }) => void>();
+  readonly #scrapes = new Map<number, (sum: { sum?: unknown; error?: string }) => void>();
   #scrapeCount = 0;
-  #registry: Registry | undefined;
+
   #lastConnection = -Infinity;
   #leaving: Promise<void> | undefined;
   #onAddress!: (address: Address) => void;
@@ -37,10 +38,6 @@ export class Member {
   constructor(close: () => Promise<boolean>) {
     this.#close = close;
     this.address = new Promise((resolve) => (this.#onAddress = resolve));
-    metricsSharing.share = (registry) => {
-      this.#registry ??= registry;
-      return () => (this.#registry === registry ? this.#scrape() : registry.metrics());
-    };
     // Or node:cluster would exit the moment that the primary dies, in the middle of requests.
     cluster.worker!.exitedAfterDisconnect = true;
     process.on('message', (order: Order | null, handle) => order && this.#obey(order, handle));
@@ -89,7 +86,8 @@ export class Member {
   /** Leaves it to the primary to report why the start failed, and exits. */
   async fail(error: unknown): Promise<void> {
     if (this.#leaving !== undefined) return;
-    const failure = error instanceof StartupError ? error : startupError('TYMBAL_LISTEN_FAILED', String(error), error);
+    const failure =
+      error instanceof StartupError ? error : StartupError.of('TYMBAL_LISTEN_FAILED', String(error), error);
     const problems = failure.problems.map(({ cause, ...rest }) => ({ ...rest, cause: cause && inspect(cause) }));
     await send({ tymbal: 'failed', problems });
     await exitWhenWritten(1);
@@ -126,19 +124,23 @@ export class Member {
   }
 
   async #measure(): Promise<void> {
-    await send({ tymbal: 'measured', metrics: await this.#registry?.getMetricsAsJSON().catch(() => undefined) });
+    const figures: Record<string, unknown> = {};
+    await Promise.allSettled([...this.totals].map(async ([name, totals]) => (figures[name] = await totals.read())));
+    await send({ tymbal: 'measured', figures });
   }
 
-  #scrape(): Promise<string> {
+  /** The sum of one extension's figures, over all the processes. */
+  sumOf(name: string): Promise<unknown> {
     if (!process.connected) return Promise.reject(new Error('The primary has ended.'));
     const id = this.#scrapeCount++;
     return new Promise((resolve, reject) => {
-      this.#scrapes.set(id, ({ text, error }) => {
+      this.#scrapes.set(id, ({ sum, error }) => {
         this.#scrapes.delete(id);
-        if (text === undefined) reject(new Error(`The cluster's metrics cannot be summed: ${error}`));
-        else resolve(text);
+        if (sum === undefined)
+          reject(new Error(`The cluster's ${name} cannot be summed: ${error ?? 'restart the primary too'}`));
+        else resolve(sum);
       });
-      void send({ tymbal: 'scrape', id });
+      void send({ tymbal: 'scrape', id, name });
     });
   }
 }

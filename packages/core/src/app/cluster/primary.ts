@@ -2,13 +2,13 @@ import cluster from 'node:cluster';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { listenError, type Address } from '../options/address.js';
-import { messageOf, startupError } from '../../base/errors/startup-error.js';
+import { messageOf, StartupError } from '../../base/errors/startup-error.js';
 import { IDLE_GRACE } from '../../web/transport/server.js';
 import { nextDelay } from './back-off.js';
 import { Balancer } from './balancer.js';
 import { Child } from './child.js';
 import type { Report } from './messages.js';
-import { MetricTotals } from './metric-totals.js';
+import type { Totals } from './totals.js';
 
 /** A replacement that is not listening by then has failed, so that a hung start does not hold its place for ever. */
 const START_TIME = 120_000;
@@ -30,7 +30,7 @@ export class Primary {
   /** Oldest first. */
   readonly #children = new Set<Child>();
   readonly #balancer = new Balancer();
-  readonly #totals = new MetricTotals();
+  readonly #totals: Totals;
   #address!: Address;
   #scheduler: Child | undefined;
   #started = false;
@@ -38,13 +38,14 @@ export class Primary {
   #rollAgain = false;
   #closing: Promise<boolean> | undefined;
 
-  constructor(size: number, timeout: number, log: Logger) {
+  constructor(size: number, timeout: number, log: Logger, totals: Totals) {
     const fault = whyNot();
-    if (fault !== undefined) throw startupError('TYMBAL_INVALID_OPTION', `\`cluster\` cannot be used: ${fault}.`);
+    if (fault !== undefined) throw StartupError.of('TYMBAL_INVALID_OPTION', `\`cluster\` cannot be used: ${fault}.`);
     running = true;
     this.#slots = Array.from({ length: size }, () => ({ delay: 0 }));
     this.#timeout = timeout;
     this.#log = log;
+    this.#totals = totals;
   }
 
   /** Resolves to the port once every process is listening. */
@@ -151,12 +152,17 @@ export class Primary {
         void this.#balancer.release(child, this.#closing !== undefined).then(() => child.send({ tymbal: 'released' }));
         return;
       case 'measured':
-        return this.#totals.record(child, report.metrics);
+        return this.#totals.record(child, report.figures);
       case 'scrape':
-        this.#totals.sum([...this.#children].filter(({ state }) => state === 'serving' || state === 'leaving')).then(
-          (text) => child.send({ tymbal: 'sum', id: report.id, text }),
-          (error: unknown) => child.send({ tymbal: 'sum', id: report.id, error: messageOf(error) }),
-        );
+        this.#totals
+          .sum(
+            report.name,
+            [...this.#children].filter(({ state }) => state === 'serving' || state === 'leaving'),
+          )
+          .then(
+            (sum) => child.send({ tymbal: 'sum', id: report.id, sum }),
+            (error: unknown) => child.send({ tymbal: 'sum', id: report.id, error: messageOf(error) }),
+          );
     }
   }
 

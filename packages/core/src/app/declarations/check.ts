@@ -3,7 +3,7 @@ import { BINDING } from '../../web/request/binding/declarations.js';
 import type { Diagnostics } from '../../base/errors/startup-error.js';
 import { lineage, methodName, uses, type Use } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
-import { complaintOf, repeatable, type Complaint } from './rules.js';
+import { complaintOf, isRepeatable, type Complaint } from './rules.js';
 import type { Survey } from './survey.js';
 
 /** Reports each decorator that has no effect in this application. One that would have kept a request out stops the start. */
@@ -31,7 +31,7 @@ export function checkDeclarations(survey: Survey, diagnostics: Diagnostics): voi
       const twin = all.find(
         (other) => other.source === use.source && other.key === use.key && other.value !== use.value,
       );
-      if (twin !== undefined && !repeatable.includes(use.name)) {
+      if (twin !== undefined && !isRepeatable(use)) {
         diagnostics.warn(`${describe(owner, use)} is written more than once, and only one counts.`);
       }
     }

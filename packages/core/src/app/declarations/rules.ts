@@ -1,13 +1,18 @@
 import { advices } from '../../web/dispatch/advice/decorators.js';
 import { loadedComponents } from '../../beans/declarations/registry.js';
 import { BINDING, type Declaration } from '../../web/request/binding/declarations.js';
-import { EVENT_LOOP } from '../../offload/offload.js';
 import { interceptorOptions, type InterceptorOptions } from '../../web/dispatch/interceptors/interceptor.js';
 import { lineage, type Use } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
 import { prefixes } from '../../web/routing/decorators.js';
 import type { Survey } from './survey.js';
 import { isAspect } from '../../beans/aspects/decorators.js';
+import { EVENT_LOOP } from '../../web/routing/web-definition.js';
+import { annotationOptionsOf } from '../../beans/declarations/create-annotation.js';
+import { endpoints, hooks } from '../../features/websocket/decorators.js';
+import { rates } from '../../features/rate-limit/rate-limit.js';
+import { securitySchemes } from '../../features/openapi/security-scheme.js';
+import { indicators } from '../../features/health/health-indicator.js';
 
 export interface Complaint {
   /** Continues a sentence about the decorator. */
@@ -19,15 +24,13 @@ export interface Complaint {
 /** Says why a decorator has no effect on a bean of this class, if it has none. */
 type Rule = (use: Use, type: Class, survey: Survey) => Complaint | false | undefined;
 
-/** The decorators of which several in one place all count. */
-export const repeatable: readonly unknown[] = [
-  'RequestMapping',
-  'UseInterceptors',
-  'ExceptionHandler',
-  'Scheduled',
-  'Around',
-  'SecurityScheme',
-];
+/** Whether several of a decorator in one place all count. */
+export function isRepeatable({ name = '', source }: Use): boolean {
+  const options = annotationOptionsOf(source);
+  return options
+    ? options.repeatable === true
+    : ['RequestMapping', 'UseInterceptors', 'ExceptionHandler', 'Scheduled', 'Around'].includes(name);
+}
 
 const ON_THE_CLASS = "only the handshake is a request, and guards see only what is on the endpoint's class";
 
@@ -89,7 +92,8 @@ const isRead: Rule = ({ source, key }, type, survey) => {
       refuses: survey.guardsOf(survey.routesOf(type)).length > 0,
     };
   }
-  const guards = survey.guardsOf(survey.routesOf(type, key));
+  if (survey.wasRead(source) || pointcuts.some(({ decorator }) => decorator === undefined)) return undefined;
+  const readers = survey.guardsOf(survey.routesOf(type, key)).filter(mayReadAnnotations);
   const present = new Set([...survey.guards].flatMap(annotationsReadBy));
   const absent = loadedComponents().find(
     (other) =>
@@ -97,21 +101,34 @@ const isRead: Rule = ({ source, key }, type, survey) => {
       !survey.types.has(other) &&
       annotationsReadBy(other).some((name) => !present.has(name)),
   );
-  if (survey.wasRead(source) || pointcuts.some(({ decorator }) => decorator === undefined)) return undefined;
-  if (guards.length > 0 && (absent === undefined || present.size >= survey.annotationsOnRoutes)) return undefined;
+  const accounted = absent === undefined || present.size >= survey.annotationsOnRoutes;
+  if (readers.some((guard) => accounted || annotationsReadBy(guard).length === 0)) return undefined;
   const hint = absent === undefined ? '' : `, such as ${absent.name},`;
-  return { text: `is read by no aspect or guard. Is the one that reads it${hint} among the components?` };
+  return {
+    text: `is read by no aspect or guard. Is the one that reads it${hint} among the components, and does it apply here?`,
+  };
 };
 
 /** What a guard asks of a route cannot be known before a request comes, so its source is the only evidence. */
-function annotationsReadBy(guard: Class): string[] {
-  const source = lineage(guard)
+function sourceOf(guard: Class): string {
+  return lineage(guard)
     .map((owner) => (typeof owner === 'function' ? Function.prototype.toString.call(owner) : ''))
     .join();
-  return [...source.matchAll(/([\w$]+)\.(?:of|has)\([^()]*route/g)].map(([, name]) => name!);
 }
 
-const anywhere: Rule = () => undefined;
+/** Whether it looks at the route, or hands the context to other code. */
+function mayReadAnnotations(guard: Class): boolean {
+  const source = sourceOf(guard);
+  const hooks = [...source.matchAll(/\b(?:before|after|complete)\b[^(]{0,12}\(\s*([\w$]+)/g)];
+  const passes = ([, name]: RegExpExecArray): boolean =>
+    source.split(new RegExp(`[(,]\\s*${name!.replaceAll('$', '\\$')}\\s*[,)]`)).length - 1 >
+    hooks.filter((hook) => hook[1] === name).length;
+  return /\broute\b/.test(source) || hooks.some(passes);
+}
+
+function annotationsReadBy(guard: Class): string[] {
+  return [...sourceOf(guard).matchAll(/([\w$]+)\.(?:of|has)\([^()]*route/g)].map(([, name]) => name!);
+}
 
 const rules: Readonly<Record<string, Rule>> = {
   RestController: needsComponent,
@@ -120,13 +137,10 @@ const rules: Readonly<Record<string, Rule>> = {
   ExceptionHandler: handlesErrors,
   Interceptor: intercepts,
   UseInterceptors: guardsRequests,
-  RateLimit: guardsRequests,
+
   [BINDING]: bindsRequests,
   Offload: offloads,
-  WebSocketEndpoint: needsComponent,
-  OnOpen: needsComponent,
-  OnMessage: needsComponent,
-  OnClose: needsComponent,
+
   Bean: needsComponent,
   Profile: needsComponent,
   ConfigurationProperties: needsComponent,
@@ -134,22 +148,32 @@ const rules: Readonly<Record<string, Rule>> = {
   Aspect: (use, type, survey) => !survey.declaredTypes.has(type) && needsComponent(use, type, survey),
   Around: (use, type, survey) =>
     !(survey.declaredTypes.has(type) && isAspect(type)) && needsComponent(use, type, survey),
-  PostConstruct: anywhere,
-  PreDestroy: anywhere,
-  Scheduled: anywhere,
-  SecurityScheme: (_, type, { guards }) =>
-    !guards.has(type) && { text: 'documents nothing: the class intercepts no route' },
-  HealthIndicator: (_, type, survey) =>
-    survey.has('health')
-      ? !survey.declaredTypes.has(type) && {
-          text: `is never called: its @Bean method must declare the type ${type.name}`,
-        }
-      : { text: 'is never called: the `health` option is off' },
 };
+
+/** The features' decorators are annotations like a user's, of which more is known. */
+const featureRules = new Map<object, Rule>([
+  ...[endpoints, ...Object.values(hooks)].map((annotation) => [annotation, needsComponent] as const),
+  [rates, () => undefined],
+  [
+    securitySchemes,
+    (_, type, { guards }) => !guards.has(type) && { text: 'documents nothing: the class intercepts no route' },
+  ],
+  [
+    indicators,
+    (_, type, survey) =>
+      survey.has('health')
+        ? !survey.declaredTypes.has(type) && {
+            text: `is never called: its @Bean method must declare the type ${type.name}`,
+          }
+        : { text: 'is never called: the `health` option is off' },
+  ],
+]);
 
 export function complaintOf(use: Use, type: Class, survey: Survey): Complaint | undefined {
   const { name = '', key, isStatic } = use;
-  const complaint = (Object.hasOwn(rules, name) ? rules[name]! : isRead)(use, type, survey);
+  const annotation = annotationOptionsOf(use.source);
+  const rule = annotation === undefined ? rules[name] : (featureRules.get(use.source) ?? isRead);
+  const complaint = (annotation?.on === 'route' && guardsRequests(use, type, survey)) || rule?.(use, type, survey);
   if (complaint || key === undefined || isStatic || name === 'Inject') return complaint || undefined;
   const isMethod = lineage(type.prototype).some(
     (owner) => typeof Object.getOwnPropertyDescriptor(owner, key)?.value === 'function',

@@ -9,8 +9,9 @@ import type { Class } from '../../base/metadata/class.js';
 import { indicators } from '../../features/health/health-indicator.js';
 import { prefixes } from '../../web/routing/decorators.js';
 import type { WebDefinition } from '../../web/routing/web-definition.js';
-import { hooks } from '../../features/websocket/decorators.js';
+import { endpoints, hooks } from '../../features/websocket/decorators.js';
 import type { Blueprint } from '../start/blueprint.js';
+import { rates } from '../../features/rate-limit/rate-limit.js';
 
 /** Who calls a method. A `callback` is handed objects that only this thread has, and a `hook` runs while no pool does. */
 export type Role = 'route' | 'socket' | 'callback' | 'hook' | 'plain';
@@ -59,7 +60,12 @@ export class Survey {
     const all = [...this.#routes.keys()].flatMap(lineage).flatMap((owner) => uses.get(owner as Class) ?? []);
     return new Set(
       all
-        .filter(({ source, name }) => typeof source === 'function' && name !== 'RateLimit')
+        .filter(
+          ({ source }) =>
+            typeof source === 'function' &&
+            source !== rates &&
+            ![endpoints, ...Object.values(hooks)].includes(source as never),
+        )
         .map(({ source }) => source),
     ).size;
   }

@@ -1,11 +1,13 @@
+import type { Logger } from 'pino';
 import { once } from 'node:events';
 import { createServer, isIPv6 } from 'node:net';
 import { inspect } from 'node:util';
 import type { Config } from '../../config/config.js';
-import { messageOf, startupError, type Diagnostics, type StartupError } from '../../base/errors/startup-error.js';
+import { messageOf, type Diagnostics, StartupError } from '../../base/errors/startup-error.js';
 import { configured } from './settings.js';
+import type { AppOptions } from './options.js';
 
-export const LOOPBACK = '127.0.0.1';
+const LOOPBACK = '127.0.0.1';
 
 export interface Address {
   readonly port: number;
@@ -29,16 +31,25 @@ export function resolveAddress(wanted: WantedAddress, config: Config, diagnostic
 }
 
 /** A URL that reaches the server from this machine. */
-export function serverUrl(scheme: string, host: string, port: number): string {
+export function serverUrl({ tls }: AppOptions, { host, port }: Address): string {
   const reachable = host === '0.0.0.0' || host === '::' ? LOOPBACK : host;
-  return `${scheme}://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${port}`;
+  return `${tls ? 'https' : 'http'}://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${port}`;
+}
+
+export function logListening(log: Logger, options: AppOptions, address: Address): void {
+  const note = address.host === LOOPBACK ? ' (loopback only: set the host to 0.0.0.0 to serve other machines)' : '';
+  log.info(address, 'Listening on %s%s', serverUrl(options, address), note);
 }
 
 export function listenError(error: unknown, { host, port }: Address): StartupError {
   if ((error as NodeJS.ErrnoException | undefined)?.code === 'EADDRINUSE') {
-    return startupError('TYMBAL_PORT_IN_USE', `Port ${port} on ${host} is already in use (EADDRINUSE).`, error);
+    return StartupError.of('TYMBAL_PORT_IN_USE', `Port ${port} on ${host} is already in use (EADDRINUSE).`, error);
   }
-  return startupError('TYMBAL_LISTEN_FAILED', `Cannot listen on port ${port} of ${host}: ${messageOf(error)}`, error);
+  return StartupError.of(
+    'TYMBAL_LISTEN_FAILED',
+    `Cannot listen on port ${port} of ${host}: ${messageOf(error)}`,
+    error,
+  );
 }
 
 /** For a start that has already failed: tries the port too, so that one report has every problem. */

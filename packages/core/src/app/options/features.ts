@@ -1,7 +1,7 @@
 import type { Extension } from '../../extension/extension.js';
 import type { OpenApiOptions } from '../../features/openapi/options.js';
 import type { HealthOptions } from '../../features/health/health.js';
-import type { MetricsOptions } from '../../features/metrics/metrics-options.js';
+import type { MetricsOptions } from '../../features/metrics/options.js';
 import type { CompressionOptions } from '../../features/compression/compression.js';
 import type { StaticOption } from '../../features/static-files/options.js';
 import type { AccessLogOptions } from '../../features/access-log/access-log.js';

@@ -1,5 +1,5 @@
 import type { TlsOptions } from 'node:tls';
-import type { ChannelPipeline } from '@tymbal/http';
+import type { ChannelPipeline } from '#http';
 import type { Logger, LoggerOptions } from 'pino';
 import type { BeanFactory } from '../../beans/factories/bean-factory.js';
 import type { ConfigOptions } from '../../config/load-config.js';

@@ -1,12 +1,12 @@
-import { inspect } from 'node:util';
 import type { Config } from '../../config/config.js';
 import { childKey } from '../../config/keys.js';
 import type { Diagnostics } from '../../base/errors/startup-error.js';
-import { EVENT_LOOP } from '../../offload/offload.js';
 import type { DeployedOptions } from './configured-options.js';
-import { defaultLimits, isDuration, type Limits } from '../../base/limits.js';
+import { defaultLimits, type Limits } from '../../base/limits.js';
 import { defaultPoolOptions, type PoolOptions } from '../../offload/pool/pool-options.js';
 import type { AppOptions } from './options.js';
+import { optionFaults, optionRules, type OptionRule } from '../../base/option-checks.js';
+import { EVENT_LOOP } from '../../web/routing/web-definition.js';
 
 /** The options that are plain data, with configuration and defaults filled in. A worker thread gets a copy. */
 export interface Settings {
@@ -59,20 +59,20 @@ export function resolveSettings(
   testing = false,
 ): Settings {
   const numbers = <T extends object>(group: 'limits' | 'pool', defaults: T): T => {
-    const given: Record<string, unknown> = options[group] ?? {};
-    const known = Object.keys(defaults);
-    // A misspelt or malformed limit would otherwise leave the application unbounded without a word.
-    for (const key of Object.keys(given).filter((each) => !known.includes(each))) {
-      diagnostics.report('TYMBAL_INVALID_OPTION', `${group}.${key} is not one of ${known.join(', ')}.`);
-    }
-    const entries = Object.entries(defaults).map(([key, fallback]) => {
-      const value = given[key] ?? configured(config, `server.${group}.${key}`, Number, diagnostics) ?? fallback;
-      const fault = faultOf(key, value);
-      if (fault === undefined) return [key, value];
-      diagnostics.report('TYMBAL_INVALID_OPTION', `${group}.${key} is ${inspect(value)}, not ${fault}.`);
-      return [key, fallback];
-    });
-    return Object.fromEntries(entries) as T;
+    const ruleOf = (key: string): OptionRule =>
+      /timeout$/i.test(key)
+        ? optionRules.duration
+        : optionRules.wholeNumber(key === 'size' || key === 'problems' ? 1 : 0);
+    const values: Record<string, unknown> = { ...options[group] };
+    for (const [key, usual] of Object.entries(defaults))
+      values[key] ??= configured(config, `server.${group}.${key}`, Number, diagnostics) ?? usual;
+    const faults = optionFaults(
+      (key) => `${group}.${key}`,
+      values,
+      Object.fromEntries(Object.keys(defaults).map((key) => [key, ruleOf(key)])),
+    );
+    for (const fault of faults.values()) diagnostics.report('TYMBAL_INVALID_OPTION', fault);
+    return faults.size === 0 ? (values as T) : defaults;
   };
   const list = (key: string): string[] | undefined => configuredList(config, key, diagnostics);
   return {
@@ -86,10 +86,4 @@ export function resolveSettings(
     limits: numbers('limits', defaultLimits),
     pool: numbers('pool', defaultPoolOptions()),
   };
-}
-
-function faultOf(key: string, value: unknown): string | undefined {
-  if (/timeout$/i.test(key)) return isDuration(value as number) ? undefined : 'a positive number of milliseconds';
-  const least = key === 'size' || key === 'problems' ? 1 : 0;
-  return Number.isSafeInteger(value) && (value as number) >= least ? undefined : `a whole number of at least ${least}`;
 }

@@ -1,20 +1,23 @@
-import { Diagnostics } from '../../base/errors/startup-error.js';
-import { isDuration, type Limits } from '../../base/limits.js';
+import type { Diagnostics } from '../../base/errors/startup-error.js';
+import type { Limits } from '../../base/limits.js';
 import type { AppOptions } from './options.js';
+import { isDuration } from '../../base/option-checks.js';
 
 export function transportOf({ transport, middleware }: AppOptions): 'tymbal' | 'node' {
   return transport ?? (middleware?.length ? 'node' : 'tymbal');
 }
 
-export function whyNode({ transport }: AppOptions): string {
+function whyNode({ transport }: AppOptions): string {
   return transport === 'node' ? "`transport` is 'node'" : '`middleware` runs on node:http';
 }
 
-/** Rejects for `tls`, `http2` and `middleware` options that could not be served. */
-export async function checkTransport(options: AppOptions, limits: Limits): Promise<void> {
+/** Reports `tls`, `http2`, `pipeline` and `middleware` options that could not be served. */
+export async function checkTransport(options: AppOptions, limits: Limits, diagnostics: Diagnostics): Promise<void> {
   const { tls, http2, transport, middleware = [] } = options;
-  const diagnostics = new Diagnostics();
+
   const report = (message: string): void => diagnostics.report('TYMBAL_INVALID_OPTION', message);
+  if (options.pipeline && transportOf(options) === 'node')
+    report(`\`pipeline\` needs Tymbal's own codec, but ${whyNode(options)}.`);
   if (http2 && transportOf(options) === 'node')
     report(`\`http2\` needs Tymbal's own transport, but ${whyNode(options)}.`);
   if (!Array.isArray(middleware) || middleware.some((one) => typeof one !== 'function' || one.length > 3)) {
@@ -25,7 +28,6 @@ export async function checkTransport(options: AppOptions, limits: Limits): Promi
   if (limits.concurrentStreams < 1) report('limits.concurrentStreams is 0, not a whole number of at least 1.');
   const fault = tls === undefined ? undefined : await faultOf(tls);
   if (fault !== undefined) report(fault);
-  diagnostics.throwIfAny();
 }
 
 async function faultOf(tls: NonNullable<AppOptions['tls']>): Promise<string | undefined> {

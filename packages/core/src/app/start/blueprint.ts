@@ -5,8 +5,7 @@ import { activeComponents } from '../../beans/declarations/profiles.js';
 import { readsSignedCookie } from '../../web/request/binding/signed-cookie.js';
 import type { Config } from '../../config/config.js';
 import { trackRequests } from '../../web/request/current-request.js';
-import type { RemoteCall } from '../../offload/executor.js';
-import { POOL } from '../../offload/offload.js';
+import { POOL, executorNameOf } from '../../offload/offload.js';
 import type { Class } from '../../base/metadata/class.js';
 import { InterceptorSelection, namedInterceptors } from '../../web/dispatch/interceptors/selection.js';
 import { methodName } from '../../base/metadata/annotations.js';
@@ -17,6 +16,7 @@ import { describeRoutes } from '../../web/routing/describe-routes.js';
 import type { WebDefinition } from '../../web/routing/web-definition.js';
 import type { Settings } from '../options/settings.js';
 import { usedInterceptors } from '../../web/dispatch/interceptors/interceptor.js';
+import type { RemoteCall } from '../../web/dispatch/calls.js';
 
 /** All that the decorators say of an application, checked, with nothing built yet. */
 export interface Blueprint {
@@ -38,7 +38,8 @@ export function readBlueprint(
   // The container reports whatever is not a class.
   const valid = [...new Set(components)].filter((type) => typeof type === 'function' && type.prototype);
   const classes = activeComponents(valid, config.profiles);
-  const routes = describeRoutes(classes, settings, diagnostics);
+  const executorOf = (type: Class, key: string | symbol): string => executorNameOf(type, key) ?? settings.executor;
+  const routes = describeRoutes(classes, { rootPath: settings.rootPath, executorOf }, diagnostics);
   const exceptionHandlers = new ExceptionHandlerTable(classes, diagnostics);
   const errorCodec = new ErrorCodec(exceptionHandlers.errorTypes);
   const methods = new OffloadedMethods(classes, errorCodec, diagnostics);

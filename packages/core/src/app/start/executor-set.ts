@@ -1,9 +1,9 @@
 import type { Diagnostics } from '../../base/errors/startup-error.js';
 import { isRemote, type Executor, type RemoteExecutor } from '../../offload/executor.js';
-import { EVENT_LOOP, POOL } from '../../offload/offload.js';
+import { POOL } from '../../offload/offload.js';
 import { methodName } from '../../base/metadata/annotations.js';
 import { checkRemoteRoute } from '../../offload/remote/offload-checks.js';
-import type { WebDefinition } from '../../web/routing/web-definition.js';
+import { type WebDefinition, EVENT_LOOP } from '../../web/routing/web-definition.js';
 
 /** An application's executors by name. The event loop is the absence of one: its routes call their methods directly. */
 export class ExecutorSet {

@@ -1,11 +1,17 @@
-import type { ChannelPipeline } from '@tymbal/http';
+import type { ChannelPipeline } from '#http';
 import type { Logger } from 'pino';
 import type { output, ZodType } from 'zod';
 import type { Token } from '../../beans/token.js';
 import type { Config } from '../../config/config.js';
 import type { Filter } from '../../web/dispatch/filter.js';
-import { Diagnostics, messageOf, StartupError, startupError } from '../../base/errors/startup-error.js';
-import type { Extension, ExtensionContext, ExtensionRoute, ExtensionSetup } from '../../extension/extension.js';
+import { Diagnostics, messageOf, StartupError } from '../../base/errors/startup-error.js';
+import type {
+  Extension,
+  ExtensionContext,
+  ExtensionRoute,
+  ExtensionSetup,
+  ClusterTotals,
+} from '../../extension/extension.js';
 import type { Class } from '../../base/metadata/class.js';
 import { describeExtensionRoute } from '../../web/routing/describe-routes.js';
 import type { WebDefinition } from '../../web/routing/web-definition.js';
@@ -14,6 +20,8 @@ import { ExecutorSet } from './executor-set.js';
 import type { Settings } from '../options/settings.js';
 import type { Teardown } from '../stop/teardown.js';
 import { Redaction } from '../../base/logging/redaction.js';
+import { stringify } from '../../base/text/stringify.js';
+import { jsonReader } from '../../schema/json-reader.js';
 
 /** Runs an application's extensions, and keeps what they add. */
 export class ExtensionHost {
@@ -22,6 +30,7 @@ export class ExtensionHost {
   readonly executors = new ExecutorSet();
   readonly redaction = new Redaction();
   readonly routes = new Map<WebDefinition, ExtensionRoute>();
+  readonly totals = new Map<string, ClusterTotals<unknown>>();
   readonly filters: Filter[] = [];
   readonly initializers: ((pipeline: ChannelPipeline) => unknown)[] = [];
   readonly all: readonly Extension[];
@@ -37,7 +46,7 @@ export class ExtensionHost {
   }
 
   /** A failure is reported and not thrown, so that it is listed with the other problems. */
-  async configure(diagnostics: Diagnostics): Promise<void> {
+  async configure(diagnostics: Diagnostics, sumOf?: (extension: string) => Promise<unknown>): Promise<void> {
     for (const extension of this.all) {
       await this.#run(extension, (add) =>
         extension.configure?.({
@@ -45,6 +54,10 @@ export class ExtensionHost {
           addComponent: (type) => add(() => this.components.push(type)),
           addBean: (token, value) => add(() => this.values.push([token, value])),
           addExecutor: (name, executor) => add(() => this.executors.add(name, executor)),
+          sumAcrossCluster: <Figures>(totals: ClusterTotals<Figures>) => {
+            add(() => this.totals.set(extension.name, totals));
+            return sumOf && (() => sumOf(extension.name) as Promise<Figures>);
+          },
         } satisfies ExtensionSetup),
       ).catch((error: StartupError) => diagnostics.include(error));
     }
@@ -68,6 +81,7 @@ export class ExtensionHost {
           get: (token) => container.get(token),
           addRoute: (route) => add(() => addRoute(route)),
           interceptorsAt: (route, path) => blueprint.interceptors.at(route, path),
+          describeRoutes: async () => (await import('../../web/contract/describe-api.js')).describeApi(routes),
           addFilter: (filter) => add(() => this.filters.push(filter)),
           addPipeline: (initialize) => add(() => this.initializers.push(initialize)),
           serveCalls: (executor) => serveRoutes(blueprint, executor, this.#settings, this.#log),
@@ -86,7 +100,7 @@ export class ExtensionHost {
   async work(): Promise<void> {
     const working = this.all.filter((extension) => extension.work !== undefined);
     if (working.length === 0) {
-      throw startupError('TYMBAL_INVALID_OPTION', '`work` needs an extension that brings calls, such as nats().');
+      throw StartupError.of('TYMBAL_INVALID_OPTION', '`work` needs an extension that brings calls, such as nats().');
     }
     for (const extension of working) await this.#run(extension, () => extension.work!());
   }
@@ -101,17 +115,18 @@ export class ExtensionHost {
       });
     } catch (error) {
       if (error instanceof StartupError) throw error;
-      throw startupError('TYMBAL_EXTENSION_FAILED', `The extension ${name} failed: ${messageOf(error)}`, error);
+      throw StartupError.of('TYMBAL_EXTENSION_FAILED', `The extension ${name} failed: ${messageOf(error)}`, error);
     } finally {
       open = false;
     }
   }
 
-  #basics({ name }: Extension): Pick<ExtensionSetup, 'log' | 'limits' | 'redaction' | 'config'> {
+  #basics({ name }: Extension): Pick<ExtensionSetup, 'log' | 'limits' | 'redaction' | 'json' | 'config'> {
     return {
       log: this.#log,
       limits: this.#settings.limits,
       redaction: this.redaction,
+      json: { stringify, reader: (schema) => jsonReader(schema, this.#settings.limits) },
       config: <Schema extends ZodType>(key: string, schema: Schema) => {
         const diagnostics = new Diagnostics();
         const value = this.#config.read(key, { schema, subject: `the extension ${name}` }, diagnostics);

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
-import { startupError } from '../../base/errors/startup-error.js';
 import { isBundled } from '../../base/metadata/bundling.js';
+import { StartupError } from '../../base/errors/startup-error.js';
 
 /**
  * tsx's `require` hook rewrites this ES module as CommonJS. Whatever is imported on demand, and every worker thread,
@@ -8,7 +8,7 @@ import { isBundled } from '../../base/metadata/bundling.js';
  */
 export function rejectRewrittenCopy(): void {
   if (typeof __filename !== 'string' || !(__filename in createRequire(process.execPath).cache) || isBundled()) return;
-  throw startupError(
+  throw StartupError.of(
     'TYMBAL_LOADED_TWICE',
     'A `require` hook, such as that of tsx, has made a CommonJS copy of Tymbal.',
   );

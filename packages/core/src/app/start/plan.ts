@@ -9,7 +9,7 @@ import { Diagnostics } from '../../base/errors/startup-error.js';
 import { POOL } from '../../offload/offload.js';
 import { loadFeatures } from '../options/features.js';
 import { isBundled } from '../../base/metadata/bundling.js';
-import { PubSub } from '../../features/pub-sub/pub-sub.js';
+import { PubSub, pubSub } from '../../features/pub-sub/pub-sub.js';
 import { webSockets } from '../../features/websocket/extension.js';
 import { probeAddress, resolveAddress, type Address, type WantedAddress } from '../options/address.js';
 import { readBlueprint, rootsOf, type Blueprint } from './blueprint.js';
@@ -20,15 +20,17 @@ import { checkOptionNames } from '../options/option-names.js';
 import type { AppOptions } from '../options/options.js';
 import { resolveSettings, type Settings } from '../options/settings.js';
 import { planThreads } from '../threads/thread-plan.js';
-import { transportOf, whyNode } from '../options/transport-options.js';
+import { checkTransport } from '../options/transport-options.js';
 
 /** How an application was asked for. */
 export interface AppRequest {
   readonly options: AppOptions;
   /** The URL of the module that made it. */
   readonly base: string | undefined;
-  /** The test kit's replacements for beans. */
-  readonly overrides?: ContainerOptions['overrides'];
+  /** Set by the test kit, with its replacements for beans. */
+  readonly test?: Pick<ContainerOptions, 'overrides'>;
+  /** Set in a cluster's member. */
+  readonly sumOf?: (extension: string) => Promise<unknown>;
 }
 
 /** An application that has passed every check, with nothing built yet. */
@@ -45,7 +47,7 @@ export interface Plan {
 
 /** Loads and checks everything. Rejects with all the problems at once, `address` among them if it is given. */
 export async function plan(
-  { options, base, overrides }: AppRequest,
+  { options, base, test, sumOf }: AppRequest,
   log: Logger,
   address?: WantedAddress,
 ): Promise<Plan> {
@@ -55,11 +57,9 @@ export async function plan(
   // Every key of a file that could not be read would seem not to be set.
   if (diagnostics.has('TYMBAL_CONFIG_FILE')) diagnostics.throwIfAny();
   configureLogger(log, options.logger, config, diagnostics);
-  const settings = resolveSettings(options, config, diagnostics, overrides !== undefined);
+  const settings = resolveSettings(options, config, diagnostics, test !== undefined);
   const resolved: Address | undefined = address && resolveAddress(address, config, diagnostics);
-  if (transportOf(options) === 'node' && options.pipeline !== undefined) {
-    diagnostics.report('TYMBAL_INVALID_OPTION', `\`pipeline\` needs Tymbal's own codec, but ${whyNode(options)}.`);
-  }
+  await checkTransport(options, settings.limits, diagnostics);
   if (options.scan !== undefined && isBundled()) {
     diagnostics.report('TYMBAL_BUNDLED', '`scan` cannot find modules in a bundle. Import them instead.');
   } else if (options.scan !== undefined) await scan([options.scan].flat(), base, diagnostics);
@@ -67,20 +67,20 @@ export async function plan(
   if (diagnostics.has('TYMBAL_IMPORT_CYCLE')) diagnostics.throwIfAny();
 
   const extensions = new ExtensionHost(
-    [...(await loadFeatures(options, settings.deployed)), webSockets(), ...(options.extensions ?? [])],
+    [...(await loadFeatures(options, settings.deployed)), webSockets(), pubSub, ...(options.extensions ?? [])],
     settings,
     config,
     log,
   );
   const { executors, values } = extensions;
   for (const entry of Object.entries(options.executors ?? {})) executors.add(...entry);
-  values.push([PubSub, new PubSub(log)]);
-  await extensions.configure(diagnostics);
+
+  await extensions.configure(diagnostics, sumOf);
 
   const components = [...(options.components ?? loadedComponents()), ...extensions.components];
   checkClassNames(components, diagnostics);
   const factory = await chooseFactory(options.beanFactory, base);
-  const beans = { components, factory: factory.factory, diagnostics, log, config, values, overrides };
+  const beans = { components, factory: factory.factory, diagnostics, log, config, values, ...test };
   const blueprint = readBlueprint(beans, settings);
   if (rootsOf(blueprint, POOL).length > 0 && !executors.has(POOL)) {
     if (isBundled()) {

@@ -25,6 +25,11 @@ export class StartupError extends Error {
     // Hidden from inspection, which would print every problem a second time.
     Object.defineProperty(this, 'problems', { value: problems });
   }
+
+  /** The error for one problem, with its code's remedy. An extension's hook may throw it. */
+  static of(code: StartupCode, message: string, cause?: unknown): StartupError {
+    return new StartupError([{ code, message, remedy: remedies[code], cause }]);
+  }
 }
 
 /** Collects the problems of one start, so that they are reported together. */
@@ -57,10 +62,6 @@ export class Diagnostics {
   throwIfAny(): void {
     if (this.any) throw new StartupError(this.#problems);
   }
-}
-
-export function startupError(code: StartupCode, message: string, cause?: unknown): StartupError {
-  return new StartupError([{ code, message, remedy: remedies[code], cause }]);
 }
 
 export function messageOf(error: unknown): string {

@@ -1,9 +1,5 @@
 import { HttpError } from '../errors/http-error.js';
 import { findJsonFault } from './json-fault.js';
-import type { Schema } from '../../schema/shape.js';
-import { Malformed } from '../../schema/text-values.js';
-import { Validator } from '../../schema/validator.js';
-import type { Limits } from '../limits.js';
 
 /** Matches wherever `__proto__` or `prototype` could be spelled, with or without escapes. */
 const suspect = /proto|\\u00[67]/;
@@ -68,16 +64,4 @@ function inspect(root: Container, maxDepth: number): void {
     }
     level = next;
   }
-}
-
-/** The validator for a schema, under an application's limits. */
-export function validatorFor(schema: Schema, format: 'json' | 'text', { problems, jsonDepth }: Limits): Validator {
-  const parseField = (text: string): unknown => {
-    try {
-      return parseJson(text, jsonDepth);
-    } catch (error) {
-      return new Malformed((error as HttpError).message.replace('body', 'value').slice(0, -1));
-    }
-  };
-  return new Validator(schema, format, { problems, parseJson: parseField });
 }

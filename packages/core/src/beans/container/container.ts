@@ -158,7 +158,8 @@ export class Container {
   #check(recipes: readonly Recipe[], diagnostics: Diagnostics): void {
     const { config, roots } = this.#options;
     for (const recipe of recipes) {
-      const { problems, settings } = recipe.inputs;
+      const { problems, warnings, settings } = recipe.inputs;
+      for (const warning of warnings) diagnostics.warn(warning);
       for (const problem of problems) diagnostics.report(...problem);
       if (recipe.kind !== 'ready' && roots === undefined) checkSchedules(recipe.definition.type, diagnostics);
       this.#settings.set(

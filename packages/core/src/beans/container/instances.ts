@@ -6,6 +6,7 @@ import type { Scheduler } from '../scheduling/scheduler.js';
 import { hooksOf } from '../declarations/lifecycle.js';
 import type { Recipe } from '../recipes/recipe.js';
 import { refusePrototype, singletonFeatures } from '../recipes/scope.js';
+import { isThenable } from '../../base/thenable.js';
 
 type Methods = Record<MemberKey, () => unknown>;
 
@@ -121,8 +122,7 @@ export class Instances {
 
 /** A bean may have a `then` of its own, which makes it no promise. */
 function isPending(value: unknown, type: Class): value is PromiseLike<unknown> {
-  const thenable = typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
-  return thenable && (type === Object || !(value instanceof type));
+  return isThenable(value) && (type === Object || !(value instanceof type));
 }
 
 function requireResult(instance: unknown): void {

@@ -1,7 +1,7 @@
 import { Annotations } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
-import { classDecorator, onMethod, type MethodMarker } from '../../base/metadata/placement.js';
-import { registerComponent, rejectStandardDecorator, type ComponentOptions } from './registry.js';
+import { classDecorator, onMethod, type MethodMarker, rejectStandardDecorator } from '../../base/metadata/placement.js';
+import { registerComponent, type ComponentOptions } from './registry.js';
 import type { Token } from '../token.js';
 
 /** The options of `@Bean`. Without a `scope`, the method runs once for the application. */

@@ -1,6 +1,8 @@
-import { startupError } from '../../base/errors/startup-error.js';
 import { Annotations, type MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
+import { StartupError } from '../../base/errors/startup-error.js';
+import { misplaced } from '../../base/metadata/placement.js';
+import { registerComponent } from './registry.js';
 
 /** A controller's method, as `ctx.route` names it. */
 interface Route {
@@ -18,11 +20,28 @@ export interface Annotation<T = void> {
   /** Whether the method or the class has the decorator, which `of` cannot tell for one without a value. */
   has(type: Class, method?: string | symbol): boolean;
   has(route: Route | undefined): boolean;
+  /** Every value on the class, those of its ancestors first. */
+  all(type: Class): T[];
+  /** The methods that have the decorator, inherited ones too, each with its value. */
+  methods(type: Class): Map<string | symbol, T>;
 }
 
 export interface AnnotationOptions {
   /** What messages call it, without the `@`. */
   readonly name?: string;
+  /** Where it belongs. Anywhere else it stops the start. A `route` is a mapped method, or a class that has routes. */
+  readonly on?: 'class' | 'method' | 'route';
+  /** Whether it makes its class a bean, as `@RestController` does. */
+  readonly component?: boolean;
+  /** Whether several in one place all count, because their reader calls `all`. */
+  readonly repeatable?: boolean;
+}
+
+const settings = new WeakMap<object, AnnotationOptions>();
+
+/** Undefined for a decorator that `createAnnotation` did not make. */
+export function annotationOptionsOf(source: object): AnnotationOptions | undefined {
+  return settings.get(source);
 }
 
 let reads = 0;
@@ -42,36 +61,49 @@ export function watchReads(): (annotation: object) => boolean {
  * class Mailer { @Retry(3) send() {} }
  * Retry.of(Mailer, 'send'); // 3
  */
-export function createAnnotation<T = void>({ name }: AnnotationOptions = {}): Annotation<T> {
+export function createAnnotation<T = void>(options: AnnotationOptions = {}): Annotation<T> {
+  const { name, on, component } = options;
+  const subject = name === undefined ? 'An annotation' : `@${name}`;
+  const read = (): unknown => lastReads.set(annotate, ++reads);
   const values = (place: Class | Route | undefined, method: MemberKey | undefined): T[] => {
-    lastReads.set(annotate, ++reads);
+    read();
     if (place === undefined) return [];
     if (typeof place !== 'function') return values(place.controller, place.handler);
     return [...annotations.onClass(place), ...(method === undefined ? [] : annotations.onMethod(place, method))];
   };
   const annotate = (value: T, ...rest: unknown[]): ReturnType<Annotation<T>> => {
     if (rest.length > 0) {
-      throw startupError(
+      throw StartupError.of(
         'TYMBAL_INVALID_BEAN',
-        'An annotation is written with parentheses, and takes one value at most.',
+        `${subject} is written with parentheses, and takes one value at most.`,
       );
     }
     return (target, key, descriptor) => {
       if (typeof key === 'object') {
-        throw startupError('TYMBAL_STANDARD_DECORATORS', 'An annotation was compiled as a standard decorator.');
+        throw StartupError.of('TYMBAL_STANDARD_DECORATORS', `${subject} was compiled as a standard decorator.`);
       }
       if (key === undefined ? descriptor !== undefined : typeof descriptor?.value !== 'function') {
         const place = key === undefined ? 'a parameter' : String(key);
-        throw startupError(
+        throw StartupError.of(
           'TYMBAL_INVALID_BEAN',
-          `An annotation belongs on a class or a method, and ${place} is neither.`,
+          `${subject} belongs on a class or a method, and ${place} is neither.`,
         );
       }
+      if (on === 'class' && key !== undefined) throw misplaced(name ?? 'annotation', 'a class', target, key);
+      if (on === 'method' && typeof target === 'function')
+        throw misplaced(name ?? 'annotation', 'an instance method', target, key);
       annotations.add(target, key, value);
+      if (component && key === undefined) registerComponent(target as Class);
     };
   };
   const annotations: Annotations<T> = new Annotations<T>(name, annotate);
+  settings.set(annotate, options);
   return Object.assign(annotate, {
+    all: (type: Class) => values(type, undefined),
+    methods: (type: Class) => (
+      read(),
+      new Map([...annotations.methods(type)].map(([key, list]) => [key, list.at(-1) as T]))
+    ),
     of: (place: Class | Route | undefined, method?: MemberKey) => values(place, method).at(-1),
     has: (place: Class | Route | undefined, method?: MemberKey) => values(place, method).length > 0,
   });

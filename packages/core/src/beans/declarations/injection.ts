@@ -2,8 +2,7 @@ import 'reflect-metadata';
 import { Annotations, type MemberKey, noteUse } from '../../base/metadata/annotations.js';
 import type { ZodType } from 'zod';
 import type { ForeignInjection } from '../factories/bean-factory.js';
-import { misplaced } from '../../base/metadata/placement.js';
-import { rejectStandardDecorator } from './registry.js';
+import { misplaced, rejectStandardDecorator } from '../../base/metadata/placement.js';
 import type { Token } from '../token.js';
 
 /** What a decorator says of a parameter or field: a bean, by its declared type if there is no `token`, or a setting. */

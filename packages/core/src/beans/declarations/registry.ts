@@ -1,4 +1,3 @@
-import { startupError } from '../../base/errors/startup-error.js';
 import { evaluatingModuleUrl } from '../../base/metadata/call-site.js';
 import type { Class } from '../../base/metadata/class.js';
 import type { BeanScope } from '../definition.js';
@@ -77,14 +76,4 @@ export function originOf(type: Class): Origin {
 /** The class of that origin, once its module has been imported. */
 export function findByOrigin({ url, name, ordinal }: Origin): Class | undefined {
   return namesakes.get(`${url} ${name}`)?.[ordinal];
-}
-
-/** Throws if a decorator was called in the standard (TC39) way, where its second argument is a context object. */
-export function rejectStandardDecorator(name: string, secondArgument: unknown): void {
-  if (typeof secondArgument !== 'object' || secondArgument === null || !('kind' in secondArgument)) return;
-  const { kind, name: target } = secondArgument as DecoratorContext;
-  throw startupError(
-    'TYMBAL_STANDARD_DECORATORS',
-    `@${name.replace(/^@/, '')} on the ${kind} ${String(target)} was compiled as a standard decorator, not with experimentalDecorators.`,
-  );
 }

@@ -1,11 +1,11 @@
 import { inspect } from 'node:util';
 import type { output, ZodType } from 'zod';
-import { startupError } from '../../base/errors/startup-error.js';
 import { Annotations } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
 import { injectionDecorator, type InjectionDecorator } from './injection.js';
 import { onClass } from '../../base/metadata/placement.js';
 import { registerComponent } from './registry.js';
+import { StartupError } from '../../base/errors/startup-error.js';
 
 type At<Args, Index> = Index extends number ? (`${Index}` extends keyof Args ? Args[`${Index}`] : unknown) : unknown;
 
@@ -86,9 +86,9 @@ export function ConfigurationProperties<Schema extends ZodType<object>>(
 function checkArguments(name: string, key: unknown, schema: ZodType | undefined, needsSchema: boolean): void {
   if (typeof key !== 'string' || key.includes('${')) {
     const given = inspect(key, { depth: 0 });
-    throw startupError('TYMBAL_INVALID_BEAN', `@${name} takes a plain key such as 'shop.page-size', not ${given}.`);
+    throw StartupError.of('TYMBAL_INVALID_BEAN', `@${name} takes a plain key such as 'shop.page-size', not ${given}.`);
   }
   if (needsSchema && typeof schema?.safeParse !== 'function') {
-    throw startupError('TYMBAL_INVALID_BEAN', `The second argument of @${name}('${key}') is not a zod schema.`);
+    throw StartupError.of('TYMBAL_INVALID_BEAN', `The second argument of @${name}('${key}') is not a zod schema.`);
   }
 }

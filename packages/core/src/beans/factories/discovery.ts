@@ -1,13 +1,12 @@
 import { dirname, join, posix } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
-import { messageOf, startupError } from '../../base/errors/startup-error.js';
+import { messageOf, StartupError } from '../../base/errors/startup-error.js';
 import { isBundled } from '../../base/metadata/bundling.js';
 import type { BeanFactory } from './bean-factory.js';
 import { entryPath } from '../scanning/entry-module.js';
 import { dependencyManifest, nearestManifest, resolveFrom, type Manifest } from './manifest.js';
 import { PrototypeBeanFactory } from './prototype-factory.js';
-import { loadStarterFactory } from './starter-factory.js';
 
 /** A factory, with what the start-up log says of it. */
 export interface FactoryChoice {
@@ -38,19 +37,21 @@ export async function chooseFactory(
   const [offer, rival] = offers;
   if (rival) {
     const names = offers.map(({ dependency }) => dependency).join(' and ');
-    throw startupError(
+    throw StartupError.of(
       'TYMBAL_FACTORY_CONFLICT',
       `${application!.path} depends on ${names}, each with a bean factory.`,
     );
   }
   // A bundle has its own copy of the starter's factory, and must not load the one that may be installed beside it.
-  if (offer && !(loadStarterFactory && offer.manifest.name === 'tymbal' && isBundled())) {
+  if (offer && !(offer.manifest.name === 'tymbal' && isBundled())) {
     const factory = await load(() => import(moduleUrl(offer.manifest)), offer.dependency);
     return choice(factory, `${application!.path} depends on ${offer.dependency}`);
   }
-  if (loadStarterFactory) return choice(await load(loadStarterFactory, 'tymbal'), 'it comes with the tymbal starter');
+  const starter = await import('#starter-factory');
+  if (starter.default !== undefined)
+    return choice(await load(async () => starter, 'tymbal'), 'it comes with the tymbal starter');
   if (isBundled()) {
-    throw startupError(
+    throw StartupError.of(
       'TYMBAL_BUNDLED',
       "A bundle does not show which bean factory is meant. Set `beanFactory` to the default export of @tymbal/ioc, or to 'prototype'.",
     );
@@ -93,7 +94,7 @@ async function load(importModule: () => Promise<{ default?: unknown }>, source: 
   try {
     exported = (await importModule()).default;
   } catch (error) {
-    throw startupError(
+    throw StartupError.of(
       'TYMBAL_INVALID_FACTORY',
       `The bean factory of ${source} cannot be loaded: ${messageOf(error)}`,
       error,
@@ -102,7 +103,10 @@ async function load(importModule: () => Promise<{ default?: unknown }>, source: 
   // A module compiled to CommonJS has its default export one level down.
   const type = typeof exported === 'function' ? exported : (exported as { default?: unknown } | undefined)?.default;
   if (typeof type !== 'function') {
-    throw startupError('TYMBAL_INVALID_FACTORY', `The default export of the bean factory of ${source} is not a class.`);
+    throw StartupError.of(
+      'TYMBAL_INVALID_FACTORY',
+      `The default export of the bean factory of ${source} is not a class.`,
+    );
   }
   return instantiate(type, `The bean factory of ${source}`);
 }
@@ -112,11 +116,11 @@ function instantiate(given: unknown, subject: string): BeanFactory {
   try {
     factory = typeof given === 'function' ? new (given as new () => BeanFactory)() : (given as typeof factory);
   } catch (error) {
-    throw startupError('TYMBAL_INVALID_FACTORY', `${subject} could not be built: ${messageOf(error)}`, error);
+    throw StartupError.of('TYMBAL_INVALID_FACTORY', `${subject} could not be built: ${messageOf(error)}`, error);
   }
   const lacking = (['register', 'get', 'close'] as const).filter((method) => typeof factory?.[method] !== 'function');
   if (lacking.length === 0) return factory as BeanFactory;
-  throw startupError(
+  throw StartupError.of(
     'TYMBAL_INVALID_FACTORY',
     `${subject}, ${inspect(given, { depth: -1 })}, lacks ${lacking.join(', ')}.`,
   );

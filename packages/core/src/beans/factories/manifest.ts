@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { messageOf, startupError } from '../../base/errors/startup-error.js';
+import { messageOf, StartupError } from '../../base/errors/startup-error.js';
 
 /** The parts of a package.json that choose a bean factory. */
 export interface Manifest {
@@ -55,7 +55,7 @@ function readManifest(path: string): Manifest | undefined {
       beanFactory: tymbal?.beanFactory,
     };
   } catch (error) {
-    throw startupError(
+    throw StartupError.of(
       'TYMBAL_INVALID_FACTORY',
       `Cannot read ${path} to choose a bean factory: ${messageOf(error)}`,
       error,

@@ -6,7 +6,7 @@ import { beanMethods } from '../declarations/configuration.js';
 import { readClassInputs } from './dependencies.js';
 import { injectedMethods } from '../declarations/injection.js';
 import { hooksOf } from '../declarations/lifecycle.js';
-import { checkOptions } from './option-checks.js';
+import { checkBeanOptions } from './option-checks.js';
 import { methodProfiles } from '../declarations/profiles.js';
 import { defineBean, Inputs, withBases, type Fields, type Recipe } from './recipe.js';
 import { isComponent, optionsOf } from '../declarations/registry.js';
@@ -28,7 +28,7 @@ export function classRecipe(
   const label = describeToken(type);
   const options = optionsOf(type);
   const inputs = new Inputs();
-  const declared = [type, ...checkOptions(label, options, inputs)];
+  const declared = [type, ...checkBeanOptions(label, options, inputs)];
   readClassInputs(type, factory, inputs);
   checkAspect(type, inputs);
   checkMethods(type, inputs);

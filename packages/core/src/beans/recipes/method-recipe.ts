@@ -4,7 +4,7 @@ import type { Class } from '../../base/metadata/class.js';
 import type { BeanMethod } from '../declarations/configuration.js';
 import { isBeanClass, readMethodInputs } from './dependencies.js';
 import { isAsyncMethod } from '../declarations/lifecycle.js';
-import { checkOptions } from './option-checks.js';
+import { checkBeanOptions } from './option-checks.js';
 import { defineBean, Inputs, withBases, type Recipe } from './recipe.js';
 import { refusePrototype, singletonFeatures, startsAsync } from './scope.js';
 import { isToken, type Token } from '../token.js';
@@ -29,7 +29,7 @@ export function methodRecipe(owner: Class, key: MemberKey, { holder, given, opti
   }
   // Given a token, the return type is left aside, so that the bean is the same under every compiler.
   const own: Token[] = given.length > 0 ? given.filter(isToken) : [returned].filter(isBeanClass);
-  const declared = [...own, ...checkOptions(label, options, inputs)];
+  const declared = [...own, ...checkBeanOptions(label, options, inputs)];
   const type = own.find((token) => typeof token === 'function') ?? Object;
 
   const { scope = 'singleton', primary, destroy, name = String(key) } = options;

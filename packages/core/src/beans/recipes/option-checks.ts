@@ -1,21 +1,27 @@
-import { inspect } from 'node:util';
+import { optionFaults, optionRules, type OptionRules } from '../../base/option-checks.js';
+import type { BeanOptions } from '../declarations/configuration.js';
 import { isProfile } from '../declarations/profiles.js';
-import type { Inputs } from './recipe.js';
-import type { ComponentOptions } from '../declarations/registry.js';
 import { isToken, type Token } from '../token.js';
+import type { Inputs } from './recipe.js';
+
+const rules: OptionRules<BeanOptions> = {
+  scope: [optionRules.oneOf('singleton', 'prototype')[0], "'singleton' or 'prototype'"],
+  name: [(name) => typeof name === 'string' && name !== '', 'a word'],
+  profile: [isProfile, "a name, '!name' or a list of them"],
+  tokens: [(tokens) => Array.isArray(tokens) && tokens.every(isToken), 'a list of classes, strings and symbols'],
+  primary: [() => true, ''],
+  destroy: [() => true, ''],
+};
 
 /** Reports what is wrong with a bean's options, and returns the tokens that they declare. */
-export function checkOptions(label: string, options: ComponentOptions, inputs: Inputs): Token[] {
-  const { name, scope, profile, tokens = [] } = options;
-  const invalid = (option: string, value: unknown, wanted: string): void =>
-    inputs.report('TYMBAL_INVALID_BEAN', `The ${option} of ${label} is ${inspect(value)}, not ${wanted}.`);
-  if (scope !== undefined && scope !== 'singleton' && scope !== 'prototype') {
-    invalid('scope', scope, "'singleton' or 'prototype'");
+export function checkBeanOptions(label: string, options: BeanOptions, inputs: Inputs): Token[] {
+  for (const [key, fault] of optionFaults(
+    (key) => `The ${key in rules ? '' : 'option '}${key} of ${label}`,
+    options,
+    rules,
+  )) {
+    if (key in rules) inputs.report('TYMBAL_INVALID_BEAN', fault);
+    else inputs.warnings.push(fault);
   }
-  if (name !== undefined && (typeof name !== 'string' || name === '')) invalid('name', name, 'a word');
-  if (profile !== undefined && !isProfile(profile)) invalid('profile', profile, "a name, '!name' or a list of them");
-  if (!Array.isArray(tokens) || !tokens.every(isToken)) {
-    invalid('`tokens` option', tokens, 'a list of classes, strings and symbols');
-  }
-  return [name, tokens].flat().filter(isToken);
+  return [options.name, options.tokens].flat().filter(isToken);
 }

@@ -31,6 +31,8 @@ export class Inputs {
   readonly settings: Setting[] = [];
   readonly problems: (readonly [StartupCode, string])[] = [];
 
+  readonly warnings: string[] = [];
+
   report(code: StartupCode, message: string): void {
     this.problems.push([code, message]);
   }

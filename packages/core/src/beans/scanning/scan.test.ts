@@ -5,7 +5,7 @@ import { scratch, tsx } from '../scratch.fixture.js';
 const own = (path: string) => JSON.stringify(new URL(path, import.meta.url));
 const scanner = (folders: string) => `
   import { scan } from ${own('scan.js')};
-  import { problemsIn } from ${own('container.fixture.js')};
+  import { problemsIn } from ${own('../container/container.fixture.js')};
   import { Diagnostics } from ${own('../../base/errors/startup-error.js')};
   const diagnostics = new Diagnostics();
   await scan(${folders}, import.meta.url, diagnostics);

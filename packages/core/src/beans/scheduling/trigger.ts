@@ -5,9 +5,8 @@ import { messageOf, type Diagnostics } from '../../base/errors/startup-error.js'
 import { methodName } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
 import { schedules, type Schedule } from './scheduled.js';
+import { LONGEST_TIMER } from '../../base/option-checks.js';
 
-/** Node runs a longer timer at once. */
-const LONGEST_TIMER = 2 ** 31 - 1;
 const kinds = ['fixedRate', 'fixedDelay', 'cron'] as const;
 
 /** Gives the first time after an instant that a cron expression names, if there is one. */

@@ -1,10 +1,17 @@
-import type { $ZodObjectDef, $ZodRecordDef } from 'zod/v4/core';
-import { definitionOf, inputsOf, isList, isOpen, type Schema } from '../../schema/shape.js';
+import {
+  definitionOf,
+  inputsOf,
+  isList,
+  isOpen,
+  type Schema,
+  valuesOf,
+  type DefinitionOf,
+} from '../../schema/shape.js';
 import type { Segment } from '../config-data.js';
 import { childKey, isPlainKey, kebabCase, relaxed } from '../keys.js';
 import { descend, isBlank, isIndex, isNull, narrow, type Match } from './matches.js';
 import { readList } from './read-list.js';
-import { composed, readSingle, refused, unset, type Reading } from './reading.js';
+import { grouped, readSingle, refused, unset, type Reading } from './reading.js';
 import { withEmbeddedJson } from './embedded-json.js';
 
 export type SchemaReader = (key: string, matches: readonly Match[], schema: Schema) => Reading;
@@ -15,7 +22,7 @@ type Members = Map<string, { name: string; matches: Match[] }>;
 export function readObject(
   key: string,
   matches: readonly Match[],
-  { shape, catchall }: Pick<$ZodObjectDef, 'shape' | 'catchall'>,
+  { shape, catchall }: DefinitionOf<'object'>,
   read: SchemaReader,
 ): Reading {
   return readGroup(key, matches, (inside) => {
@@ -50,11 +57,11 @@ function unknownKey(key: string, name: string, match: Match): Reading {
 export function readRecord(
   key: string,
   matches: readonly Match[],
-  { keyType, valueType }: $ZodRecordDef,
+  { keyType, valueType }: DefinitionOf<'record'>,
   read: SchemaReader,
 ): Reading {
   return readGroup(key, matches, (inside) => {
-    const allowed = keyType._zod.values && [...keyType._zod.values].map(String);
+    const allowed = valuesOf(keyType) && [...valuesOf(keyType)!].map(String);
     const members = membersOf(inside, valueType, allowed);
     return new Map(members.map(({ name, matches }) => [name, read(childKey(key, name), matches, valueType)]));
   });
@@ -89,9 +96,8 @@ function readGroup(
   );
   const floor = clash?.rank ?? -1;
   const parts = readParts(matches.filter(({ rest, rank }) => rest.length > 0 && rank > floor));
-  const fields = [...parts].filter(([, part]) => part.value !== undefined).map(([name, part]) => [name, part.value]);
   const empty = written.filter(({ rest, rank }) => rest.length === 0 && rank > floor);
-  const reading = composed(key, Object.fromEntries(fields), parts, empty);
+  const reading = grouped(key, parts, empty);
   if (clash === undefined || reading.used.length > 0) return reading;
   return refused(key, [clash], clash.entry.fault ?? 'Expected a group of keys, not a single value or a list');
 }

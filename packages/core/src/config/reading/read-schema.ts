@@ -1,10 +1,17 @@
-import type { $ZodUnionDef } from 'zod/v4/core';
-import { definitionOf, isOpen, passesInputOn, resolveLazy, takesBlank, type Schema } from '../../schema/shape.js';
+import {
+  definitionOf,
+  isOpen,
+  passesInputOn,
+  resolveLazy,
+  takesBlank,
+  type Schema,
+  type DefinitionOf,
+} from '../../schema/shape.js';
 import { isBlank, isNull, type Match } from './matches.js';
 import { readObject, readOpen, readRecord } from './read-group.js';
 import { readList } from './read-list.js';
 import { readScalar } from './read-scalar.js';
-import { found, readSingle, refused, unset, type Reading } from './reading.js';
+import { found, grouped, readSingle, refused, unset, type Reading } from './reading.js';
 import { validate } from './validate.js';
 
 // The schema says which sources' keys belong together and what each text stands for, so values are converted as they
@@ -76,7 +83,7 @@ function passes(reading: Reading, schema: Schema): boolean {
 }
 
 /** Takes the first option that fits, among those that the highest source has a part in. */
-function readUnion(key: string, matches: readonly Match[], union: Schema, definition: $ZodUnionDef): Reading {
+function readUnion(key: string, matches: readonly Match[], union: Schema, definition: DefinitionOf<'union'>): Reading {
   const tag = 'discriminator' in definition ? (definition.discriminator as string) : undefined;
   const all = definition.options.map((option) => ({ option, reading: readIfSet(key, matches, option) }));
   const rank = Math.max(...all.map(({ reading }) => rankOf(reading)));
@@ -109,11 +116,8 @@ function merged(left: Reading, right: Reading): Reading {
   }
   const parts = new Map(left.parts);
   for (const [name, part] of right.parts) parts.set(name, parts.has(name) ? merged(parts.get(name)!, part) : part);
-  const fields = [...parts].filter(([, part]) => part.value !== undefined).map(([name, part]) => [name, part.value]);
   return {
-    key: left.key,
-    value: Object.fromEntries(fields),
-    parts,
+    ...grouped(left.key, parts),
     used: [...left.used, ...right.used],
     problems: [...left.problems, ...right.problems],
   };

@@ -86,3 +86,9 @@ export function readSingle(
   const value = convert(entry.text!, entry);
   return value instanceof Malformed ? refused(key, [match], value.message) : found(key, value, match);
 }
+
+/** A group, with a field for each part that is set. */
+export function grouped(key: string, parts: ReadonlyMap<string, Reading>, own?: readonly Match[]): Reading {
+  const fields = [...parts].filter(([, part]) => part.value !== undefined).map(([name, part]) => [name, part.value]);
+  return composed(key, Object.fromEntries(fields), parts, own);
+}

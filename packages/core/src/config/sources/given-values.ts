@@ -2,36 +2,40 @@ import type { Diagnostics } from '../../base/errors/startup-error.js';
 import type { Entry, Segment, Source } from '../config-data.js';
 import { childKey, splitKey } from '../keys.js';
 
-const origin = 'the option config.values';
 const maxDepth = 64;
+
+/** The entries that a value stands for. `refuse` is told of each part that can be none. */
+export function entriesOf(
+  value: unknown,
+  path: readonly Segment[],
+  origin: string,
+  refuse: (path: readonly Segment[], why: string) => void,
+  parents: readonly unknown[] = [],
+): Entry[] {
+  const refused = (why: string): Entry[] => (refuse(path, why), []);
+  if (value === undefined) return [];
+  if (path.includes('__proto__')) return refused('is not allowed as a key');
+  if (parents.includes(value) || path.length > maxDepth) return refused('contains itself, or is too deep');
+  if (value === null) return [{ path, origin }];
+  if (typeof value === 'string' || value instanceof URL) return [{ path, origin, text: String(value) }];
+  if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint')
+    return [{ path, origin, text: String(value), typed: value }];
+  if (value instanceof Date && !Number.isNaN(value.getTime()))
+    return [{ path, origin, text: value.toISOString(), typed: value }];
+  const isList = Array.isArray(value) || value instanceof Set;
+  if (!isList && Object.prototype.toString.call(value) !== '[object Object]')
+    return refused('must be text, a number, a boolean, a date, a list or a plain object');
+  const members = isList ? [...value].map((item, index) => [index, item ?? null] as const) : Object.entries(value);
+  if (members.length === 0) return [{ path, origin, empty: isList ? 'list' : 'group' }];
+  return members.flatMap(([name, member]) => entriesOf(member, [...path, name], origin, refuse, [...parents, value]));
+}
 
 /** The values given in code, nested or with dotted keys. */
 export function givenSource(values: Readonly<Record<string, unknown>>, diagnostics: Diagnostics): Source {
-  const entries: Entry[] = [];
-  const refuse = (path: readonly Segment[], what: string): void =>
-    diagnostics.report('TYMBAL_INVALID_OPTION', `In config.values, ${path.reduce<string>(childKey, '')} ${what}.`);
-
-  function add(value: unknown, path: Segment[], parents: readonly unknown[]): void {
-    if (value === undefined) return;
-    if (path.includes('__proto__')) refuse(path, 'is not allowed as a key');
-    else if (parents.includes(value) || path.length > maxDepth) refuse(path, 'contains itself, or is too deep');
-    else if (value === null) entries.push({ path, origin });
-    else if (typeof value === 'string' || value instanceof URL) entries.push({ path, origin, text: String(value) });
-    else if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint') {
-      entries.push({ path, origin, text: String(value), typed: value });
-    } else if (value instanceof Date && !Number.isNaN(value.getTime())) {
-      entries.push({ path, origin, text: value.toISOString(), typed: value });
-    } else if (Array.isArray(value) || value instanceof Set) {
-      const items: unknown[] = [...value];
-      if (items.length === 0) entries.push({ path, origin, empty: 'list' });
-      items.forEach((item, index) => add(item ?? null, [...path, index], [...parents, value]));
-    } else if (Object.prototype.toString.call(value) === '[object Object]') {
-      const fields = Object.entries(value);
-      if (fields.length === 0) entries.push({ path, origin, empty: 'group' });
-      for (const [name, field] of fields) add(field, [...path, name], [...parents, value]);
-    } else refuse(path, 'must be text, a number, a boolean, a date, a list or a plain object');
-  }
-
-  for (const [key, value] of Object.entries(values)) add(value, splitKey(key), []);
+  const refuse = (path: readonly Segment[], why: string): void =>
+    diagnostics.report('TYMBAL_INVALID_OPTION', `In config.values, ${path.reduce<string>(childKey, '')} ${why}.`);
+  const entries = Object.entries(values).flatMap(([key, value]) =>
+    entriesOf(value, splitKey(key), 'the option config.values', refuse),
+  );
   return { kind: 'tree', entries };
 }

@@ -1,8 +1,8 @@
-import type { RequestContext } from '../../web/request/request-context.js';
-import { ClientGone } from '../../base/errors/client-gone.js';
-import type { Extension } from '../../extension/extension.js';
+import { checkOptions, optionRules } from '../../base/index.js';
+import type { Extension } from '../../extension/index.js';
+import type { RequestContext } from '../../web/index.js';
 import { filterExtension } from '../filter-extension.js';
-import { aFlag, aFunction, checkOptions, names, oneOf } from '../../base/option-checks.js';
+import { clientLeft } from '../client-left.js';
 
 /** What the access log's line for each request holds. */
 export interface AccessLogOptions {
@@ -23,11 +23,11 @@ const isWord = (word: unknown): boolean => typeof word === 'string' && /[\p{L}\p
 export function feature(option: true | AccessLogOptions): Extension {
   return filterExtension('accessLog', ({ log, redaction }) => {
     const options = checkOptions<AccessLogOptions>('accessLog', option === true ? {} : option, {
-      headers: names,
-      query: aFlag,
+      headers: optionRules.names,
+      query: optionRules.flag,
       redact: [(value) => Array.isArray(value) && value.every(isWord), 'a list of words'],
-      level: oneOf('trace', 'debug', 'info'),
-      skip: aFunction,
+      level: optionRules.oneOf('trace', 'debug', 'info'),
+      skip: optionRules.callback,
     });
     const { query = true, level = 'info', skip } = options;
     redaction.addWords(options.redact ?? []);
@@ -57,7 +57,7 @@ export function feature(option: true | AccessLogOptions): Extension {
           duration: Math.round((performance.now() - time) * 1000) / 1000,
           ip: ctx.ip || ip,
           headers: logged && headersOf(ctx, logged),
-          clientLeft: ctx.signal.reason instanceof ClientGone || undefined,
+          clientLeft: clientLeft(ctx) || undefined,
         };
         log[level](line, 'Request');
       },

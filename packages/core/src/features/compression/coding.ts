@@ -1,6 +1,7 @@
 import type { Transform } from 'node:stream';
 import { promisify } from 'node:util';
 import * as zlib from 'node:zlib';
+import Negotiator from 'negotiator';
 
 export type CodingName = 'br' | 'gzip';
 
@@ -40,12 +41,8 @@ export function gzip(level: number): Coding {
 /** The coding that `Accept-Encoding` weighs highest (RFC 9110, 12.5.3). A tie goes to the earlier one on offer. */
 export function negotiate(header: string | undefined, offered: readonly Coding[]): Coding | undefined {
   if (header === undefined) return undefined;
-  const weights = new Map<string, number>();
-  for (const member of header.toLowerCase().split(',')) {
-    const [name, weight = 'q=1'] = member.split(';').map((part) => part.trim());
-    weights.set(name === 'x-gzip' ? 'gzip' : name!, /^q=(0(\.\d*)?|1(\.0*)?)$/.test(weight) ? +weight.slice(2) : 0);
-  }
-  const weightOf = (name: string): number => weights.get(name) ?? weights.get('*') ?? 0;
-  const best = offered.reduce((a, b) => (weightOf(b.name) > weightOf(a.name) ? b : a));
-  return weightOf(best.name) > 0 && weightOf(best.name) >= weightOf('identity') ? best : undefined;
+  const names = [...offered.map(({ name }) => name), 'identity'];
+  const negotiator = new Negotiator({ headers: { 'accept-encoding': header.replace(/\bx-gzip\b/i, 'gzip') } });
+  const best = (negotiator.encoding as (available: string[], options: object) => string)(names, { preferred: names });
+  return offered.find(({ name }) => name === best);
 }

@@ -1,13 +1,10 @@
 import { Readable } from 'node:stream';
 import compressible from 'compressible';
-import type { RequestContext } from '../../web/request/request-context.js';
-import type { Answer } from '../../web/dispatch/filter.js';
-import type { Extension } from '../../extension/extension.js';
-import { entityTags } from '../../web/response/files/preconditions.js';
-import { isAsyncIterable } from '../../web/response/streams/body-stream.js';
+import { checkOptions, optionRules, type OptionRule } from '../../base/index.js';
+import type { Extension } from '../../extension/index.js';
+import type { Answer, RequestContext } from '../../web/index.js';
 import { brotli, gzip, negotiate, type Coding } from './coding.js';
 import { compressStream } from './stream.js';
-import { atLeast, checkOptions, type Rule } from '../../base/option-checks.js';
 
 /** The `compression` option. */
 export interface CompressionOptions {
@@ -21,19 +18,14 @@ export interface CompressionOptions {
   readonly gzipLevel?: number;
 }
 
-function between(least: number, most: number): Rule {
-  const [isEnough] = atLeast(least);
-  return [(value) => isEnough(value) && (value as number) <= most, `a whole number from ${least} to ${most}`];
-}
-
 const RULES = {
-  threshold: atLeast(0),
+  threshold: optionRules.wholeNumber(0),
   encodings: [
     (value) => Array.isArray(value) && value.length > 0 && value.every((name) => name === 'br' || name === 'gzip'),
     'a list of br, gzip or both',
-  ] as Rule,
-  brotliQuality: between(0, 11),
-  gzipLevel: between(1, 9),
+  ] as OptionRule,
+  brotliQuality: optionRules.wholeNumber(0, 11),
+  gzipLevel: optionRules.wholeNumber(1, 9),
 };
 
 /** Up to this size a body is compressed on the spot, and does not queue behind file reads in the thread pool. */
@@ -62,8 +54,12 @@ export function feature(option: true | CompressionOptions): Extension {
   };
 }
 
+function isStream(body: Answer['body']): body is AsyncIterable<string | Uint8Array> {
+  return typeof body === 'object' && Symbol.asyncIterator in body;
+}
+
 function sizeOf(ctx: RequestContext, { body, headers }: Answer): number {
-  if (isAsyncIterable(body)) return Number(headers.get('content-length') ?? Infinity);
+  if (isStream(body)) return Number(headers.get('content-length') ?? Infinity);
   if (body !== undefined) return Buffer.byteLength(body);
   return ctx.method === 'HEAD' ? Number(headers.get('content-length') ?? -1) : -1;
 }
@@ -75,7 +71,7 @@ function choose(ctx: RequestContext, answer: Answer, offered: readonly Coding[],
   if (status !== 304 && !shrinks(headers.get('content-type'))) return;
   ctx.setHeader('vary', 'Accept-Encoding');
   // A 304 has no type or size to go by, but the client's tag shows which variant it holds.
-  if (status === 304 && entityTags(ctx.header('if-none-match') ?? '').includes(`W/${headers.get('etag')}`)) {
+  if (status === 304 && ctx.header('if-none-match')?.includes(`W/${headers.get('etag')}`)) {
     weaken(answer);
   }
   if (!large || status === 206 || status === 304 || FIXING_HEADERS.some((name) => headers.has(name))) return;
@@ -102,7 +98,7 @@ function encode(ctx: RequestContext, answer: Answer, coding: Coding, inline: boo
   weaken(answer);
   // A handler's own answer to HEAD: as a stream, it claims no length.
   if (body === undefined) answer.body = Readable.from([]);
-  else if (isAsyncIterable(body)) answer.body = compressStream(body, coding, ctx.signal);
+  else if (isStream(body)) answer.body = compressStream(body, coding, ctx.signal);
   else if (inline) answer.body = coding.sync(body);
   else return coding.async(body).then((bytes) => (answer.body = bytes));
   return undefined;

@@ -1,4 +1,3 @@
-import type { BodyStream } from '../../web/response/streams/body-stream.js';
 import type { Coding } from './coding.js';
 
 /** Milliseconds that a piece may wait for more. Counted from the oldest, so that a steady trickle is flushed too. */
@@ -10,7 +9,11 @@ const BATCH = 16 * 1024;
  * Compresses a stream, reading it only as fast as the result is read. The zlib handle is made at the first read, and is
  * freed when `signal` aborts, even if the source or the reader never comes back.
  */
-export async function* compressStream(source: BodyStream, coding: Coding, signal: AbortSignal): AsyncGenerator<Buffer> {
+export async function* compressStream(
+  source: AsyncIterable<string | Uint8Array>,
+  coding: Coding,
+  signal: AbortSignal,
+): AsyncGenerator<Buffer> {
   signal.throwIfAborted();
   const pieces = source[Symbol.asyncIterator]();
   const zip = coding.stream();

@@ -1,12 +1,9 @@
-import type { RequestContext } from '../../web/request/request-context.js';
-import type { Filter } from '../../web/dispatch/filter.js';
-import { isThenable } from '../../web/dispatch/step.js';
-import { HttpError } from '../../base/errors/http-error.js';
-import type { Extension } from '../../extension/extension.js';
-import { ResponseEntity } from '../../web/response/response-entity.js';
+import { checkOptions, HttpError, invalidOption, optionRules } from '../../base/index.js';
+import type { Extension } from '../../extension/index.js';
+import { ResponseEntity, type Filter, type RequestContext } from '../../web/index.js';
 import { compileOrigins, type AllowedOrigins } from './origin.js';
 import { filterExtension } from '../filter-extension.js';
-import { aFlag, atLeast, checkOptions, invalidOption, names } from '../../base/option-checks.js';
+import { andThen } from '../promised.js';
 
 /** Which other sites' pages may call the application. */
 export interface CorsOptions {
@@ -34,11 +31,11 @@ function checked(options: CorsOptions): CorsOptions {
     options,
     {
       origin: [(value) => value !== undefined, "the origins to allow (or '*'), and server.cors.origin is not set"],
-      methods: names,
-      headers: names,
-      exposeHeaders: names,
-      credentials: aFlag,
-      maxAge: atLeast(0),
+      methods: optionRules.names,
+      headers: optionRules.names,
+      exposeHeaders: optionRules.names,
+      credentials: optionRules.flag,
+      maxAge: optionRules.wholeNumber(0),
     },
     ['origin'],
   );
@@ -91,9 +88,7 @@ function corsFilter(options: CorsOptions): Filter {
       ctx.setHeader('vary', 'Origin');
       const origin = ctx.header('origin');
       if (origin === undefined) return undefined;
-      const verdict = allows(origin, ctx);
-      const go = (allowed: unknown): unknown => decide(ctx, allowed === true ? origin : undefined);
-      return isThenable(verdict) ? verdict.then(go) : go(verdict);
+      return andThen(allows(origin, ctx), (allowed) => decide(ctx, allowed === true ? origin : undefined));
     },
   };
 }

@@ -1,5 +1,5 @@
-import type { RequestContext } from '../../web/request/request-context.js';
-import { invalidOption } from '../../base/option-checks.js';
+import { invalidOption } from '../../base/index.js';
+import type { RequestContext } from '../../web/index.js';
 
 /** Decides on one origin, such as `https://app.example.com`. Only `true` allows it. */
 export type OriginTest = (origin: string, ctx: RequestContext) => boolean | Promise<boolean>;

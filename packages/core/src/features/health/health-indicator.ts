@@ -1,6 +1,6 @@
-import { onMethod, type MethodMarker } from '../../base/metadata/placement.js';
-import { checkOptions, oneOf } from '../../base/option-checks.js';
-import { Annotations } from '../../base/metadata/annotations.js';
+import { checkOptions, optionRules } from '../../base/index.js';
+import { createAnnotation } from '../../beans/index.js';
+import type { MethodMarker } from '../method-marker.js';
 
 interface IndicatorOptions {
   /** What the probe's answer calls it; by default, the method's name. */
@@ -9,7 +9,7 @@ interface IndicatorOptions {
   readonly probe?: 'ready' | 'live';
 }
 
-export const indicators = new Annotations<IndicatorOptions>('HealthIndicator');
+export const indicators = createAnnotation<IndicatorOptions>({ name: 'HealthIndicator', on: 'method' });
 
 /**
  * Makes a bean's method a check of the `health` option. It is down if it throws, gives `false` or overruns, and it
@@ -20,7 +20,7 @@ export const indicators = new Annotations<IndicatorOptions>('HealthIndicator');
 export function HealthIndicator(options: IndicatorOptions = {}): MethodMarker {
   checkOptions('@HealthIndicator', options, {
     name: [(name) => typeof name === 'string' && name !== '', 'a name'],
-    probe: oneOf('ready', 'live'),
+    probe: optionRules.oneOf('ready', 'live'),
   });
-  return onMethod('HealthIndicator', (target, key) => indicators.add(target, key, options));
+  return indicators(options);
 }

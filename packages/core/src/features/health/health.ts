@@ -1,7 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
-import type { Methods } from '../../web/dispatch/invocation.js';
-import type { Extension, ExtensionContext } from '../../extension/extension.js';
-import { checkOptions, invalidOption, type Rule } from '../../base/option-checks.js';
+import { checkOptions, invalidOption, optionRules } from '../../base/index.js';
+import type { Extension, ExtensionContext } from '../../extension/index.js';
 import { indicators } from './health-indicator.js';
 import { aPath } from '../path-rule.js';
 import { Probe, type Check, type Report } from './probe.js';
@@ -16,13 +15,7 @@ export interface HealthOptions {
   readonly drainDelay?: number;
 }
 
-const LONGEST_TIMER = 2 ** 31 - 1;
 const LEAVING: Report = { status: 'down', checks: { shutdown: 'down' } };
-
-function aDelay(least: number): Rule {
-  const fits = (value: unknown): boolean => typeof value === 'number' && value >= least && value <= LONGEST_TIMER;
-  return [fits, `a number of milliseconds from ${least} to ${LONGEST_TIMER}`];
-}
 
 export function feature(option: true | HealthOptions): Extension {
   const options = option === true ? {} : option;
@@ -30,7 +23,11 @@ export function feature(option: true | HealthOptions): Extension {
   return {
     name: 'health',
     configure({ limits }) {
-      checkOptions<HealthOptions>('health', options, { path: aPath, timeout: aDelay(1), drainDelay: aDelay(0) });
+      checkOptions<HealthOptions>('health', options, {
+        path: aPath,
+        timeout: optionRules.duration,
+        drainDelay: optionRules.delay,
+      });
       if (options.drainDelay && options.drainDelay >= limits.shutdownTimeout) {
         const wanted = `less than limits.shutdownTimeout (${limits.shutdownTimeout}), of which it is a part`;
         throw invalidOption('health.drainDelay', options.drainDelay, wanted);
@@ -67,10 +64,12 @@ export function feature(option: true | HealthOptions): Extension {
 function checksOf(app: ExtensionContext, kind: 'live' | 'ready'): Check[] {
   const checks: Check[] = [];
   for (const bean of app.beans) {
-    for (const [key, [options]] of indicators.methods(bean.type)) {
-      const { name = String(key), probe = 'ready' } = options!;
+    for (const [key, { name = String(key), probe = 'ready' }] of indicators.methods(bean.type)) {
       if (probe !== kind) continue;
-      const instance = app.get(bean.tokens.includes(bean.name) ? bean.name : bean.type) as Methods;
+      const instance = app.get(bean.tokens.includes(bean.name) ? bean.name : bean.type) as Record<
+        typeof key,
+        Check['run']
+      >;
       checks.push({ name, run: (signal) => instance[key]!(signal) });
     }
   }

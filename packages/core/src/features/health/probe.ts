@@ -1,5 +1,5 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { Logger } from 'pino';
-import { detached } from '../../base/detached.js';
 
 export interface Check {
   readonly name: string;
@@ -18,6 +18,8 @@ export class Probe {
   readonly #checks: readonly Check[];
   readonly #timeout: number;
   readonly #log: Logger;
+  /** A run serves several requests, so it has the context of none. */
+  readonly #scope = new AsyncResource('tymbal.probe');
   readonly #down = new Set<Check>();
   #running: Promise<Report> | undefined;
 
@@ -29,7 +31,9 @@ export class Probe {
 
   /** Callers that overlap share one run. */
   report(): Promise<Report> {
-    return (this.#running ??= detached(() => this.#runAll()).finally(() => (this.#running = undefined)));
+    return (this.#running ??= this.#scope
+      .runInAsyncScope(this.#runAll, this)
+      .finally(() => (this.#running = undefined)));
   }
 
   async #runAll(): Promise<Report> {

@@ -1,6 +1,5 @@
-import { HttpError } from '../../base/errors/http-error.js';
-import type { Extension } from '../../extension/extension.js';
-import { aDuration, checkOptions } from '../../base/option-checks.js';
+import { checkOptions, HttpError, optionRules } from '../../base/index.js';
+import type { Extension } from '../../extension/index.js';
 
 /** When to refuse requests. */
 export interface LoadSheddingOptions {
@@ -30,7 +29,8 @@ export function feature(option: true | LoadSheddingOptions): Extension {
     name: 'loadShedding',
     configure() {
       const options = option === true ? {} : option;
-      maxLag = checkOptions<LoadSheddingOptions>('loadShedding', options, { maxLag: aDuration }).maxLag ?? 200;
+      maxLag =
+        checkOptions<LoadSheddingOptions>('loadShedding', options, { maxLag: optionRules.duration }).maxLag ?? 200;
     },
     start(app) {
       app.addFilter({

@@ -1,12 +1,20 @@
-import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry, type Metric } from 'prom-client';
-import { metricsSharing } from './metrics-sharing.js';
-import type { RequestContext } from '../../web/request/request-context.js';
-import type { Filter } from '../../web/dispatch/filter.js';
-import type { Extension, ExtensionContext } from '../../extension/extension.js';
-import { checkOptions } from '../../base/option-checks.js';
+import {
+  AggregatorRegistry,
+  collectDefaultMetrics,
+  Counter,
+  Gauge,
+  Histogram,
+  Registry,
+  type Metric,
+} from 'prom-client';
+import { checkOptions } from '../../base/index.js';
+import type { Extension, ExtensionContext } from '../../extension/index.js';
+import type { Filter, RequestContext } from '../../web/index.js';
 import { knownMethod } from '../known-method.js';
-import type { MetricsOptions } from './metrics-options.js';
+import type { MetricsOptions } from './options.js';
 import { aPath } from '../path-rule.js';
+
+type Figures = Awaited<ReturnType<Registry['getMetricsAsJSON']>>;
 
 const BUCKETS = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
 
@@ -15,10 +23,16 @@ let processRegistry: Registry | undefined;
 export function feature(option: true | MetricsOptions): Extension {
   const options = option === true ? {} : option;
   const registry = new Registry();
+  let sum: (() => Promise<Figures>) | undefined;
   return {
     name: 'metrics',
     configure(app) {
       app.addBean(Registry, registry);
+      sum = app.sumAcrossCluster<Figures>({
+        read: () => registry.getMetricsAsJSON(),
+        sum: (parts) => AggregatorRegistry.aggregate(parts).getMetricsAsJSON(),
+        lasting: (figures) => figures.flatMap(cumulative),
+      });
       checkOptions<MetricsOptions>('metrics', options, {
         path: aPath,
         buckets: [isRising, 'a rising list of seconds'],
@@ -28,7 +42,7 @@ export function feature(option: true | MetricsOptions): Extension {
       for (const metric of processMetrics()) registry.registerMetric(metric);
       measureExecutors(app.executors, registry);
       app.addFilter(measureRequests(options.buckets ?? BUCKETS, registry));
-      const read = metricsSharing.share?.(registry) ?? (() => registry.metrics());
+
       app.addRoute({
         method: 'GET',
         path: options.path ?? '/metrics',
@@ -37,11 +51,20 @@ export function feature(option: true | MetricsOptions): Extension {
         handle(ctx) {
           ctx.setHeader('content-type', registry.contentType);
           ctx.setHeader('cache-control', 'no-store');
-          return read();
+          return sum === undefined
+            ? registry.metrics()
+            : sum().then((figures) => AggregatorRegistry.aggregate([figures]).metrics());
         },
       });
     },
   };
+}
+
+/** What outlives a process: not its gauges, nor its quantiles. */
+function cumulative(metric: Figures[number]): Figures {
+  const type = String(metric.type);
+  if (type === 'summary') return [{ ...metric, values: metric.values.filter((each) => 'metricName' in each) }];
+  return type === 'gauge' ? [] : [metric];
 }
 
 function isRising(value: unknown): boolean {

@@ -1,12 +1,10 @@
-import type { Extension } from '../../extension/extension.js';
-import { aFlag, checkOptions, type Rule } from '../../base/option-checks.js';
-import { JsonText } from '../../base/text/stringify.js';
+import { checkOptions, optionRules } from '../../base/index.js';
+import type { Extension } from '../../extension/index.js';
 import { openApiDocument } from './document.js';
 import type { OpenApiOptions } from './options.js';
-import { servePage, type Serve } from './page.js';
+import { sendAs, servePage, type Serve } from './page.js';
 
 const isPath = (value: unknown): boolean => typeof value === 'string' && /^\/[^:{}*?#]*$/.test(value);
-const aText: Rule = [(value) => typeof value === 'string', 'a string'];
 
 export function feature(option: true | OpenApiOptions): Extension {
   const options = option === true ? {} : option;
@@ -14,12 +12,12 @@ export function feature(option: true | OpenApiOptions): Extension {
     name: 'openapi',
     configure() {
       checkOptions('openapi', options, {
-        title: aText,
-        version: aText,
-        description: aText,
+        title: optionRules.text,
+        version: optionRules.text,
+        description: optionRules.text,
         path: [isPath, 'a path without variables, such as /openapi.json'],
         page: [(value) => typeof value === 'boolean' || isPath(value), 'a path without variables, or false'],
-        intercepted: aFlag,
+        intercepted: optionRules.flag,
       });
     },
     async start(app) {
@@ -28,8 +26,8 @@ export function feature(option: true | OpenApiOptions): Extension {
         app.addRoute({ method: 'GET', path: at, intercepted, handle });
         return app.routes.at(-1)!.path;
       };
-      const document = new JsonText(JSON.stringify(await openApiDocument(app, options)));
-      const url = serve(path, () => document);
+      const document = JSON.stringify(await openApiDocument(app, options));
+      const url = serve(path, (ctx) => sendAs(ctx, 'application/json', document));
       if (page !== false) servePage({ path: page === true ? '/docs' : page, title, url }, serve, app.log);
     },
   };

@@ -1,8 +1,7 @@
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
-import type { RequestContext } from '../../web/request/request-context.js';
-import type { ExtensionContext, ExtensionRoute } from '../../extension/extension.js';
-import { FileResponse } from '../../web/response/files/file-response.js';
+import type { ExtensionContext, ExtensionRoute } from '../../extension/index.js';
+import { FileResponse, type RequestContext } from '../../web/index.js';
 
 /** Adds a GET route, and gives its whole path. */
 export type Serve = (path: string, handle: ExtensionRoute['handle']) => string;
@@ -29,7 +28,7 @@ function findAssets(): string | undefined {
   }
 }
 
-function sendAs(ctx: RequestContext, type: string, text: string): string {
+export function sendAs(ctx: RequestContext, type: string, text: string): string {
   ctx.setHeader('content-type', `${type}; charset=utf-8`);
   return text;
 }

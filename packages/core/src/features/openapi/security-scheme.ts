@@ -1,6 +1,5 @@
-import { Annotations } from '../../base/metadata/annotations.js';
-import type { WebDefinition } from '../../web/routing/web-definition.js';
-import { onClass } from '../../base/metadata/placement.js';
+import { createAnnotation } from '../../beans/index.js';
+import type { WebDefinition } from '../../web/index.js';
 
 /** OpenAPI's Security Scheme Object. */
 type Scheme = { readonly description?: string } & (
@@ -16,9 +15,11 @@ interface SchemeOptions {
   readonly optional?: boolean | ((route: WebDefinition) => boolean);
 }
 
-export const securitySchemes = new Annotations<SchemeOptions & { readonly name: string; readonly scheme: Scheme }>(
-  'SecurityScheme',
-);
+export const securitySchemes = createAnnotation<SchemeOptions & { readonly name: string; readonly scheme: Scheme }>({
+  name: 'SecurityScheme',
+  on: 'class',
+  repeatable: true,
+});
 
 /**
  * Tells the OpenAPI document which credentials an interceptor checks, for every route that it guards. It enforces
@@ -33,7 +34,5 @@ export function SecurityScheme(name: string, scheme: Scheme, options: SchemeOpti
   if (typeof name !== 'string' || !/^[\w.-]+$/.test(name) || typeof scheme?.type !== 'string') {
     throw new TypeError('@SecurityScheme needs a name of letters, digits, ".", "-" or "_", and a scheme with a type.');
   }
-  return onClass('SecurityScheme', (type) =>
-    securitySchemes.add(type, undefined, { ...options, name, scheme }),
-  ) as ClassDecorator;
+  return securitySchemes({ ...options, name, scheme });
 }

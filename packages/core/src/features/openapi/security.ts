@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Class } from '../../base/metadata/class.js';
-import type { WebDefinition } from '../../web/routing/web-definition.js';
+import type { Class } from '../../base/index.js';
+import type { WebDefinition } from '../../web/index.js';
 import { securitySchemes } from './security-scheme.js';
 
 type Requirement = Record<string, string[]>;
@@ -19,7 +19,7 @@ export class Security {
 
   #choicesOf(route: WebDefinition, guard: Class): Requirement[] {
     // A subclass's declaration replaces the one of the same name that it inherits.
-    const declared = new Map(securitySchemes.onClass(guard).map((one) => [one.name, one]));
+    const declared = new Map(securitySchemes.all(guard).map((one) => [one.name, one]));
     return [...declared.values()].flatMap(({ name, scheme, optional }) => {
       if (!isDeepStrictEqual(this.schemes.get(name) ?? scheme, scheme)) {
         throw new Error(`${guard.name} and another guard give the security scheme "${name}" different definitions.`);

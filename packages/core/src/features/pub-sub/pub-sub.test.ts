@@ -2,10 +2,11 @@ import assert from 'node:assert/strict';
 import { it } from 'node:test';
 import { setImmediate } from 'node:timers/promises';
 import { PubSub } from './pub-sub.js';
+import { stringify } from '../../base/text/stringify.js';
 
 function relayed() {
   const [errors, topics, sent] = [[], new Map(), []];
-  const pubSub = new PubSub({ error: ({ err }) => errors.push(err.message) });
+  const pubSub = new PubSub({ log: { error: ({ err }) => errors.push(err.message) }, json: { stringify } });
   const attach = () =>
     pubSub.attach({
       publish: (...message) => sent.push(message),

@@ -1,7 +1,6 @@
-import type { Logger } from 'pino';
-import { stringify } from '../../base/text/stringify.js';
+import { AsyncResource } from 'node:async_hooks';
+import type { Extension, ExtensionSetup } from '../../extension/index.js';
 import { Subscription } from './subscription.js';
-import { detached } from '../../base/detached.js';
 
 /** Carries messages to and from other processes. */
 export interface PubSubRelay {
@@ -26,20 +25,22 @@ interface Topic {
  */
 export class PubSub {
   readonly #topics = new Map<string, Topic>();
-  readonly #log: Logger;
+  readonly #app: Pick<ExtensionSetup, 'log' | 'json'>;
+  /** Listeners must not see the request of whoever published. */
+  readonly #scope = new AsyncResource('tymbal.pub-sub');
   #relay: PubSubRelay | undefined;
   /** Messages that listeners published during a delivery. They wait, so that every listener sees one order. */
   #backlog: (readonly [string, string])[] | undefined;
 
   /** @internal */
-  constructor(log: Logger) {
-    this.#log = log;
+  constructor(app: Pick<ExtensionSetup, 'log' | 'json'>) {
+    this.#app = app;
   }
 
   /** The message travels as JSON, even within the process, so that a listener sees the same wherever it runs. */
   publish(topic: string, message: unknown): void {
-    const json = stringify(message);
-    detached(() => {
+    const json = this.#app.json.stringify(message);
+    this.#scope.runInAsyncScope(() => {
       this.#relay?.publish(topic, json);
       this.#deliver(topic, json);
     });
@@ -47,7 +48,7 @@ export class PubSub {
 
   /** Returns the way to unsubscribe. A listener that throws or rejects is logged, and stays subscribed. */
   subscribe<Message = unknown>(topic: string, listener: (message: Message) => unknown): () => void {
-    const fail = (error: unknown): void => this.#log.error({ err: error, topic }, 'A subscriber failed');
+    const fail = (error: unknown): void => this.#app.log.error({ err: error, topic }, 'A subscriber failed');
     const receive = (json: string): void => {
       try {
         const outcome = listener(JSON.parse(json) as Message);
@@ -94,3 +95,5 @@ export class PubSub {
     this.#backlog = undefined;
   }
 }
+
+export const pubSub: Extension = { name: 'pub-sub', configure: (app) => app.addBean(PubSub, new PubSub(app)) };

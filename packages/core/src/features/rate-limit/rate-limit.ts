@@ -1,9 +1,7 @@
-import type { RequestContext } from '../../web/request/request-context.js';
-import { startupError } from '../../base/errors/startup-error.js';
-import type { Extension } from '../../extension/extension.js';
-import { createAnnotation } from '../../beans/declarations/create-annotation.js';
-import { requireParentheses } from '../../base/metadata/parentheses.js';
-import { aDuration, aFunction, atLeast, checkOptions, oneOf } from '../../base/option-checks.js';
+import { checkOptions, optionRules, StartupError, type OptionRule } from '../../base/index.js';
+import { createAnnotation } from '../../beans/index.js';
+import type { Extension } from '../../extension/index.js';
+import type { RequestContext } from '../../web/index.js';
 import type { RateLimitStore } from './store.js';
 
 /** So many requests from one client in so much time. */
@@ -25,8 +23,13 @@ export interface RateLimitOptions extends Partial<Rate> {
   readonly onStoreError?: 'allow' | 'refuse';
 }
 
-const rateRules = { limit: atLeast(1), window: aDuration };
-const rates = createAnnotation<Rate | false>({ name: 'RateLimit' });
+// No timer waits for a window's end, so it may be of any length.
+const aWindow: OptionRule = [
+  (value) => typeof value === 'number' && value > 0 && value <= Number.MAX_SAFE_INTEGER,
+  optionRules.duration[1],
+];
+const rateRules = { limit: optionRules.wholeNumber(1), window: aWindow };
+export const rates = createAnnotation<Rate | false>({ name: 'RateLimit', on: 'route' });
 let decorated = false;
 
 /**
@@ -39,7 +42,10 @@ let decorated = false;
  * login() {}
  */
 export function RateLimit(rate: Rate | false): ClassDecorator & MethodDecorator {
-  requireParentheses('RateLimit', rate);
+  if (typeof rate === 'function' || arguments.length > 1) {
+    const { name } = typeof rate === 'function' ? rate : rate.constructor;
+    throw StartupError.of('TYMBAL_INVALID_BEAN', `@RateLimit in ${name} needs parentheses: write @RateLimit(...).`);
+  }
   if (rate !== false) {
     checkOptions('@RateLimit', rate, rateRules, ['limit', 'window']);
     decorated = true;
@@ -55,13 +61,13 @@ export function feature(option: RateLimitOptions | false | undefined): Extension
     configure() {
       checkOptions('rateLimit', options, {
         ...rateRules,
-        key: aFunction,
-        skip: aFunction,
+        key: optionRules.callback,
+        skip: optionRules.callback,
         store: [(store) => typeof (store as RateLimitStore | null)?.hit === 'function', 'an object with a hit method'],
-        onStoreError: oneOf('allow', 'refuse'),
+        onStoreError: optionRules.oneOf('allow', 'refuse'),
       });
       if ((options.limit === undefined) !== (options.window === undefined)) {
-        throw startupError('TYMBAL_INVALID_OPTION', 'rateLimit needs both limit and window, or neither.');
+        throw StartupError.of('TYMBAL_INVALID_OPTION', 'rateLimit needs both limit and window, or neither.');
       }
     },
     async start(app) {

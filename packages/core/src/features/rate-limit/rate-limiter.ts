@@ -1,14 +1,12 @@
 import { createHash } from 'node:crypto';
 import type { Logger } from 'pino';
-import type { RequestContext } from '../../web/request/request-context.js';
-import type { Filter } from '../../web/dispatch/filter.js';
-import { andThen, isThenable } from '../../web/dispatch/step.js';
-import { HttpError } from '../../base/errors/http-error.js';
-import type { Annotation } from '../../beans/declarations/create-annotation.js';
-import { routeKey, type WebDefinition } from '../../web/routing/web-definition.js';
+import { HttpError } from '../../base/index.js';
+import type { Annotation } from '../../beans/index.js';
+import type { Filter, RequestContext, WebDefinition } from '../../web/index.js';
 import { subscriberOf } from '../ip-address.js';
 import { MemoryStore, type RateLimitCount } from './store.js';
 import type { Rate, RateLimitOptions } from './rate-limit.js';
+import { andThen, isPromised } from '../promised.js';
 
 interface Policy extends Rate {
   /** Keeps a route's counts apart from the application's. */
@@ -30,7 +28,7 @@ export function rateLimiter(options: RateLimitOptions, rates: Annotation<Rate | 
     if (policy === undefined) {
       const rate = rates.of(route);
       if (rate === undefined) policy = route.intercepted !== false && general;
-      else policy = rate && { ...rate, scope: routeKey(route) };
+      else policy = rate && { ...rate, scope: `${route.method} ${route.path}` };
       policies.set(route, policy);
     }
     return policy;
@@ -63,7 +61,7 @@ export function rateLimiter(options: RateLimitOptions, rates: Annotation<Rate | 
     } catch (error) {
       return storeFailed(error);
     }
-    if (!isThenable(hit)) return judge(ctx, policy, hit as RateLimitCount);
+    if (!isPromised(hit)) return judge(ctx, policy, hit as RateLimitCount);
     return inTime(hit as Promise<RateLimitCount>).then((given) => judge(ctx, policy, given), storeFailed);
   };
 

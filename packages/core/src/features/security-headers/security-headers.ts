@@ -1,6 +1,6 @@
-import type { Extension } from '../../extension/extension.js';
+import { checkOptions, type OptionRule } from '../../base/index.js';
+import type { Extension } from '../../extension/index.js';
 import { filterExtension } from '../filter-extension.js';
-import { checkOptions, type Rule } from '../../base/option-checks.js';
 
 /** Values by header name. `false` drops a header. */
 export type SecurityHeaders = Readonly<Record<string, string | false | undefined>>;
@@ -27,7 +27,7 @@ const DEFAULTS: SecurityHeaders = {
   'x-xss-protection': false,
 };
 
-const aValue: Rule = [
+const aValue: OptionRule = [
   (value) => value === false || (typeof value === 'string' && /^[\x20-\x7e]+$/.test(value)),
   'one line of ASCII, or false',
 ];

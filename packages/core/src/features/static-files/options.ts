@@ -1,8 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { formatPattern, parsePattern, variablesOf } from '../../web/routing/pattern.js';
-import { aFlag, atLeast, checkOptions, invalidOption, type Rule } from '../../base/option-checks.js';
+import { checkOptions, invalidOption, optionRules, type OptionRule } from '../../base/index.js';
 
 /** One folder of the `static` option. */
 export interface StaticOptions {
@@ -34,23 +33,18 @@ export interface Mount {
 
 const isName = (value: unknown): boolean => typeof value === 'string' && /^[^./\\][^/\\]*$/.test(value);
 
-function isPrefix(value: unknown): boolean {
-  try {
-    return typeof value === 'string' && variablesOf(parsePattern(value)).length === 0;
-  } catch {
-    return false;
-  }
-}
+const isPrefix = (value: unknown): boolean =>
+  typeof value === 'string' && !/[{}*?#]|(^|\/)(:|\.\.?(\/|$))|%(?![\da-f]{2})/i.test(value);
 
-const RULES: Record<keyof StaticOptions, Rule> = {
+const RULES: Record<keyof StaticOptions, OptionRule> = {
   root: [
     (value) => (value instanceof URL ? value.protocol === 'file:' : typeof value === 'string' && value !== ''),
     "a folder's path or file URL",
   ],
   path: [isPrefix, 'a plain prefix, such as /assets'],
   index: [(value) => value === false || isName(value), "a file's name, or false"],
-  maxAge: atLeast(0),
-  immutable: aFlag,
+  maxAge: optionRules.wholeNumber(0),
+  immutable: optionRules.flag,
   fallback: [
     (value) => typeof value === 'boolean' || (typeof value === 'string' && value.split('/').every(isName)),
     'true, false or a path inside root',
@@ -65,7 +59,7 @@ function readMount(name: string, given: string | URL | StaticOptions): Mount {
   if (!existsSync(root) || !statSync(root).isDirectory()) throw invalidOption(`${name}.root`, root, 'a folder');
   if (immutable && !maxAge) throw invalidOption(`${name}.maxAge`, maxAge, 'the seconds that immutable needs');
   const page = fallback === true ? index || 'index.html' : fallback;
-  return { root, path: formatPattern(parsePattern(path)), index, maxAge, immutable, fallback: page };
+  return { root, path: `/${path.split('/').filter(Boolean).join('/')}`, index, maxAge, immutable, fallback: page };
 }
 
 export function readMounts(option: StaticOption): Mount[] {

@@ -1,9 +1,6 @@
-import type { RequestContext } from '../../web/request/request-context.js';
-import type { Extension } from '../../extension/extension.js';
-import { openInside, type OpenFile } from '../../web/response/files/open-file.js';
-import { sendFile } from '../../web/response/files/send-file.js';
-import { ResponseEntity } from '../../web/response/response-entity.js';
-import { escapeSegment } from '../../web/routing/canonical-path.js';
+import { HttpError } from '../../base/index.js';
+import type { Extension } from '../../extension/index.js';
+import { FileResponse, ResponseEntity, type RequestContext } from '../../web/index.js';
 import { readMounts, type Mount, type StaticOption } from './options.js';
 
 /** A segment that starts with a dot, other than a leading `.well-known` (RFC 8615). */
@@ -42,55 +39,53 @@ class Site {
     this.#skipsGuard = skipsGuard;
   }
 
-  async serve(ctx: RequestContext, path: string): Promise<ResponseEntity> {
-    if (HIDDEN.test(path)) return sendFile(ctx, undefined, {});
+  async serve(ctx: RequestContext, path: string): Promise<FileResponse | ResponseEntity> {
+    if (HIDDEN.test(path)) throw notFound();
     const last = ctx.target.split('?', 1)[0]!.split('/').at(-1)!;
     const asFolder = /^(\.|%2e){0,2}$/i.test(last);
 
     for (const { root, index, maxAge, immutable } of this.#mounts) {
-      const found = await openInside(root, path);
-      if (typeof found === 'object') {
-        const cacheControl = maxAge === undefined ? undefined : `max-age=${maxAge}${immutable ? ', immutable' : ''}`;
-        if (!asFolder) return sendFile(ctx, found, { cacheControl });
-        await found.handle.close();
-      } else if (found === 'folder' && index !== false) {
-        const own = path === '' ? index : `${path}/${index}`;
-        const page = await openInside(root, own);
-        if (typeof page !== 'object') continue;
-        if (asFolder) return this.#standIn(ctx, path, page, own, asFolder);
-        await page.handle.close();
-        return redirect(ctx, `${last}/`, 301);
+      const found = await FileResponse.kindOf(path, { root });
+      if (found === 'file' && !asFolder) {
+        if (maxAge !== undefined) ctx.setHeader('cache-control', `max-age=${maxAge}${immutable ? ', immutable' : ''}`);
+        return new FileResponse(path, { root });
       }
+      if (found !== 'folder' || index === false) continue;
+      const own = path === '' ? index : `${path}/${index}`;
+      if ((await FileResponse.kindOf(own, { root })) !== 'file') continue;
+      return asFolder ? this.#standIn(ctx, path, root, own, asFolder) : redirect(ctx, `${last}/`, 301);
     }
-
     for (const { root, fallback } of this.#mounts) {
       if (fallback === false) continue;
       ctx.setHeader('vary', 'Accept');
       // A missing script or a mistyped API call must stay a 404. Only a navigation names HTML.
       if (!/\btext\/html\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(ctx.header('accept') ?? '')) break;
-      const page = await openInside(root, fallback);
-      if (typeof page === 'object') return this.#standIn(ctx, path, page, fallback, asFolder);
+      if ((await FileResponse.kindOf(fallback, { root })) === 'file')
+        return this.#standIn(ctx, path, root, fallback, asFolder);
     }
-    return sendFile(ctx, undefined, {});
+    throw notFound();
   }
 
   /** Answers for `path` with the page at `own`, or sends the client there if that has a guard of its own. */
-  async #standIn(
+  #standIn(
     ctx: RequestContext,
     path: string,
-    page: OpenFile,
+    root: string,
     own: string,
     asFolder: boolean,
-  ): Promise<ResponseEntity> {
+  ): FileResponse | ResponseEntity {
     const depth = path === '' ? 0 : path.split('/').length;
     const segments = ctx.path.split('/').filter(Boolean);
-    const ownPath = ['', ...segments.slice(0, segments.length - depth), ...own.split('/').map(escapeSegment)];
-    if (!this.#skipsGuard(ctx.path, ownPath.join('/'))) return sendFile(ctx, page, {});
-    await page.handle.close();
+    const ownPath = ['', ...segments.slice(0, segments.length - depth), own.replaceAll('%', '%25')];
+    if (!this.#skipsGuard(ctx.path, ownPath.join('/'))) return new FileResponse(own, { root });
     const up = asFolder ? depth : depth - 1;
     const toMount = up < 0 ? `${encodeURIComponent(segments.at(-1)!)}/` : '../'.repeat(up);
     return redirect(ctx, toMount + own.split('/').map(encodeURIComponent).join('/'), 302);
   }
+}
+
+function notFound(): HttpError {
+  return new HttpError(404, 'There is no such file.');
 }
 
 /** A reference that starts with `./` can name no other host or scheme, and survives a proxy that strips a prefix. */

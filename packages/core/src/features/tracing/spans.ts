@@ -8,15 +8,13 @@ import {
   trace,
 } from '@opentelemetry/api';
 import type { Attributes, Span } from '@opentelemetry/api';
-import type { RequestContext } from '../../web/request/request-context.js';
-import type { Filter } from '../../web/dispatch/filter.js';
-import { ClientGone } from '../../base/errors/client-gone.js';
-import type { Redaction } from '../../base/logging/redaction.js';
-import type { Reply } from '../../offload/remote/messages.js';
+import type { ExtensionContext } from '../../extension/index.js';
+import type { Filter, RequestContext } from '../../web/index.js';
 import { knownMethod } from '../known-method.js';
+import { clientLeft } from '../client-left.js';
 
 /** Makes a span for each request, and one for each call to a remote executor. */
-export function spanFilter(redaction: Redaction): Filter {
+export function spanFilter(redaction: ExtensionContext['redaction']): Filter {
   const tracer = trace.getTracer('tymbal');
   const open = new WeakMap<RequestContext, Span>();
   const take = (ctx: RequestContext): Span | undefined => {
@@ -41,7 +39,7 @@ export function spanFilter(redaction: Redaction): Filter {
       if (span.isRecording()) {
         // A handler that ignores its signal may never end.
         ctx.signal.addEventListener('abort', () => {
-          if (ctx.signal.reason instanceof ClientGone) take(ctx)?.setAttribute('tymbal.client_left', true).end();
+          if (clientLeft(ctx)) take(ctx)?.setAttribute('tymbal.client_left', true).end();
         });
       }
       context.with(trace.setSpan(parent, span), proceed);
@@ -67,7 +65,7 @@ export function spanFilter(redaction: Redaction): Filter {
         try {
           const reply = await proceed({ ...call, trace: carrier });
           if (reply.failed) {
-            const { name, message, stack } = (reply as Reply).error ?? new Error('The call failed.');
+            const { name, message, stack } = reply.error ?? new Error('The call failed.');
             fail(span, Object.assign(new Error(message), { name, stack }));
           }
           return reply;
@@ -94,7 +92,7 @@ function fail(span: Span, error: unknown, otherwise = '_OTHER'): void {
 }
 
 /** By OpenTelemetry's semantic conventions for HTTP servers. */
-function describe(ctx: RequestContext, method: string, redaction: Redaction): Attributes {
+function describe(ctx: RequestContext, method: string, redaction: ExtensionContext['redaction']): Attributes {
   const route = ctx.route?.path;
   const host = /^(?:\[(.+)\]|([^:]+))(?::(\d{1,5}))?$/.exec(ctx.header('host') ?? '');
   return {

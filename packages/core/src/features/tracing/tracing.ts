@@ -1,6 +1,5 @@
-import { startupError } from '../../base/errors/startup-error.js';
-import type { Extension } from '../../extension/extension.js';
-import { invalidOption } from '../../base/option-checks.js';
+import { invalidOption, StartupError } from '../../base/index.js';
+import type { Extension } from '../../extension/index.js';
 
 export function feature(option: true): Extension {
   return {
@@ -9,7 +8,7 @@ export function feature(option: true): Extension {
       if (option !== true) throw invalidOption('tracing', option, 'true or false');
       await import('@opentelemetry/api').catch((error: unknown) => {
         const message = '`tracing` needs a package that could not be loaded. Run `npm install @opentelemetry/api`.';
-        throw startupError('TYMBAL_INVALID_OPTION', message, error);
+        throw StartupError.of('TYMBAL_INVALID_OPTION', message, error);
       });
     },
     async start(app) {

@@ -1,21 +1,16 @@
-import { BlockList, isIP } from 'node:net';
-import type { RequestContext } from '../../web/request/request-context.js';
-import type { Extension } from '../../extension/extension.js';
+import { isIP } from 'node:net';
+import proxyAddress from 'proxy-addr';
+import { invalidOption, StartupError } from '../../base/index.js';
+import type { Extension } from '../../extension/index.js';
+import type { RequestContext } from '../../web/index.js';
 import { filterExtension } from '../filter-extension.js';
 import { canonicalAddress } from '../ip-address.js';
-import { invalidOption } from '../../base/option-checks.js';
-import { startupError } from '../../base/errors/startup-error.js';
 
 /** How many proxies stand in front, or which: addresses, CIDR ranges, `loopback` and `private`. */
 export type TrustedProxies = number | string | readonly string[];
 
 /** `hop` is 0 for the connection's peer, and counts towards the client. */
 type Trust = (address: string, hop: number) => boolean;
-
-const NAMED_RANGES = new Map([
-  ['loopback', ['127.0.0.0/8', '::1']],
-  ['private', ['10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16', 'fc00::/7']],
-]);
 
 export function feature(option: TrustedProxies): Extension {
   return filterExtension('trustProxy', () => {
@@ -55,24 +50,17 @@ function withoutPort(entry: string): string {
 
 function trustOf(option: TrustedProxies): Trust {
   if (typeof option === 'number' && Number.isSafeInteger(option) && option >= 0) return (_, hop) => hop < option;
-  const trusted = new BlockList();
-  for (const range of [option].flat().flatMap((item): unknown[] => NAMED_RANGES.get(item as string) ?? [item])) {
-    const [, address = '', bits] = (typeof range === 'string' && /^([^/%]+)(?:\/(\d+))?$/.exec(range)) || [];
-    const width = isIP(address) === 4 ? 32 : 128;
-    const prefix = Number(bits ?? width);
-    if (isIP(address) !== 0 && prefix === 0) {
-      const reason =
-        'trusts every address, so any client could choose its own. Give the number of proxies, or their range';
-      throw startupError('TYMBAL_INVALID_OPTION', `trustProxy ${range} ${reason}.`);
-    }
-    if (isIP(address) === 0 || prefix > width) {
+  const ranges = [option].flat().map((range) => {
+    if (range === 'loopback' || range === 'private') return range === 'private' ? 'uniquelocal' : range;
+    // The library would also take `10` and `010.0.0.1` for addresses.
+    const [, address = '', bits = '1'] = (typeof range === 'string' && /^([^/%]+)(?:\/(\d+))?$/.exec(range)) || [];
+    if (isIP(address) === 0 || Number(bits) > (isIP(address) === 4 ? 32 : 128)) {
       throw invalidOption('trustProxy', range, "a number of hops, a proxy's address or range, 'loopback' or 'private'");
     }
-    trusted.addSubnet(address, prefix, familyOf(address));
-  }
-  return (address) => trusted.check(address, familyOf(address));
-}
-
-function familyOf(address: string): 'ipv4' | 'ipv6' {
-  return address.includes(':') ? 'ipv6' : 'ipv4';
+    if (Number(bits) > 0) return range as string;
+    const reason =
+      'trusts every address, so any client could choose its own. Give the number of proxies, or their range';
+    throw StartupError.of('TYMBAL_INVALID_OPTION', `trustProxy ${range} ${reason}.`);
+  });
+  return proxyAddress.compile(ranges);
 }

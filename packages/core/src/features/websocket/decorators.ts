@@ -1,9 +1,7 @@
-import { onClass, onMethod, type MethodMarker } from '../../base/metadata/placement.js';
-import { registerComponent } from '../../beans/declarations/registry.js';
-import { isSchema, type Schema } from '../../schema/shape.js';
-import { checkOptions, invalidOption, type Rule } from '../../base/option-checks.js';
-import { Annotations } from '../../base/metadata/annotations.js';
-import type { Class } from '../../base/metadata/class.js';
+import { checkOptions, invalidOption, optionRules, type Class, type OptionRule } from '../../base/index.js';
+import { createAnnotation } from '../../beans/index.js';
+import type { ExtensionContext } from '../../extension/index.js';
+import type { MethodMarker } from '../method-marker.js';
 
 /** Who may connect to an endpoint, and the limits of each connection. */
 export interface WebSocketEndpointOptions {
@@ -17,19 +15,23 @@ export interface WebSocketEndpointOptions {
   readonly maxQueuedBytes?: number;
 }
 
-export const endpoints = new Annotations<{ readonly path: string; readonly options: WebSocketEndpointOptions }>(
-  'WebSocketEndpoint',
-);
+export type Schema = Parameters<ExtensionContext['json']['reader']>[0];
+
+export const endpoints = createAnnotation<{ readonly path: string; readonly options: WebSocketEndpointOptions }>({
+  name: 'WebSocketEndpoint',
+  on: 'class',
+  component: true,
+});
 export const hooks = {
-  OnOpen: new Annotations<undefined>('OnOpen'),
-  OnMessage: new Annotations<Schema | undefined>('OnMessage'),
-  OnClose: new Annotations<undefined>('OnClose'),
+  OnOpen: createAnnotation({ name: 'OnOpen', on: 'method' }),
+  OnMessage: createAnnotation<Schema | undefined>({ name: 'OnMessage', on: 'method' }),
+  OnClose: createAnnotation({ name: 'OnClose', on: 'method' }),
 };
 
-const isSize = (value: unknown): boolean => Number.isInteger(value) && Number(value) > 0 && Number(value) < 2 ** 31;
+const [isSize] = optionRules.wholeNumber(1, 0x7fffffff);
 const isOrigin = (value: unknown): boolean =>
   typeof value === 'string' && /^[a-z][a-z\d+.-]*:\/\/[^/*\sA-Z]+$/.test(value);
-const aSize: Rule = [isSize, 'a positive whole number of bytes below 2 GiB'];
+const aSize: OptionRule = [isSize, 'a positive whole number of bytes below 2 GiB'];
 
 /**
  * Makes a class a bean that serves WebSocket connections at a path, through its `@OnOpen`, `@OnMessage` and `@OnClose`
@@ -52,15 +54,12 @@ export function WebSocketEndpoint(path: string, options: WebSocketEndpointOption
     maxQueuedBytes: aSize,
     heartbeat: [(value) => value === false || isSize(value), 'false or a positive whole number of milliseconds'],
   });
-  return onClass('WebSocketEndpoint', (type) => {
-    endpoints.add(type, undefined, { path, options });
-    registerComponent(type);
-  });
+  return endpoints({ path, options });
 }
 
 /** Called with the channel, the upgrade's `RequestContext` and the path's variables. Messages wait until it is done. */
 export function OnOpen(): MethodMarker {
-  return onMethod('OnOpen', (target, key) => hooks.OnOpen.add(target, key, undefined));
+  return hooks.OnOpen();
 }
 
 /**
@@ -68,11 +67,12 @@ export function OnOpen(): MethodMarker {
  * returns is sent back.
  */
 export function OnMessage(schema?: Schema): MethodMarker {
-  if (schema !== undefined && !isSchema(schema)) throw invalidOption("@OnMessage's argument", schema, 'a zod schema');
-  return onMethod('OnMessage', (target, key) => hooks.OnMessage.add(target, key, schema));
+  if (schema !== undefined && !('~standard' in Object(schema)))
+    throw invalidOption("@OnMessage's argument", schema, 'a zod schema');
+  return hooks.OnMessage(schema);
 }
 
 /** Called once, last, with the channel, the close code and the reason. */
 export function OnClose(): MethodMarker {
-  return onMethod('OnClose', (target, key) => hooks.OnClose.add(target, key, undefined));
+  return hooks.OnClose();
 }

@@ -1,15 +1,8 @@
 import { AsyncResource } from 'node:async_hooks';
-import {
-  WebSocketHandshakeError,
-  WebSocketHandshaker,
-  type WebSocketChannel,
-  type WebSocketHandshake,
-} from '@tymbal/http';
-import type { RequestContext } from '../../web/request/request-context.js';
-import { HttpError } from '../../base/errors/http-error.js';
-import type { ExtensionContext } from '../../extension/extension.js';
-import { Upgrade } from '../../web/response/upgrade.js';
-import type { Class } from '../../base/metadata/class.js';
+import { WebSocketHandshakeError, WebSocketHandshaker, type WebSocketChannel, type WebSocketHandshake } from '#http';
+import { HttpError, type Class } from '../../base/index.js';
+import type { ExtensionContext } from '../../extension/index.js';
+import { Upgrade, type RequestContext } from '../../web/index.js';
 import { hooks, type WebSocketEndpointOptions } from './decorators.js';
 import { messageReader } from './message-reader.js';
 import { checkOrigin } from './origin.js';
@@ -63,8 +56,14 @@ export class EndpointServer {
   async #methodsOf(type: Class): Promise<EndpointMethods> {
     const [open] = hooks.OnOpen.methods(type).keys();
     const [close] = hooks.OnClose.methods(type).keys();
-    const [message, [schema] = []] = [...hooks.OnMessage.methods(type)][0] ?? [];
-    return { open, message, close, read: schema && (await messageReader(schema, this.#app.limits)) };
+    const [message, schema] = [...hooks.OnMessage.methods(type)][0] ?? [];
+    return {
+      open,
+      message,
+      close,
+      read: schema && messageReader(await this.#app.json.reader(schema)),
+      stringify: this.#app.json.stringify,
+    };
   }
 
   #serve(channel: WebSocketChannel, parts: SessionParts): void {

@@ -1,7 +1,5 @@
-import { startupError } from '../../base/errors/startup-error.js';
-import type { Extension } from '../../extension/extension.js';
-import { methodName } from '../../base/metadata/annotations.js';
-import type { Class } from '../../base/metadata/class.js';
+import { StartupError, type Class } from '../../base/index.js';
+import type { Extension } from '../../extension/index.js';
 import { endpoints, hooks } from './decorators.js';
 import type { EndpointServer } from './endpoint-server.js';
 
@@ -12,7 +10,7 @@ export function webSockets(): Extension {
     name: 'websocket',
     async start(app) {
       for (const type of new Set(app.beans.filter(({ source }) => source === 'class').map((bean) => bean.type))) {
-        const endpoint = endpoints.onClass(type).at(-1);
+        const endpoint = endpoints.of(type);
         checkHooks(type, endpoint !== undefined);
         if (endpoint === undefined) continue;
         server ??= new (await import('./endpoint-server.js')).EndpointServer(app);
@@ -26,9 +24,9 @@ export function webSockets(): Extension {
 
 function checkHooks(type: Class, isEndpoint: boolean): void {
   for (const [name, annotations] of Object.entries(hooks)) {
-    const methods = [...annotations.methods(type).keys()].map((key) => methodName(type, key));
+    const methods = [...annotations.methods(type).keys()].map((key) => `${type.name}.${String(key)}`);
     if (methods.length <= (isEndpoint ? 1 : 0)) continue;
     const fault = isEndpoint ? 'an endpoint can have only one such method' : 'the class has no @WebSocketEndpoint';
-    throw startupError('TYMBAL_INVALID_BEAN', `@${name} is on ${methods.join(' and ')}, but ${fault}.`);
+    throw StartupError.of('TYMBAL_INVALID_BEAN', `@${name} is on ${methods.join(' and ')}, but ${fault}.`);
   }
 }

@@ -1,9 +1,4 @@
-import { parseJson, validatorFor } from '../../base/text/parse-json.js';
-import { Rejection } from '../../schema/rejection.js';
-import type { Schema } from '../../schema/shape.js';
-import { loadValidation } from '../../schema/validator.js';
-import { HttpError } from '../../base/errors/http-error.js';
-import type { Limits } from '../../base/limits.js';
+import { HttpError, ValidationError } from '../../base/index.js';
 
 /** Stands in for a message that was refused, and is the problem document that its sender gets. */
 export class BadMessage {
@@ -20,24 +15,25 @@ export class BadMessage {
 /** Gives the handler's argument or a {@link BadMessage}, or a promise of either. */
 export type MessageReader = (message: unknown) => unknown;
 
-export async function messageReader(schema: Schema, limits: Limits): Promise<MessageReader> {
-  await loadValidation();
-  const validator = validatorFor(schema, 'json', limits);
-  const finish = (value: unknown): unknown => {
-    if (!(value instanceof Rejection)) return value;
-    const errors = value.problems.slice(0, limits.problems).map(({ path, message }) => ({ path, message }));
-    return new BadMessage('The message is not valid.', errors);
-  };
+function refuse(error: unknown): BadMessage {
+  if (error instanceof ValidationError)
+    return new BadMessage(
+      'The message is not valid.',
+      error.errors.map(({ path, message }) => ({ path, message })),
+    );
+  if (error instanceof HttpError && (error.status === 400 || error.status === 413))
+    return new BadMessage(error.message.replace('body', 'message'));
+  throw error;
+}
+
+export function messageReader(read: (text: string) => unknown): MessageReader {
   return (text) => {
     if (typeof text !== 'string') return new BadMessage('The message must be JSON text, not binary.');
-    let json: unknown;
     try {
-      json = parseJson(text, limits.jsonDepth);
+      const value = read(text);
+      return value instanceof Promise ? value.catch(refuse) : value;
     } catch (error) {
-      if (error instanceof HttpError) return new BadMessage(error.message.replace('body', 'message'));
-      throw error;
+      return refuse(error);
     }
-    const value = validator.validate(json, 'body', '');
-    return value instanceof Promise ? value.then(finish) : finish(value);
   };
 }

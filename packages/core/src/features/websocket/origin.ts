@@ -1,5 +1,5 @@
-import type { RequestContext } from '../../web/request/request-context.js';
-import { HttpError } from '../../base/errors/http-error.js';
+import { HttpError } from '../../base/index.js';
+import type { RequestContext } from '../../web/index.js';
 
 /** Browsers let any page open a WebSocket with the user's cookies, so the server must refuse (RFC 6455, 10.2). */
 export function checkOrigin(ctx: RequestContext, allowed: readonly string[] | '*' = []): void {

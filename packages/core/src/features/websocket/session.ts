@@ -1,16 +1,11 @@
+import { types } from 'node:util';
 import type { AsyncResource } from 'node:async_hooks';
-import {
-  ChannelClosedError,
-  type ChannelHandler,
-  type ChannelHandlerContext,
-  type WebSocketChannel,
-} from '@tymbal/http';
-import type { RequestContext } from '../../web/request/request-context.js';
-import { andThen, isThenable } from '../../web/dispatch/step.js';
-import type { MemberKey } from '../../base/metadata/annotations.js';
-import { stringify } from '../../base/text/stringify.js';
+import { ChannelClosedError, type ChannelHandler, type ChannelHandlerContext, type WebSocketChannel } from '#http';
+import type { RequestContext } from '../../web/index.js';
 import { BadMessage, type MessageReader } from './message-reader.js';
-import { inspectable } from '../../base/errors/inspectable.js';
+import { andThen, isPromised } from '../promised.js';
+
+type MemberKey = string | symbol;
 
 /** An endpoint's decorated methods. */
 export interface EndpointMethods {
@@ -18,6 +13,7 @@ export interface EndpointMethods {
   readonly message: MemberKey | undefined;
   readonly close: MemberKey | undefined;
   readonly read: MessageReader | undefined;
+  readonly stringify: (value: unknown) => string;
 }
 
 export interface SessionParts {
@@ -88,7 +84,9 @@ export class Session implements ChannelHandler {
   #reply(result: unknown): void {
     if (result === undefined) return;
     const data = result instanceof ArrayBuffer ? new Uint8Array(result) : result;
-    this.channel.writeAndFlush(typeof data === 'string' || data instanceof Uint8Array ? data : stringify(data));
+    this.channel.writeAndFlush(
+      typeof data === 'string' || data instanceof Uint8Array ? data : this.#parts.methods.stringify(data),
+    );
   }
 
   #enqueue(task: () => unknown): void {
@@ -101,7 +99,7 @@ export class Session implements ChannelHandler {
     for (let task = this.#tasks.shift(); task !== undefined; task = this.#tasks.shift()) {
       try {
         const outcome = this.#parts.scope.runInAsyncScope(task);
-        if (isThenable(outcome)) return void this.#runAfter(outcome);
+        if (isPromised(outcome)) return void this.#runAfter(outcome);
       } catch (error) {
         this.#fail(error);
       }
@@ -132,7 +130,7 @@ export class Session implements ChannelHandler {
       path,
     } = this.#parts;
     // Awaiting a write to a peer that has left is no fault of the handler's.
-    if (this.channel.isActive || !(inspectable(error) instanceof ChannelClosedError)) {
+    if (this.channel.isActive || !(types.isNativeError(error) && error instanceof ChannelClosedError)) {
       this.#failed = true;
       log.error({ err: error, path }, 'A WebSocket handler failed');
     }

@@ -4,16 +4,17 @@ import type { Logger } from 'pino';
 import { Piscina } from 'piscina';
 import type { RequestContext } from '../../web/request/request-context.js';
 import { HttpError } from '../../base/errors/http-error.js';
-import { messageOf, startupError } from '../../base/errors/startup-error.js';
+import { messageOf, StartupError } from '../../base/errors/startup-error.js';
 import type { OffloadedMethods } from '../remote/method-call.js';
 import type { PoolOptions } from './pool-options.js';
 import type { WebDefinition } from '../../web/routing/web-definition.js';
-import type { RemoteCall, RemoteExecutor, RemoteReply } from '../executor.js';
+import type { RemoteExecutor } from '../executor.js';
 import { Admission } from './admission.js';
 import type { FromThread, Task, ThreadData, ThreadProgram, ToThread } from './protocol.js';
 import { threadFile } from './thread-files.js';
 import { relayLine } from './thread-log.js';
 import { detached } from '../../base/detached.js';
+import type { RemoteCall, RemoteReply } from '../../web/dispatch/calls.js';
 
 /** How long a thread may take to import the application and build its beans. */
 const START_TIMEOUT = 60_000;
@@ -75,7 +76,7 @@ export class PoolExecutor implements RemoteExecutor {
         timer = setTimeout(reject, START_TIMEOUT, new Error(`It was not ready after ${START_TIMEOUT} ms.`));
       });
     } catch (error) {
-      throw startupError('TYMBAL_POOL_FAILED', `A worker thread could not start. ${messageOf(error)}`, error);
+      throw StartupError.of('TYMBAL_POOL_FAILED', `A worker thread could not start. ${messageOf(error)}`, error);
     } finally {
       clearTimeout(timer);
       pool.off('workerDestroy', onExit);

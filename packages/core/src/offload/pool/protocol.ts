@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import type { ServedCall } from '../remote/call-server.js';
-import type { RemoteCall } from '../executor.js';
+import type { RemoteCall } from '../../web/dispatch/calls.js';
 
 /** The module that builds a thread's copy of the application, and what to give it. */
 export interface ThreadProgram {

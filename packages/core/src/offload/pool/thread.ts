@@ -2,9 +2,9 @@ import { MessageChannel, parentPort, workerData } from 'node:worker_threads';
 import { pino } from 'pino';
 import { messageOf } from '../../base/errors/startup-error.js';
 import type { ServedCall } from '../remote/call-server.js';
-import type { RemoteReply } from '../executor.js';
 import type { FromThread, Task, ThreadApp, ThreadData, ThreadModule, ToThread } from './protocol.js';
 import { safeLogger } from '../../base/logging/safe-logger.js';
+import type { RemoteReply } from '../../web/dispatch/calls.js';
 
 const { module, plan, logLevel } = workerData as ThreadData;
 const { port1: port, port2: mainPort } = new MessageChannel();

@@ -5,7 +5,6 @@ import { ContextHost, type HostSettings } from '../../web/request/host.js';
 import { aroundStep, type Filter } from '../../web/dispatch/filter.js';
 import { binderFor, invocationStep } from '../../web/dispatch/invocation.js';
 import type { Step, ValueStep } from '../../web/dispatch/step.js';
-import type { RemoteCall, RemoteReply } from '../executor.js';
 import { stringify } from '../../base/text/stringify.js';
 import { isData } from '../../web/response/render.js';
 import { discard } from '../../web/response/unwrap.js';
@@ -20,6 +19,7 @@ import { cannotCross, obstacleIn, ownBytes } from './crossing.js';
 import type { ErrorCodec } from './error-codec.js';
 import type { Call, Reply } from './messages.js';
 import { ignore } from '../../base/errors/ignore.js';
+import type { RemoteCall, RemoteReply } from '../../web/dispatch/calls.js';
 
 type Outcome = Pick<Reply, 'json' | 'value' | 'error'>;
 

@@ -1,5 +1,5 @@
 import type { Filter } from '../../web/dispatch/filter.js';
-import type { RemoteCall, RemoteReply } from '../executor.js';
+import type { RemoteCall, RemoteReply } from '../../web/dispatch/calls.js';
 
 type Send = (call: RemoteCall) => Promise<RemoteReply>;
 

@@ -1,5 +1,5 @@
-import type { RemoteCall, RemoteReply } from '../executor.js';
 import type { FormPart } from '../../web/request/multipart/form-parts.js';
+import type { RemoteCall, RemoteReply } from '../../web/dispatch/calls.js';
 
 /** The request crosses as it was sent, so parsing and validation happen off the event loop too. */
 export interface Call extends RemoteCall {

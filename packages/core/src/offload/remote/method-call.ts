@@ -3,8 +3,7 @@ import type { Container } from '../../beans/container/container.js';
 import type { Filter } from '../../web/dispatch/filter.js';
 import type { Methods } from '../../web/dispatch/invocation.js';
 import type { Diagnostics } from '../../base/errors/startup-error.js';
-import type { RemoteCall, RemoteReply } from '../executor.js';
-import { EVENT_LOOP, executorNameOf, isOffloadedClass, offloadedMethods, POOL } from '../offload.js';
+import { executorNameOf, isOffloadedClass, offloadedMethods, POOL } from '../offload.js';
 import { methodName, type MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
 import { mappings, prefixes } from '../../web/routing/decorators.js';
@@ -13,6 +12,8 @@ import { asBuffer, cannotCross, obstacleIn, ownBytes } from './crossing.js';
 import type { ErrorCodec } from './error-codec.js';
 import { filteredSend } from './filtered-send.js';
 import type { PackedError } from './messages.js';
+import type { RemoteCall, RemoteReply } from '../../web/dispatch/calls.js';
+import { EVENT_LOOP } from '../../web/routing/web-definition.js';
 
 interface Target {
   readonly type: Class;
@@ -65,12 +66,12 @@ export class OffloadedMethods {
       const value = async (...given: unknown[]): Promise<unknown> => {
         const args = given.map((arg, index) => pack(arg, `Argument ${index + 1} of ${name}`));
         if (this.send === undefined) return local(...given);
-        const reply: MethodReply = await filteredSend(
+        const reply = (await filteredSend(
           this.filters,
           POOL,
           { route: name, target, args } as MethodCall,
           this.send,
-        );
+        )) as MethodReply;
         if (reply.error !== undefined) throw this.#errors.unpack(reply.error);
         return unpack(reply.value);
       };

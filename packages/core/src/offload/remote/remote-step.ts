@@ -3,7 +3,7 @@ import type { Context } from '../../web/request/context.js';
 import { isMultipart, rawBodyStep } from '../../web/dispatch/body-step.js';
 import type { Filter } from '../../web/dispatch/filter.js';
 import { proceed, type Step, type ValueStep } from '../../web/dispatch/step.js';
-import type { RemoteExecutor, RemoteReply } from '../executor.js';
+import type { RemoteExecutor } from '../executor.js';
 import { JsonText } from '../../base/text/stringify.js';
 import { codingsOf } from '../../web/request/body/body-source.js';
 import type { FormPart } from '../../web/request/multipart/form-parts.js';
@@ -14,6 +14,7 @@ import { asBuffer, cannotCross, obstacleIn, ownBytes } from './crossing.js';
 import type { ErrorCodec } from './error-codec.js';
 import { filteredSend } from './filtered-send.js';
 import type { Call, Reply } from './messages.js';
+import type { RemoteReply } from '../../web/dispatch/calls.js';
 
 /** The near side of a remote invocation: packs the request, and makes the reply look like a local result. */
 export function remoteStep(

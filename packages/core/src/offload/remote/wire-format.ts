@@ -1,15 +1,15 @@
 import { HttpError } from '../../base/errors/http-error.js';
-import type { RemoteCall, RemoteReply } from '../executor.js';
 import { asBuffer } from './crossing.js';
 import { checkCall, checkReply, expectField, isFields, isWithin } from './message-checks.js';
 import type { Call, Reply } from './messages.js';
 import { fromPortable, toPortable } from './portable-value.js';
+import { LONGEST_TIMER } from '../../base/option-checks.js';
+import type { RemoteCall, RemoteReply } from '../../web/dispatch/calls.js';
 
 // A message is `tymbal/1 `, a line of JSON, and then a body or a result as it is, so that neither is escaped or parsed.
 // Readers ignore fields that they do not know. Any other change needs a new version.
 const VERSION = 1;
 const PREFIX = `tymbal/${VERSION} `;
-const LONGEST_TIMER = 2 ** 31 - 1;
 
 function frame(head: object, tail: Uint8Array | string = ''): Uint8Array {
   const line = `${PREFIX}${JSON.stringify(head)}\n`;

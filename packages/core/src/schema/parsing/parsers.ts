@@ -8,11 +8,13 @@ import { withChecks } from './checks.js';
 import { intersectionParser, recursionParser, taggedParser, unionParser, type Finalize } from './choices.js';
 import { arrayParser, mapParser, objectParser, recordParser, setParser, tupleParser } from './containers.js';
 import { after, payloadOf, type Parser, type Payload, type Pending, type Scope } from './scope.js';
+import { parseJson } from '../../base/text/parse-json.js';
+import { messageOf } from '../../base/errors/startup-error.js';
+import { HttpError } from '../../base/errors/http-error.js';
 
 export interface ParserParts {
   readonly finalize: Finalize;
-  /** Parses JSON that was sent inside a text field. Gives `Malformed` if it cannot. */
-  readonly parseJson: (text: string) => unknown;
+  readonly jsonDepth: number;
 }
 
 /** Compiles schemas into parsers. A value is converted just ahead of each node, so each branch sees it as it was sent. */
@@ -41,7 +43,8 @@ export class Parsers {
     return (payload, scope) => {
       const input = payload.value;
       const json = jsonIn?.(input);
-      const value = json !== undefined ? this.#parts.parseJson(json) : convert === undefined ? input : convert(input);
+      const value =
+        json !== undefined ? parseField(json, this.#parts.jsonDepth) : convert === undefined ? input : convert(input);
       if (value instanceof Malformed) {
         payload.aborted = true;
         return scope.report(payload, { code: 'custom', message: value.message, input });
@@ -121,11 +124,11 @@ export class Parsers {
       case 'default':
         return (payload, scope) =>
           after(payload.value === undefined ? undefined : inner(payload, scope), () => {
-            if (payload.value === undefined) payload.value = definition.defaultValue;
+            if (payload.value === undefined) fill(payload, definition.defaultValue, scope);
           });
       case 'prefault':
         return (payload, scope) => {
-          if (payload.value === undefined) payload.value = definition.defaultValue;
+          if (payload.value === undefined) fill(payload, definition.defaultValue, scope);
           return inner(payload, scope);
         };
       case 'nonoptional':
@@ -162,6 +165,26 @@ class Caught {
 
   get issues(): unknown[] {
     return this.finalize(this.raw, Infinity);
+  }
+}
+
+const FREE_FILLS = 1_000_000;
+
+/** `{}` is two bytes, and may stand for dozens of defaults. Past a million, they must not be most of the value. */
+function fill(payload: Payload, value: unknown, { walk }: Scope): void {
+  payload.value = value;
+  if (++walk.filled <= FREE_FILLS + 2 * Math.max(0, walk.memo.steps - walk.filled)) return;
+  throw new HttpError(
+    413,
+    `The value leaves more than ${FREE_FILLS} fields to their defaults. Send it in smaller parts.`,
+  );
+}
+
+function parseField(text: string, depth: number): unknown {
+  try {
+    return parseJson(text, depth);
+  } catch (error) {
+    return new Malformed(messageOf(error).replace('body', 'value').slice(0, -1));
   }
 }
 

@@ -19,6 +19,8 @@ const LANES = 63;
 class Walk {
   readonly memo = new Memo<Payload & { readonly cut: boolean }>();
   spareLanes = LANES;
+  /** How many absent values defaults have filled. */
+  filled = 0;
   /** Something threw, so the outcome is known. */
   failed = false;
   #merger: Merger | undefined;

@@ -8,10 +8,12 @@ const WANTED = 'a member of the union';
 export function unionProjection(options: readonly Projection[]): Projection {
   return (value, trail) => {
     const outer = trail ?? Trail.attempt();
-    const near: { readonly attempt: Trail; readonly result: unknown }[] = [];
+    const tried: { readonly attempt: Trail; readonly result: unknown }[] = [];
 
     const choose = (): unknown => {
       const plain = serialised(value);
+      const typed = tried.filter(({ attempt }) => attempt.grade < WRONG);
+      const near = typed.length > 0 || !hasMembers(plain) ? typed : tried;
       if (near.length === 1 || (near.length > 1 && !hasMembers(plain))) {
         const best = near.reduce((one, other) => (other.attempt.grade < one.attempt.grade ? other : one));
         return best.attempt.settle(trail, best.result);
@@ -23,7 +25,7 @@ export function unionProjection(options: readonly Projection[]): Projection {
       const attempt = Trail.attempt(outer);
       return then(options[index]!(value, attempt), (result) => {
         if (attempt.grade === FITS) return result;
-        if (attempt.grade < WRONG) near.push({ attempt, result });
+        if (attempt.grade <= WRONG) tried.push({ attempt, result });
         return tryFrom(index + 1);
       });
     };

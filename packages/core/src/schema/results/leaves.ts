@@ -1,7 +1,11 @@
 import { checksOf, runCheck } from '../callbacks.js';
 import { definitionOf, type Schema } from '../shape.js';
 import { hasMembers, serialised } from './containers.js';
-import { misfit, NEAR, then, unsafe, type Projection } from './trail.js';
+import { misfit, NEAR, then, UNLIKE, unsafe, type Projection } from './trail.js';
+
+export function isEmpty(schema: Schema): boolean {
+  return ['never', 'undefined', 'void'].includes(definitionOf(schema).type);
+}
 
 export const keep: Projection = (value) => value;
 
@@ -37,12 +41,15 @@ export function leafProjection(schema: Schema, forTransform: boolean): Projectio
       const instant: string | null = value.toJSON();
       value = asDay ? (instant?.split('T')[0] ?? null) : instant;
     }
+    // A field that is declared to have no value is one that must not leave.
+    if (value !== undefined && isEmpty(schema)) return void misfit(trail, value, 'no value');
     if (trail === undefined) return value;
     return then(schema._zod.parse({ value, issues: [] }, {}), (outcome) => {
       const { value: parsed, issues } = outcome as { value: unknown; issues: unknown[] };
       if (issues.length === 0 && (value !== undefined || parsed === undefined)) return forTransform ? parsed : value;
       // These are strings once they are written.
       const written = !forTransform && type === 'string' && (value instanceof Date || typeof value === 'bigint');
+      if (value != null && (type === 'literal' || type === 'enum')) trail.note(UNLIKE);
       if (!written) return misfit(trail, value, wanted);
       trail.note(NEAR);
       return value;

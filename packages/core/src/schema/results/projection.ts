@@ -21,7 +21,7 @@ import {
   tupleProjection,
   type Member,
 } from './containers.js';
-import { customProjection, keep, leafProjection } from './leaves.js';
+import { customProjection, isEmpty, keep, leafProjection } from './leaves.js';
 import { LACKING, misfit, NEAR, then, Trail, type Misfit, type Projection } from './trail.js';
 import { chain, checkedProjection, pipeProjection, transformProjection } from './transforms.js';
 
@@ -68,7 +68,7 @@ export function compileProjection(schema: Schema, onMisfit?: (misfits: readonly 
 export function changesScalars(schema: Schema): boolean {
   const changing = ['pipe', 'transform', 'default', 'prefault', 'catch', 'success'];
   return surfaceOf(schema).some(
-    (node) => changing.includes(definitionOf(node).type) || checksOf(node).some(isOverwrite),
+    (node) => changing.includes(definitionOf(node).type) || isEmpty(node) || checksOf(node).some(isOverwrite),
   );
 }
 
@@ -168,6 +168,7 @@ function pipe(schema: Schema, mode: number): Projection {
       : projectionOf(first, forTransform(mode)),
     rest: chain(later.map((stage, at) => projectionOf(stage, at === later.length - 1 ? mode : forTransform(mode)))),
     output: isTransform(last) ? undefined : projectionOf(last, mode),
+    mayHide: !open && stages.some(isTransform),
     doubtful(value) {
       if (open || hasMembers(value)) return open && !isTransform(last);
       const attempt = Trail.attempt();
@@ -186,6 +187,7 @@ function codec(schema: Schema, definition: $ZodCodecDef, mode: number): Projecti
     input: projectionOf(from, mode & ~TO_JSON),
     rest: chain([transformProjection(schema, convert), projectionOf(to, mode & ~TRANSFORMS)]),
     output: projectionOf(to, mode),
+    mayHide: false,
     doubtful: () => false,
   });
   if (mode & ENCODES) return converted;

@@ -15,8 +15,10 @@ export const NEAR = 1;
 export const UNREFINED = 2;
 export const LACKING = 3;
 export const WRONG = 4;
+/** It has a tag or an enum's value that belongs to another option. */
+export const UNLIKE = 5;
 /** There is no telling which of its fields may leave. */
-export const UNSAFE = 5;
+export const UNSAFE = 6;
 
 /** One place where a result differs from its schema. It never quotes the value. */
 export interface Misfit {

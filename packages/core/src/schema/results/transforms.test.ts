@@ -136,6 +136,20 @@ const cases = {
     { id: 1 },
   ],
   'a union told apart by an async refinement': [z.union([Row.refine(async ({ id }) => id === 0), Id]), row, { id: 1 }],
+  'a union whose one candidate has a null': [
+    z.union([
+      z.object({ is: z.literal('a'), hash: z.string() }),
+      z.object({ is: z.literal('b'), n: z.int() }),
+      z.null(),
+    ]),
+    { is: 'b', n: null, hash: 'secret' },
+    { is: 'b', n: null },
+  ],
+  'a field that is forbidden': [
+    z.object({ id: z.int(), hash: z.never().optional(), email: z.undefined() }),
+    row,
+    { id: 1 },
+  ],
   'an exclusive union': [z.xor([z.string(), Public]), row, { id: 1 }],
   'an intersection with a loose side': [
     z.looseObject({}).and(z.object({ card: Card })),
@@ -182,6 +196,12 @@ it('refuses an object wherever it cannot tell what to drop', async () => {
     for (const onMisfit of [undefined, () => {}])
       await assert.rejects(sent(z.array(schema), [partial], onMisfit), /does not fit/);
   }
+});
+
+it('refuses a value that fits neither side of a transform which would have changed it', async () => {
+  const masked = Row.transform((value) => ({ ...value, hash: '**' })).pipe(Row);
+  await assert.rejects(sent(masked, { ...row, id: null }), /may hold what the transform hides/);
+  await assert.rejects(sent(Card.pipe(z.string()), 4000000000001234), /may hold what the transform hides/);
 });
 
 it('refuses a kind of schema that it does not know', () => {

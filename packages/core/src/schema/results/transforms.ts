@@ -41,23 +41,18 @@ export interface PipeParts {
   readonly rest: Projection;
   /** For a value that does not fit the input. Undefined if the pipe ends in a transform, which declares no output. */
   readonly output: Projection | undefined;
+  /** Whether a transform lies between the input and the output, which may hide what both of them declare. */
+  readonly mayHide: boolean;
   /** Whether a value that the transform could not cope with may well be its output. */
   readonly doubtful: (value: unknown) => unknown;
 }
 
 /** Transforms a value that has the input's types. Any other is taken to be the output already. */
-export function pipeProjection({ input, rest, output, doubtful }: PipeParts): Projection {
+export function pipeProjection({ input, rest, output, mayHide, doubtful }: PipeParts): Projection {
   return (value, trail) => {
     const attempt = Trail.attempt(trail);
-    const asOutput = (read: unknown): unknown => {
-      trail?.note(NEAR);
-      if (output !== undefined) {
-        const again = Trail.attempt(attempt);
-        return then(output(value, again), (result) => again.settle(trail, result));
-      }
-      if (value === undefined) return misfit(trail, value, '');
-      if (hasNoFields(value)) return value;
-      // Nothing says which fields the transform keeps, so it is asked. What it would send unchanged can be sent.
+    /** What the transform would send unchanged can be sent, whichever of the two the value is. */
+    const ifKept = (read: unknown, sent: unknown, verdict: Trail): unknown => {
       const probe =
         attempt.grade === UNSAFE
           ? undefined
@@ -66,13 +61,24 @@ export function pipeProjection({ input, rest, output, doubtful }: PipeParts): Pr
               () => undefined,
             );
       return then(probe, (made) => {
-        if (made !== undefined && isPartOf(read, made)) return attempt.settle(trail, read);
+        if (made !== undefined && isPartOf(sent, made)) return verdict.settle(trail, sent);
         const [first] = attempt.misfits;
         const why = first === undefined ? '' : ` (${first.path && `${first.path}: `}${first.message})`;
-        return unsafe(
-          trail,
-          `It does not fit the input of its transform${why}, and may hold fields that the transform drops`,
-        );
+        return unsafe(trail, `It does not fit the input of its transform${why}, and may hold what the transform hides`);
+      });
+    };
+    const asOutput = (read: unknown): unknown => {
+      trail?.note(NEAR);
+      if (output === undefined)
+        return value === undefined
+          ? misfit(trail, value, '')
+          : hasNoFields(value)
+            ? value
+            : ifKept(read, read, attempt);
+      const again = Trail.attempt(attempt);
+      return then(output(value, again), (result) => {
+        const fitsNeither = again.grade >= LACKING && again.grade < UNSAFE && value != null;
+        return mayHide && fitsNeither ? ifKept(read, result, again) : again.settle(trail, result);
       });
     };
     return then(input(value, attempt), (read) => {

@@ -53,14 +53,14 @@ export class Components {
     return json;
   }
 
-  /** Names the components that `paths` reaches, and gives both with their final references. */
-  finish(paths: Json): { paths: Json; schemas: Json } {
+  /** Names the components that a value reaches, and gives both with their final references. */
+  finish<T>(value: T): { value: T; schemas: Json } {
     const used = new Map<string, Component>();
     const note = (ref: string): string => {
       if (this.#byRef.has(ref)) used.set(ref, this.#byRef.get(ref)!);
       return ref;
     };
-    mapRefs(paths, note);
+    mapRefs(value, note);
     for (const { json } of used.values()) mapRefs(json, note);
 
     const groups = groupAlike(used);
@@ -75,7 +75,7 @@ export class Components {
       for (const ref of group) finalRefs.set(ref, `#/components/schemas/${name}`);
       return [name, json] as const;
     });
-    return mapRefs({ paths, schemas: Object.fromEntries(schemas) }, (ref) => finalRefs.get(ref) ?? ref);
+    return mapRefs({ value, schemas: Object.fromEntries(schemas) }, (ref) => finalRefs.get(ref) ?? ref);
   }
 }
 

@@ -1,8 +1,9 @@
-import { takesFile, wantsFile } from '../request/body/file-schema.js';
+import { takesFile } from '../request/body/file-schema.js';
 import type { ParameterDefinition } from '../request/binding/parameter-definition.js';
-import { definitionOf, inputsOf } from '../../schema/shape.js';
 import type { Components } from './components.js';
 import { binary, schemaOfType, type Json } from '../../schema/json-schema.js';
+import { wantsFile } from '../../schema/files.js';
+import { fieldsOf as shapeFields } from '../../schema/shape.js';
 
 /** One named value of a request. */
 export interface Field {
@@ -26,9 +27,7 @@ export function fieldsOf(parameter: ParameterDefinition, components: Components)
   const schema = schemaOfParameter(parameter, components);
   if (source !== 'params') return [{ name, schema, required, isFile: takesFile(parameter) }];
 
-  const shapes = (parameter.schema ? inputsOf(parameter.schema) : [])
-    .map(definitionOf)
-    .flatMap((definition) => (definition.type === 'object' ? Object.entries(definition.shape) : []));
+  const shapes = parameter.schema ? shapeFields(parameter.schema) : [];
   const members = [...membersOf(schema, components, new Set())];
   if (members.length === 0 && shapes.length === 0) {
     const map = { type: 'object', additionalProperties: { type: 'string' }, ...schema };

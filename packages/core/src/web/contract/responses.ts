@@ -3,7 +3,7 @@ import { unlabelled } from '../request/body/body-format.js';
 import { findDeclarations } from '../request/binding/declarations.js';
 import { isJson, parseMediaType } from '../request/media-type.js';
 import type { ParameterDefinition } from '../request/binding/parameter-definition.js';
-import { definitionOf, inputsOf } from '../../schema/shape.js';
+import { definitionOf, inputsOf, mayGiveNothing } from '../../schema/shape.js';
 import { FileResponse } from '../response/files/file-response.js';
 import { ResponseEntity } from '../response/response-entity.js';
 import { EventStream } from '../response/streams/event-stream.js';
@@ -19,11 +19,11 @@ function reasonOf(status: number | string): string {
 }
 
 /** The answers of a route that succeeds, by status. */
-export function describeResults(route: WebDefinition, components: Components): Json {
+export function describeResults(route: WebDefinition, components: Components): Record<string, Json> {
   const { controller, handler, returns, status } = route;
   // `void` and a type that is not written out are both emitted as undefined.
   const declared: unknown = Reflect.getMetadata('design:returntype', controller.prototype as object, handler);
-  const empty = (code: number): Json => ({ [code]: { description: reasonOf(code) } });
+  const empty = (code: number): Record<string, Json> => ({ [code]: { description: reasonOf(code) } });
   const forms = returns === undefined ? [] : inputsOf(returns).map((one) => definitionOf(one).type);
   const isVoid = returns !== undefined && forms.every((form) => form === 'void' || form === 'undefined');
   if (isVoid || [204, 205, 304].includes(status ?? 200)) return empty(status ?? 204);
@@ -31,7 +31,7 @@ export function describeResults(route: WebDefinition, components: Components): J
   const content = describeContent(route, declared, components);
   const code = status ?? (declared === ResponseEntity ? '2XX' : 200);
   const mayBeEmpty = returns
-    ? returns._zod.optout === 'optional'
+    ? mayGiveNothing(returns)
     : route.produces === undefined && (declared === undefined || declared === Promise);
   return { [code]: { description: reasonOf(code), content }, ...(status === undefined && mayBeEmpty && empty(204)) };
 }
@@ -73,14 +73,13 @@ function canBeRefused({ source, schema, type, required }: ParameterDefinition): 
 }
 
 /** The errors that follow from a route's declaration. `default` stands for whatever its code throws. */
-export function describeErrors(route: WebDefinition, has: { body: boolean; guard: boolean }, problem: Json): Json {
+export function describeErrors(route: WebDefinition, hasBody: boolean, problem: Json): Record<string, Json> {
   const possible = {
     400: route.parameters.some(canBeRefused),
-    401: has.guard,
-    403: has.guard,
+
     406: route.produces !== undefined,
-    413: has.body,
-    415: has.body && (route.consumes !== undefined || route.parameters.every(({ source }) => source !== 'stream')),
+    413: hasBody,
+    415: hasBody && (route.consumes !== undefined || route.parameters.every(({ source }) => source !== 'stream')),
     503: route.executor === 'pool',
     504: route.timeout !== undefined,
   };

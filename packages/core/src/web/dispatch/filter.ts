@@ -1,10 +1,10 @@
 import { AsyncResource } from 'node:async_hooks';
-import type { HttpHeaders } from '@tymbal/http';
+import type { HttpHeaders } from '#http';
 import type { RequestContext } from '../request/request-context.js';
-import type { RemoteCall, RemoteReply } from '../../offload/executor.js';
 import type { HandlerInterceptor } from './interceptors/interceptor.js';
 import type { BodyStream } from '../response/streams/body-stream.js';
 import type { Step } from './step.js';
+import type { RemoteCall, RemoteReply } from './calls.js';
 
 /** A response that is about to be sent. */
 export interface Answer {

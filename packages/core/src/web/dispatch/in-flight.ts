@@ -1,7 +1,7 @@
 import type { Context } from '../request/context.js';
 import type { Pump } from '../response/streams/pump.js';
 import { takeCompletable } from './intercept.js';
-import { isThenable } from './step.js';
+import { isThenable } from '../../base/thenable.js';
 
 /** Counts requests until their last `complete` hook has run, so that a shutdown can wait for them. */
 export class InFlight {

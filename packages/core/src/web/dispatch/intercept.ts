@@ -3,7 +3,8 @@ import { HttpError } from '../../base/errors/http-error.js';
 import type { HandlerInterceptor } from './interceptors/interceptor.js';
 import { unwrap } from '../response/unwrap.js';
 import { isStreamed } from '../response/streams/body-stream.js';
-import { isThenable, proceed, type Step, type ValueStep } from './step.js';
+import { proceed, type Step, type ValueStep } from './step.js';
+import { isThenable } from '../../base/thenable.js';
 
 /** Supplies an interceptor's instance for a request, or nothing if it does not apply to that path. */
 export type InterceptorSource = (ctx: Context) => HandlerInterceptor | undefined;

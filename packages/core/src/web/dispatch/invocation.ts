@@ -1,6 +1,5 @@
 import type { Container } from '../../beans/container/container.js';
 import { compileBinder, type Binder } from '../request/binding/binder.js';
-import type { Executor } from '../../offload/executor.js';
 import type { MemberKey } from '../../base/metadata/annotations.js';
 import { Returns } from '../response/returns.js';
 import { isData } from '../response/render.js';
@@ -12,6 +11,7 @@ import { linkAnswer } from '../request/body/request-stream.js';
 import type { WebDefinition } from '../routing/web-definition.js';
 import { bodyStep } from './body-step.js';
 import { proceed, type Step, type ValueStep } from './step.js';
+import type { Invocation } from './calls.js';
 
 export type Methods = Record<MemberKey, (...args: unknown[]) => unknown>;
 
@@ -28,7 +28,7 @@ export function invocationStep(
   binder: Binder,
   container: Container,
   next: ValueStep,
-  executor?: Executor,
+  executor?: { execute(invocation: Invocation): unknown },
 ): Step {
   const controller = container.provider(route.controller) as () => Methods;
   const { handler } = route;

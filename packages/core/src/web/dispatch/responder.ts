@@ -1,4 +1,4 @@
-import type { HttpResponse } from '@tymbal/http';
+import type { HttpResponse } from '#http';
 import type { Logger } from 'pino';
 import type { ExceptionHandlerTable, HandlerMethod } from './advice/handler-table.js';
 import type { Container } from '../../beans/container/container.js';

@@ -1,11 +1,12 @@
-import type { HttpResponse } from '@tymbal/http';
+import type { HttpResponse } from '#http';
 import type { Context } from '../request/context.js';
 import { problemResponse } from '../response/problem.js';
 import { isAsyncIterable, type BodyStream } from '../response/streams/body-stream.js';
 import { Pump } from '../response/streams/pump.js';
 import type { Answer, Filter } from './filter.js';
 import type { InFlight } from './in-flight.js';
-import { isAbort, isThenable } from './step.js';
+import { isAbort } from './step.js';
+import { isThenable } from '../../base/thenable.js';
 
 /** Takes a finished response through the filters to the transport, and then ends the request. */
 export class Sender {

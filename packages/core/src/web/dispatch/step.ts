@@ -1,6 +1,7 @@
 import type { Context } from '../request/context.js';
 import { discard } from '../response/unwrap.js';
 import { inspectable } from '../../base/errors/inspectable.js';
+import { isThenable } from '../../base/thenable.js';
 
 /**
  * A stage of a route. Start-up chains only the stages that a route needs; each calls the next, at once if it can.
@@ -10,15 +11,6 @@ export type Step = (ctx: Context) => void;
 
 /** A stage that takes the previous one's value. */
 export type ValueStep<T = unknown> = (ctx: Context, value: T) => void;
-
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function';
-}
-
-/** Calls `next` at once on a value, and later on a promise of one. */
-export function andThen(value: unknown, next: (value: unknown) => unknown): unknown {
-  return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
-}
 
 /** Goes on with a value, or with what it resolves to, unless the request has been settled some other way by then. */
 export function proceed<T>(ctx: Context, value: T | PromiseLike<T>, next: ValueStep<T>): void {

@@ -4,6 +4,8 @@ import { matchRange, parseMediaType, type MediaType } from './media-type.js';
  * Picks the entry of `produces` that an `Accept` header prefers (RFC 9110, section 12.5.1), or undefined if it allows
  * none. Between equal weights the more specific match wins, then the earlier entry. Ranges that cannot be parsed are
  * ignored, and a header with nothing else allows anything.
+ *
+ * negotiator breaks a tie by the client's order, and refuses `application/json; charset=utf-8` for `application/json`.
  */
 export function negotiate(accept: string | undefined, produces: readonly string[]): string | undefined {
   if (accept === undefined || accept === '*/*' || accept === produces[0]) return produces[0];

@@ -1,7 +1,7 @@
 import type { AsyncResource } from 'node:async_hooks';
 import { isUtf8 } from 'node:buffer';
 import type { Readable } from 'node:stream';
-import { HttpHeaders } from '@tymbal/http';
+import { HttpHeaders } from '#http';
 import type { Logger } from 'pino';
 import type { BindingInput, MultipartForm } from './binding/binding-input.js';
 import { ClientGone } from '../../base/errors/client-gone.js';

@@ -1,4 +1,4 @@
-import type { Channel, HttpResponse } from '@tymbal/http';
+import type { Channel, HttpResponse } from '#http';
 
 /** Receives a request's body. Exactly one of `end` and `fail` is called, last. */
 export interface BodySink {

@@ -1,3 +1,5 @@
+import { TOKEN } from '../../base/option-checks.js';
+
 /** A parsed media type or range (RFC 9110, section 8.3.1). */
 export interface MediaType {
   /** Type and subtype, in lower case. */
@@ -8,10 +10,9 @@ export interface MediaType {
   readonly parameters: ReadonlyMap<string, string>;
 }
 
-const token = "[\\w!#$%&'*+.^`|~-]+";
-const essence = new RegExp(`[ \\t]*(${token}/${token})[ \\t]*`, 'y');
+const essence = new RegExp(`[ \\t]*(${TOKEN}/${TOKEN})[ \\t]*`, 'y');
 const parameter = new RegExp(
-  `;[ \\t]*(?:(${token})[ \\t]*=[ \\t]*(?:"((?:[^"\\\\]|\\\\.)*)"|([^\\s;",]*))[ \\t]*)?`,
+  `;[ \\t]*(?:(${TOKEN})[ \\t]*=[ \\t]*(?:"((?:[^"\\\\]|\\\\.)*)"|([^\\s;",]*))[ \\t]*)?`,
   'y',
 );
 

@@ -1,4 +1,4 @@
-import { HttpResponse } from '@tymbal/http';
+import { HttpResponse } from '#http';
 import type { Context } from '../request/context.js';
 import { HttpError } from '../../base/errors/http-error.js';
 import { stringify } from '../../base/text/stringify.js';

@@ -1,4 +1,4 @@
-import { HttpResponse } from '@tymbal/http';
+import { HttpResponse } from '#http';
 import type { Context } from '../request/context.js';
 import { isStreamed } from './streams/body-stream.js';
 import type { OpenStream } from './streams/open-stream.js';

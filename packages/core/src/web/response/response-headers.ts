@@ -1,4 +1,4 @@
-import type { HttpHeaders } from '@tymbal/http';
+import type { HttpHeaders } from '#http';
 
 /** Sets a header so that neither an interceptor nor a handler loses the other's cookies or `Vary`. */
 export function mergeHeader(headers: HttpHeaders, name: string, value: string | number | readonly string[]): void {

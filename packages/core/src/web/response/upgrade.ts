@@ -1,4 +1,4 @@
-import type { Channel } from '@tymbal/http';
+import type { Channel } from '#http';
 import type { Context } from '../request/context.js';
 import type { RequestContext } from '../request/request-context.js';
 import { HttpError } from '../../base/errors/http-error.js';

@@ -1,11 +1,10 @@
 import type { ZodType } from 'zod';
-import { registerComponent, rejectStandardDecorator } from '../../beans/declarations/registry.js';
+import { registerComponent } from '../../beans/declarations/registry.js';
 import { captureMethod } from '../request/binding/declarations.js';
 import { Annotations } from '../../base/metadata/annotations.js';
 
-import { requireParentheses } from '../../base/metadata/parentheses.js';
 import { ANY_METHOD } from './router.js';
-import { onClass } from '../../base/metadata/placement.js';
+import { onClass, rejectStandardDecorator, requireParentheses } from '../../base/metadata/placement.js';
 import type { Checked } from './result-check.js';
 
 export interface MappingOptions {

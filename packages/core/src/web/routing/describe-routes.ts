@@ -1,19 +1,18 @@
 import { parseMediaType } from '../request/media-type.js';
 import { describeParameters } from '../request/binding/parameter-definition.js';
 import { messageOf, type Diagnostics } from '../../base/errors/startup-error.js';
-import { EVENT_LOOP, executorNameOf } from '../../offload/offload.js';
 import { methodName } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
 import { formatPattern, parsePattern, shapeOf, variablesOf, type Segment } from './pattern.js';
-import { isDuration } from '../../base/limits.js';
 import { mappings, prefixes, type RequestMappingOptions } from './decorators.js';
-import { routeKey, type WebDefinition } from './web-definition.js';
+import { routeKey, type WebDefinition, EVENT_LOOP } from './web-definition.js';
 import { isSchema } from '../../schema/shape.js';
 import { compileProjection } from '../../schema/results/projection.js';
+import { isDuration } from '../../base/option-checks.js';
 
 export interface RouteDefaults {
   readonly rootPath: string;
-  readonly executor: string;
+  executorOf(controller: Class, handler: string | symbol): string;
 }
 
 const mappingOptions = Object.keys({
@@ -74,7 +73,7 @@ function describeController(controller: Class, defaults: RouteDefaults, diagnost
         controller,
         handler,
         parameters: describeParameters(controller, handler, variablesOf(segments), diagnostics),
-        executor: executorNameOf(controller, handler) ?? defaults.executor,
+        executor: defaults.executorOf(controller, handler),
         status: options.status,
         consumes: listOf(options.consumes),
         produces: listOf(options.produces),

@@ -1,5 +1,6 @@
 import type { ResponseEntity } from '../response/response-entity.js';
 import type { DeferredBody } from '../response/deferred-body.js';
+import type { InputOf, OutputOf, Schema } from '../../schema/shape.js';
 
 declare global {
   /** The compile-time checks that a project has turned on. See `tymbal/strict`. */
@@ -69,7 +70,6 @@ export interface ResultDecorator<In, Out> {
 }
 
 /** The decorator for a mapping with this `returns`. */
-export type Checked<Schema extends { readonly _zod: { readonly input: unknown; readonly output: unknown } }> =
-  TymbalChecks extends { readonly returns: true }
-    ? ResultDecorator<Schema['_zod']['input'], Schema['_zod']['output']>
-    : MethodDecorator;
+export type Checked<S extends Schema> = TymbalChecks extends { readonly returns: true }
+  ? ResultDecorator<InputOf<S>, OutputOf<S>>
+  : MethodDecorator;

@@ -2,6 +2,9 @@ import type { ZodType } from 'zod';
 import type { ParameterDefinition } from '../request/binding/parameter-definition.js';
 import type { Class } from '../../base/metadata/class.js';
 
+/** The executor of a route that is not offloaded. */
+export const EVENT_LOOP = 'event-loop';
+
 /** One route, as start-up read it from the decorators. */
 export interface WebDefinition {
   /** The verb in capitals, or `ALL`. */

@@ -1,4 +1,4 @@
-import { HttpContent, HttpResponse, type Channel, type ChannelHandlerContext, type HttpRequest } from '@tymbal/http';
+import { HttpContent, HttpResponse, type Channel, type ChannelHandlerContext, type HttpRequest } from '#http';
 import type { BodySink, Exchange, ExchangeListener } from '../request/exchange.js';
 import { ClientGone } from '../../base/errors/client-gone.js';
 

@@ -1,5 +1,5 @@
 import type { TlsOptions } from 'node:tls';
-import { HttpServerCodec, ServerBootstrap, type Channel, type ChannelPipeline } from '@tymbal/http';
+import { HttpServerCodec, ServerBootstrap, type Channel, type ChannelPipeline } from '#http';
 import type { Logger } from 'pino';
 import type { Dispatcher } from '../dispatch/dispatcher.js';
 import type { Limits } from '../../base/limits.js';

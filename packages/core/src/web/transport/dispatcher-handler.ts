@@ -1,4 +1,4 @@
-import { HttpContent, HttpRequest, inputClosed, type ChannelHandler, type ChannelHandlerContext } from '@tymbal/http';
+import { HttpContent, HttpRequest, inputClosed, type ChannelHandler, type ChannelHandlerContext } from '#http';
 import type { Dispatcher } from '../dispatch/dispatcher.js';
 import { ChannelExchange, type ExchangeOwner } from './channel-exchange.js';
 

@@ -5,7 +5,7 @@ import {
   Http2ServerCodec,
   type Channel,
   type Http2ServerCodecOptions,
-} from '@tymbal/http';
+} from '#http';
 import { addHandlers, http1, type ChannelServerParts, type Protocols } from './channel-server.js';
 import { IDLE_GRACE } from './server.js';
 

@@ -1,8 +1,7 @@
-import { registerComponent, rejectStandardDecorator } from '../../../beans/declarations/registry.js';
+import { registerComponent } from '../../../beans/declarations/registry.js';
 import { Annotations } from '../../../base/metadata/annotations.js';
 import type { Class } from '../../../base/metadata/class.js';
-import { requireParentheses } from '../../../base/metadata/parentheses.js';
-import { onClass } from '../../../base/metadata/placement.js';
+import { onClass, rejectStandardDecorator, requireParentheses } from '../../../base/metadata/placement.js';
 
 export const advices = new Annotations<true>('ControllerAdvice');
 export const handledTypes = new Annotations<readonly Class[]>('ExceptionHandler');

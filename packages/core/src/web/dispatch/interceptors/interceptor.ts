@@ -1,9 +1,8 @@
-import { registerComponent, rejectStandardDecorator } from '../../../beans/declarations/registry.js';
+import { registerComponent } from '../../../beans/declarations/registry.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { Annotations } from '../../../base/metadata/annotations.js';
 import type { Class } from '../../../base/metadata/class.js';
-import { requireParentheses } from '../../../base/metadata/parentheses.js';
-import { onClass } from '../../../base/metadata/placement.js';
+import { onClass, rejectStandardDecorator, requireParentheses } from '../../../base/metadata/placement.js';
 
 /** The hooks that an interceptor may have. Each may be async. */
 export interface HandlerInterceptor {

@@ -1,5 +1,4 @@
 import { ValidationError } from '../../../base/errors/http-error.js';
-import { startupError } from '../../../base/errors/startup-error.js';
 import type { Limits } from '../../../base/limits.js';
 import type { BindingInput } from './binding-input.js';
 import { contentTypeCheck, formatsOf, onlyMultipart, type BodyFormats } from '../body/body-format.js';
@@ -14,6 +13,8 @@ import { ignore } from '../../../base/errors/ignore.js';
 import { noFields, parseQuery } from '../url-encoded.js';
 import { paramsReader, valueReader, type Cookies, type Reader } from './value-reader.js';
 import { loadValidation } from '../../../schema/validator.js';
+import { isThenable } from '../../../base/thenable.js';
+import { StartupError } from '../../../base/errors/startup-error.js';
 
 /** Turns requests into the arguments of one method. */
 export interface Binder {
@@ -104,7 +105,7 @@ export async function compileBinder(
 function essenceOf(range: string): string {
   const type = parseMediaType(range)?.type;
   if (type !== undefined) return type;
-  throw startupError('TYMBAL_INVALID_ROUTE', `${JSON.stringify(range)} in \`consumes\` is not a media type.`);
+  throw StartupError.of('TYMBAL_INVALID_ROUTE', `${JSON.stringify(range)} in \`consumes\` is not a media type.`);
 }
 
 function customReader({ index, resolve }: ParameterDefinition): Reader {
@@ -112,7 +113,7 @@ function customReader({ index, resolve }: ParameterDefinition): Reader {
     if (input.customValues !== undefined) return input.customValues[index];
     const value = resolve!(input);
     // Query builders return thenables that are not promises.
-    return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function' ? Promise.resolve(value) : value;
+    return isThenable(value) ? Promise.resolve(value) : value;
   };
 }
 

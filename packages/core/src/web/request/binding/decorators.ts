@@ -1,21 +1,21 @@
 import type { RequestContext } from '../request-context.js';
-import { startupError } from '../../../base/errors/startup-error.js';
 import type { UploadedFile } from '../multipart/uploaded-file.js';
 import { declare, type Declaration, type ParameterSource } from './declarations.js';
 import type { SchemaDecorator } from './schema-decorator.js';
-import type { Schema } from '../../../schema/shape.js';
+import type { Schema, OutputOf } from '../../../schema/shape.js';
+import { StartupError } from '../../../base/errors/startup-error.js';
 
 /** Makes a decorator for one named value. The name defaults to the parameter's, and the schema to its declared type. */
 export interface NamedValueDecoratorFactory {
   (name?: string): ParameterDecorator;
-  <S extends Schema>(schema: S): SchemaDecorator<S['_zod']['output']>;
-  <S extends Schema>(name: string | undefined, schema: S): SchemaDecorator<S['_zod']['output']>;
+  <S extends Schema>(schema: S): SchemaDecorator<OutputOf<S>>;
+  <S extends Schema>(name: string | undefined, schema: S): SchemaDecorator<OutputOf<S>>;
 }
 
 /** Makes a decorator for a value that has no name. */
 export interface WholeValueDecoratorFactory {
   (): ParameterDecorator;
-  <S extends Schema>(schema: S): SchemaDecorator<S['_zod']['output']>;
+  <S extends Schema>(schema: S): SchemaDecorator<OutputOf<S>>;
 }
 
 /** A schema's output, with each file known to be an {@link UploadedFile}. */
@@ -30,15 +30,18 @@ type Uploaded<T> = T extends readonly (infer Item)[]
 /** Makes a decorator for an uploaded file, or a list of them. */
 export interface PartDecoratorFactory {
   (name?: string): ParameterDecorator;
-  <S extends Schema>(schema: S): SchemaDecorator<Uploaded<S['_zod']['output']>>;
-  <S extends Schema>(name: string | undefined, schema: S): SchemaDecorator<Uploaded<S['_zod']['output']>>;
+  <S extends Schema>(schema: S): SchemaDecorator<Uploaded<OutputOf<S>>>;
+  <S extends Schema>(name: string | undefined, schema: S): SchemaDecorator<Uploaded<OutputOf<S>>>;
 }
 
 function decorator(declaration: Declaration): ParameterDecorator {
   return (target, key, index) => {
     if (key === undefined) {
       const place = `Parameter ${index + 1} of the constructor of ${(target as () => void).name}`;
-      throw startupError('TYMBAL_INVALID_PARAMETER', `${place} asks for a request's value, which only a method can.`);
+      throw StartupError.of(
+        'TYMBAL_INVALID_PARAMETER',
+        `${place} asks for a request's value, which only a method can.`,
+      );
     }
     declare(target, key, index, declaration);
   };

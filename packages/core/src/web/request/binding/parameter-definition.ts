@@ -7,11 +7,12 @@ import type { Class } from '../../../base/metadata/class.js';
 import { readSignature } from '../../../base/metadata/signature.js';
 import { findDeclarations, type Declaration, type ParameterSource } from './declarations.js';
 import { formatsOf } from '../body/body-format.js';
-import { isFileClass, takesFile, wantsFile } from '../body/file-schema.js';
+import { takesFile } from '../body/file-schema.js';
 import { multipartType } from '../media-type.js';
 import { Params } from './params.js';
 import { allowsAbsence, isSchema, type Schema } from '../../../schema/shape.js';
 import { converterByType } from '../../../schema/text-values.js';
+import { isFileClass, wantsFile } from '../../../schema/files.js';
 
 /** How one parameter of a controller's method gets its value. */
 export interface ParameterDefinition {

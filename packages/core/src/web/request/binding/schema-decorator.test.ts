@@ -3,9 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { fileURLToPath } from 'node:url';
-
-const root = fileURLToPath(new URL('../../../../../../', import.meta.url));
+import { checkout } from '../../../beans/scratch.fixture.js';
 
 const program = `
 import { z } from 'zod';
@@ -35,7 +33,7 @@ export class Plain {
 }`;
 
 test('tsc refuses a schema that disagrees with its parameter, and no other', (t) => {
-  const folder = mkdtempSync(join(root, 'build', 'types-'));
+  const folder = mkdtempSync(join(checkout, 'build', 'types-'));
   t.after(() => rmSync(folder, { recursive: true }));
   const compilerOptions = { noEmit: true, noUnusedLocals: false };
   writeFileSync(join(folder, 'main.ts'), program);
@@ -43,7 +41,7 @@ test('tsc refuses a schema that disagrees with its parameter, and no other', (t)
     join(folder, 'tsconfig.json'),
     JSON.stringify({ extends: '../../tsconfig.base.json', compilerOptions }),
   );
-  const tsc = join(root, 'node_modules', 'typescript', 'bin', 'tsc');
+  const tsc = join(checkout, 'node_modules', 'typescript', 'bin', 'tsc');
   const { stdout } = spawnSync(process.execPath, [tsc, '--project', folder], { encoding: 'utf8' });
 
   const errors = [...stdout.matchAll(/main\.ts\((\d+),\d+\): (.*)/g)];

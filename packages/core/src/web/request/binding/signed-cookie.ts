@@ -1,7 +1,7 @@
-import { startupError } from '../../../base/errors/startup-error.js';
 import { Annotations } from '../../../base/metadata/annotations.js';
 import type { Class } from '../../../base/metadata/class.js';
 import { createParamDecorator } from './decorators.js';
+import { StartupError } from '../../../base/errors/startup-error.js';
 
 const readers = new Annotations<true>();
 const Verified = createParamDecorator((ctx, name: string) => ctx.cookie(name, { signed: true }));
@@ -13,7 +13,7 @@ const Verified = createParamDecorator((ctx, name: string) => ctx.cookie(name, { 
  */
 export function SignedCookie(name: string): ParameterDecorator {
   if (typeof name !== 'string' || name === '') {
-    throw startupError('TYMBAL_INVALID_PARAMETER', '@SignedCookie needs the name of a cookie.');
+    throw StartupError.of('TYMBAL_INVALID_PARAMETER', '@SignedCookie needs the name of a cookie.');
   }
   return (target, key, index) => {
     Verified(name)(target, key, index);

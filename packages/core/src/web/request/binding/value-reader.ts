@@ -6,9 +6,9 @@ import { missing, notSingle, reject, Rejection } from '../../../schema/rejection
 import { allowsAbsence, inputsOf, isList, takesBlank } from '../../../schema/shape.js';
 import { converterByType, Malformed } from '../../../schema/text-values.js';
 import { fieldName, toObject, type Fields, type FieldValue } from '../url-encoded.js';
-import { validatorFor } from '../../../base/text/parse-json.js';
 import type { Limits } from '../../../base/limits.js';
 import { JsonPart } from '../../../schema/conversion.js';
+import { Validator } from '../../../schema/validator.js';
 
 export type Cookies = Readonly<Record<string, string | undefined>>;
 
@@ -32,7 +32,7 @@ function byType({ name, type, required }: ParameterDefinition): TextBinder {
 function bySchema(parameter: ParameterDefinition, limits: Limits): TextBinder {
   const { name, required } = parameter;
   const schema = parameter.schema!;
-  const validator = validatorFor(schema, 'text', limits);
+  const validator = new Validator(schema, 'text', limits);
   const skipsAbsent = !required && !allowsAbsence(schema);
   const blank = takesBlank(schema) ? undefined : '';
   return (text, place) => {
@@ -83,7 +83,7 @@ function splitList(text: string): string[] {
 /** The reader of all request parameters together. */
 export function paramsReader({ schema, hasDefault }: ParameterDefinition, limits: Limits): Reader {
   if (schema === undefined) return (_input, query, form) => new Params(query, form);
-  const validator = validatorFor(schema, 'text', limits);
+  const validator = new Validator(schema, 'text', limits);
   const optional = allowsAbsence(schema);
   return (input, query, form) => {
     const sent = input.multipart?.values ?? form;

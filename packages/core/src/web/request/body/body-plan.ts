@@ -1,9 +1,10 @@
 import { formatsOf } from './body-format.js';
-import { takesFile, wantsFile } from './file-schema.js';
+import { takesFile } from './file-schema.js';
 import { multipartType } from '../media-type.js';
 import type { ParameterDefinition } from '../binding/parameter-definition.js';
 import { fieldName } from '../url-encoded.js';
 import { fieldsOf, inputsOf, isList, isStructured } from '../../../schema/shape.js';
+import { wantsFile } from '../../../schema/files.js';
 
 /** What a route's parameters need of the body. */
 export interface BodyPlan {

@@ -3,15 +3,15 @@ import type { Limits } from '../../../base/limits.js';
 import type { BindingInput } from '../binding/binding-input.js';
 import { unlabelled, type BodyFormat, type BodyFormats } from './body-format.js';
 import { decoderFor, decodeText, decodeUtf8, type Decoder } from '../../../base/text/charset.js';
-import { parseJson, validatorFor } from '../../../base/text/parse-json.js';
+import { parseJson } from '../../../base/text/parse-json.js';
 import { formType, parseMediaType } from '../media-type.js';
 import type { ParameterDefinition } from '../binding/parameter-definition.js';
 import { reject } from '../../../schema/rejection.js';
 import { allowsAbsence } from '../../../schema/shape.js';
 import { converterByType, Malformed } from '../../../schema/text-values.js';
 import { noFields, parseForm, toObject, type Fields } from '../url-encoded.js';
-import type { Validator } from '../../../schema/validator.js';
 import type { Reader } from '../binding/value-reader.js';
+import { Validator } from '../../../schema/validator.js';
 
 type BodyBinder = (value: unknown, format: BodyFormat) => unknown;
 
@@ -38,12 +38,12 @@ function refuseJson(body: Buffer): void {
 }
 
 function bySchema({ schema }: ParameterDefinition, limits: Limits): BodyBinder {
-  const json = validatorFor(schema!, 'json', limits);
+  const json = new Validator(schema!, 'json', limits);
   // Most routes never see a form, so they do not pay at start-up for a second compilation.
   let text: Validator | undefined;
   return (value, format) => {
     if (format === 'json' || format === 'bytes') return json.validate(value, 'body', '');
-    text ??= validatorFor(schema!, 'text', limits);
+    text ??= new Validator(schema!, 'text', limits);
     return text.validate(value, format === 'form' ? 'form' : 'body', '');
   };
 }

@@ -3,14 +3,14 @@ import { missing, notSingle, reject } from '../../../schema/rejection.js';
 import { allowsAbsence } from '../../../schema/shape.js';
 import { fieldName } from '../url-encoded.js';
 import type { Reader } from '../binding/value-reader.js';
-import { validatorFor } from '../../../base/text/parse-json.js';
 import type { Limits } from '../../../base/limits.js';
+import { Validator } from '../../../schema/validator.js';
 
 /** The reader of an uploaded file, or of a list of them. */
 export function partReader(parameter: ParameterDefinition, limits: Limits): Reader {
   const { name, schema, type, required } = parameter;
   const key = fieldName(name);
-  const validator = schema && validatorFor(schema, 'text', limits);
+  const validator = schema && new Validator(schema, 'text', limits);
   const schemaDecides = schema !== undefined && allowsAbsence(schema);
   return (input, _query, form) => {
     const value = (input.multipart?.values ?? form).get(key);

@@ -4,7 +4,10 @@ export interface ByteRange {
   readonly end: number;
 }
 
-/** The part that a `Range` asks for (RFC 9110, 14.1), or nothing where the answer is the whole. */
+/**
+ * The part that a `Range` asks for (RFC 9110, 14.1), or nothing where the answer is the whole. range-parser takes a suffix
+ * longer than the file, and a malformed range such as `4-2`, for unsatisfiable.
+ */
 export function selectRange(header: string | undefined, size: number): ByteRange | 'unsatisfiable' | undefined {
   if (header === undefined || !/^bytes=/i.test(header)) return undefined;
   const specs = header

@@ -41,6 +41,12 @@ export class FileResponse extends DeferredBody {
     this.#options = options;
   }
 
+  /** What an untrusted path names inside `root`, by the rules by which it would be sent. */
+  static async kindOf(path: string, { root }: { readonly root: string | URL }): Promise<'file' | 'folder' | undefined> {
+    const found = await openInside(typeof root === 'object' ? fileURLToPath(root) : root, path);
+    return typeof found === 'object' ? found.handle.close().then(() => 'file' as const) : found;
+  }
+
   /** @internal */
   async open(ctx: RequestContext): Promise<unknown> {
     const { type, download, maxAge } = this.#options;

@@ -1,10 +1,10 @@
 import type { Context } from '../../request/context.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { DeferredBody } from '../deferred-body.js';
-import { isDuration } from '../../../base/limits.js';
 import type { StreamSource } from './body-stream.js';
 import { adoptStream, filterPiece } from './open-stream.js';
 import { stringify } from '../../../base/text/stringify.js';
+import { isDuration } from '../../../base/option-checks.js';
 
 /** One server-sent event. `data` that is not a string is sent as JSON. */
 export interface ServerEvent {

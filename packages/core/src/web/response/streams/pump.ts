@@ -1,4 +1,4 @@
-import type { HttpResponse } from '@tymbal/http';
+import type { HttpResponse } from '#http';
 import type { Context } from '../../request/context.js';
 import type { BodyStream } from './body-stream.js';
 import { inspectable } from '../../../base/errors/inspectable.js';

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { HttpHeaders } from '@tymbal/http';
+import type { HttpHeaders } from '#http';
 
 const MAGIC: Readonly<Record<string, readonly number[]>> = {
   gzip: [0x1f, 0x8b],

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { HttpResponse } from '@tymbal/http';
+import type { HttpResponse } from '#http';
 import type { BodySink, Exchange, ExchangeListener } from '../../request/exchange.js';
 import { ClientGone } from '../../../base/errors/client-gone.js';
 import { HttpError } from '../../../base/errors/http-error.js';

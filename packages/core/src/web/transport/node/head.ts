@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import type { HttpResponse } from '@tymbal/http';
+import type { HttpResponse } from '#http';
 
 /** Writes a response's head by the rules of our own codec, which owns the framing whatever the headers say. */
 export function writeNodeHead(target: ServerResponse, response: HttpResponse, isHead: boolean): void {

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Logger } from 'pino';
 import { HttpError } from '../../../base/errors/http-error.js';
 import { inspectable } from '../../../base/errors/inspectable.js';
+import { isThenable } from '../../../base/thenable.js';
 
 /**
  * An Express-style function on Node's own request and response. It answers, or calls `next`, with an error to fail.
@@ -41,8 +42,8 @@ export function runMiddleware(
       run(index + 1);
     };
     try {
-      const result = middleware(request, response, next) as PromiseLike<unknown> | undefined;
-      if (typeof result?.then === 'function') result.then(undefined, fail);
+      const result = middleware(request, response, next);
+      if (isThenable(result)) result.then(undefined, fail);
     } catch (error) {
       fail(error);
     }

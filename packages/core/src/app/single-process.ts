@@ -1,0 +1,83 @@
+import type { Logger } from 'pino';
+import { http1, listenOnChannels, type ChannelServerParts } from '../web/transport/channel-server.js';
+import type { NodeListener } from '../web/transport/node/listener.js';
+import type { Server } from '../web/transport/server.js';
+import { listenError, logListening, type Address } from './options/address.js';
+import type { AppOptions } from './options/options.js';
+import { transportOf } from './options/transport-options.js';
+import type { Role } from './role.js';
+import { assemble, type Assembly } from './start/assemble.js';
+import type { Plan } from './start/plan.js';
+import { Teardown } from './stop/teardown.js';
+
+/** What a role needs of its application. Both are made on first use. */
+export interface RoleHost {
+  readonly log: Logger;
+  readonly handler: NodeListener;
+}
+
+/** What a connection's pipeline is built from. */
+export function channelPartsOf(
+  { dispatcher, settings, extensions }: Assembly,
+  { pipeline }: AppOptions,
+  log: Logger,
+): ChannelServerParts {
+  const initializers = [...extensions.initializers, ...(pipeline ? [pipeline] : [])];
+  return { dispatcher, limits: settings.limits, log, initializers };
+}
+
+/** Builds the beans and serves the port itself. */
+export class SingleProcess implements Role {
+  assembly: Assembly | undefined;
+  protected readonly options: AppOptions;
+  readonly #host: RoleHost;
+  readonly #draining = new Teardown();
+  readonly #teardown = new Teardown();
+
+  constructor(options: AppOptions, host: RoleHost) {
+    this.options = options;
+    this.#host = host;
+  }
+
+  require(): void {}
+
+  async start(plan: Plan): Promise<void> {
+    this.assembly = await assemble(plan, this.#host.log, this.#draining, this.#teardown);
+  }
+
+  async listen(address: Address): Promise<number> {
+    const { inFlight, settings } = this.assembly!;
+    const server = await this.open(address).catch((error: unknown) => {
+      throw listenError(error, address);
+    });
+    const drain = (): Promise<void> => server.drain(() => inFlight.endStreams(settings.limits.shutdownTimeout));
+    this.#teardown.add(() => `${server.connections} open connections`, drain, server.abort);
+    this.onListening({ host: address.host, port: server.port });
+    return server.port;
+  }
+
+  interrupt(): void {}
+
+  stop(time: number): Promise<boolean> {
+    this.#teardown.prepend(this.#draining);
+    return this.#teardown.run(this.#host.log, time);
+  }
+
+  protected onListening(address: Address): void {
+    logListening(this.#host.log, this.options, address);
+    this.assembly!.container.startSchedules();
+  }
+
+  protected async open({ port, host }: Address): Promise<Server> {
+    const { limits } = this.assembly!.settings;
+    const { tls: given, http2 = given !== undefined } = this.options;
+    const tls = given && { ...given, handshakeTimeout: given.handshakeTimeout ?? limits.headTimeout };
+    if (transportOf(this.options) === 'node') {
+      const { listenOnNode } = await import('../web/transport/node/server.js');
+      return listenOnNode(port, host, this.#host.handler, limits, this.#host.log, tls);
+    }
+    const parts = channelPartsOf(this.assembly!, this.options, this.#host.log);
+    const protocols = http2 ? (await import('../web/transport/http2-protocols.js')).withHttp2 : http1;
+    return listenOnChannels(port, host, parts, protocols(parts, tls));
+  }
+}

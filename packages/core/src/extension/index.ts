@@ -1,0 +1,1 @@
+export type { Extension, ExtensionContext, ExtensionRoute, ExtensionSetup } from './extension.js';

@@ -1,0 +1,14 @@
+import { childrenOf, definitionOf, inputsOf, instanceClassOf, isList, type Schema } from './shape.js';
+
+export function isFileClass(type: unknown): boolean {
+  return type === Blob || (typeof type === 'function' && type.prototype instanceof Blob);
+}
+
+function isFile(schema: Schema): boolean {
+  return inputsOf(schema).some((input) => definitionOf(input).type === 'file' || isFileClass(instanceClassOf(input)));
+}
+
+/** Whether a schema is for a file, or for a list of them. */
+export function wantsFile(schema: Schema): boolean {
+  return isFile(schema) || inputsOf(schema).some((input) => isList(input) && childrenOf(input).some(isFile));
+}
