@@ -9,6 +9,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { install, manifestOf, packages, root, tsc } from './toolchain.mjs';
 
 const starter = join(root, 'dist');
+// Under `npm run coverage`, what runs must lead back to the source.
+const sourcemap = process.env.NODE_V8_COVERAGE !== undefined;
 const folderOf = (name) => join(root, 'packages', name);
 
 /** The file that a target in a package's manifest names, as a path in the starter: `core/index.js`. */
@@ -36,14 +38,16 @@ const exported = packages.flatMap((name) =>
 const entries = [...exported, ...commands, ...Object.values(imports)].filter((place) => place.endsWith('.js'));
 
 if (!existsSync(join(root, 'node_modules', 'rollup'))) install();
-tsc('--build', ...(packages.every((name) => existsSync(join(folderOf(name), 'dist'))) ? [] : ['--force']));
+const built = packages.every((name) => existsSync(join(folderOf(name), 'dist')));
+tsc('--build', ...(built ? [] : ['--force']), ...(sourcemap ? ['--sourceMap'] : []));
 rmSync(starter, { recursive: true, force: true });
 for (const name of packages) {
   for (const path of readdirSync(join(folderOf(name), 'dist'), { recursive: true }).filter((each) =>
-    /\.(c?js|d\.c?ts)$/.test(each),
+    /\.(c?js|d\.c?ts|map)$/.test(each),
   )) {
     const file = join(folderOf(name), 'dist', path);
-    // tsc leaves the output of a deleted source behind.
+    if (sourcemap && path.endsWith('.map')) continue;
+    // tsc leaves maps, and the output of a deleted source, behind.
     if (!existsSync(join(folderOf(name), 'src', path.replace(/\.(?:d\.)?(c?)[jt]s$/, '.$1ts')))) rmSync(file);
     else if (!path.endsWith('.js')) cpSync(file, join(starter, name, path));
   }
@@ -58,14 +62,16 @@ if (!isDeepStrictEqual(manifest.imports, derived))
 const { rollup } = await import('rollup');
 const resolveId = (id) =>
   imports[id]?.endsWith('.js') ? sourceOf(imports[id]) : id.startsWith('.') || isAbsolute(id) ? null : false;
+const load = (id) => (sourcemap ? { code: readFileSync(id, 'utf8'), map: readFileSync(`${id}.map`, 'utf8') } : null);
 const bundle = await rollup({
   input: Object.fromEntries(entries.map((place) => [place.slice(0, -3), sourceOf(place)])),
-  plugins: [{ name: 'starter', resolveId }],
+  plugins: [{ name: 'starter', resolveId, load }],
   treeshake: false,
   onwarn: (warning, warn) => warning.code === 'EMPTY_BUNDLE' || warn(warning),
 });
 await bundle.write({
   dir: starter,
+  sourcemap,
   chunkFileNames: 'shared/[name].js',
   minifyInternalExports: false,
   hoistTransitiveImports: false,

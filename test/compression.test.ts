@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { brotliDecompressSync, createBrotliDecompress, createGunzip, gunzipSync } from 'node:zlib';
 import { GetMapping, RequestMapping, RequestParam, ResponseEntity, RestController } from 'tymbal';
 import { begin, folderOf } from './files.fixture.js';
-import { until } from './support/client.fixture.js';
+import { settled, until } from './support/client.fixture.js';
 import { onCodec, transports } from './support/serve.fixture.js';
 
 const TEXT = 'tymbal é '.repeat(500);
@@ -113,12 +113,14 @@ for (const [name, serve] of Object.entries(transports)) {
       });
 
       it(`${coding}: is cut if its source fails`, async () => {
+        let response;
         feed = async function* () {
           yield TEXT;
-          await sleep(30);
+          await until(() => response);
           throw new Error('broken');
         };
-        await assert.rejects(get('/feed', coding), { code: 'ECONNRESET' });
+        response = await open();
+        await assert.rejects(response.toArray(), { code: 'ECONNRESET' });
       });
 
       it(`${coding}: keeps backpressure`, async () => {
@@ -131,7 +133,7 @@ for (const [name, serve] of Object.entries(transports)) {
           }
         };
         const response = await open();
-        for (let last = -1; last !== made; await sleep(150)) last = made;
+        await settled(() => made);
         assert.ok(made < 1000);
         response.destroy();
         await until(() => released);

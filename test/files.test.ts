@@ -4,7 +4,6 @@ import { readFileSync, symlinkSync, truncateSync, utimesSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { after, before, describe, it } from 'node:test';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import {
   Ctx,
@@ -18,7 +17,7 @@ import {
   RestController,
 } from 'tymbal';
 import { begin, descriptorsIn, folderOf, noProc } from './files.fixture.js';
-import { until } from './support/client.fixture.js';
+import { settled, until } from './support/client.fixture.js';
 import { onCodec, transports } from './support/serve.fixture.js';
 
 const folder = folderOf({
@@ -254,7 +253,7 @@ for (const [name, serve] of Object.entries(transports)) {
       const read = () => Number(/rchar: (\d+)/.exec(readFileSync('/proc/self/io', 'utf8'))[1]);
       const start = read();
       const response = await begin(server.port, '/big.bin');
-      await sleep(300);
+      await settled(() => read() >> 16);
       assert.equal(descriptorsIn(folder).length, 1);
       assert.ok(read() - start < BIG / 8);
       response.destroy();

@@ -8,7 +8,7 @@ import { connect as connectTls } from 'node:tls';
 import { createApp, Ctx, EventStream, GetMapping, PostMapping, RequestStream, RestController } from 'tymbal';
 import { HttpRequest } from 'tymbal/http';
 import { cert, certificate, key } from './support/certificate.fixture.js';
-import { send, until } from './support/client.fixture.js';
+import { send, settled, until } from './support/client.fixture.js';
 import { collect, onH2, onH2c, onHttps } from './support/secure.fixture.js';
 
 let seen;
@@ -111,7 +111,8 @@ for (const [scheme, serve] of Object.entries({ https: onH2, http: onH2c })) {
       const server = await start(t, serve);
       seen.hold = seen.gate;
       const upload = server.post('/count').end(Buffer.alloc(4_000_000));
-      await setTimeout(100);
+      await until(() => seen.started);
+      await settled(() => server.session.socket.bytesWritten);
       assert.equal(upload.writableFinished, false);
       seen.open();
       assert.deepEqual((await collect(upload)).json, { size: 4_000_000 });

@@ -18,7 +18,7 @@ import {
   RestController,
 } from 'tymbal';
 import { z } from 'zod';
-import { raw, until } from './support/client.fixture.js';
+import { raw, settled, until } from './support/client.fixture.js';
 import { onCodec, transports } from './support/serve.fixture.js';
 
 let events = [];
@@ -216,12 +216,8 @@ for (const [name, serve] of Object.entries(transports)) {
 
     it('produces no faster than the client reads', async () => {
       const socket = request(server.port, '/endless').pause();
-      await until(async () => {
-        const before = produced;
-        await setTimeout(100);
-        return produced > 0 && produced === before;
-      });
-      const held = produced;
+      await until(() => produced > 0);
+      const held = await settled(() => produced);
       assert.ok(held < 1024, `${held} pieces were produced for a client that reads none`);
       socket.resume();
       await until(() => produced > held);

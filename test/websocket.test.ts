@@ -17,7 +17,7 @@ import {
 import { WebSocket } from 'ws';
 import { z } from 'zod';
 import { cert, certificate } from './support/certificate.fixture.js';
-import { until } from './support/client.fixture.js';
+import { settled, until } from './support/client.fixture.js';
 import { onCodec, onNode } from './support/serve.fixture.js';
 
 let events = [];
@@ -186,8 +186,8 @@ test('a throw closes with 1011 and is logged, and an oversized message with 1009
 test('a pause holds messages back until reading resumes', async (t) => {
   const { socket, next } = await client(await serve(t), '/echo');
   last.pauseReading();
-  socket.send('held');
-  await sleep(30);
+  await new Promise((resolve) => socket.send('held', resolve));
+  await settled(() => socket.bufferedAmount);
   last.writeAndFlush('first');
   last.resumeReading();
   assert.deepEqual([await next(), await next()], ['first', 'held']);
@@ -208,12 +208,10 @@ test('a peer that never reads gets no pile of pongs, and does not hold up a shut
   const deaf = await until(() => last, 'the connection');
   deaf.writeAndFlush(Buffer.alloc(24 << 20));
   deaf.resumeReading(deaf.pipeline.get('endpoint'));
-  await sleep(50);
-  const queued = deaf.queuedBytes;
+  const queued = await settled(() => deaf.queuedBytes);
   assert.equal(deaf.isWritable, false);
   socket.write(Buffer.concat(Array(2000).fill(frame(9, 'p'.repeat(100)))));
-  await sleep(100);
-  assert.ok(deaf.queuedBytes <= queued);
+  assert.ok((await settled(() => deaf.queuedBytes)) <= queued);
   const { closed } = await client(served, '/echo');
   await served.close();
   const goingAway = [1001, 'The server is going away'];

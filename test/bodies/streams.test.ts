@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { after, before, describe, it } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
 import { deflateSync, gzipSync } from 'node:zlib';
-import { until } from '../support/client.fixture.js';
+import { settled, until } from '../support/client.fixture.js';
 import { transports } from '../support/serve.fixture.js';
 import { Streams } from './controllers.fixture.js';
 import { begin, chunked, expecting, post, refused } from './requests.fixture.js';
@@ -45,7 +45,7 @@ for (const [name, serve] of Object.entries(transports)) {
     it('stops reading while the handler does, and has no limit if the route says so', async () => {
       const response = send('hold', Buffer.alloc(20_000_000));
       const { body, release } = await until(() => streams.held?.body.readableLength && streams.held);
-      await setTimeout(100);
+      await settled(() => body.readableLength);
       assert.ok(body.readableLength < 300_000, `${body.readableLength} bytes wait`);
       release();
       assert.deepEqual((await response).json, { size: 20_000_000 });

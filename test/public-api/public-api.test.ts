@@ -24,6 +24,27 @@ for (const { name, file } of entries) {
   });
 }
 
+/** Each name and each line of a declaration, with the declaration that it is in. */
+function linesOf(record) {
+  let owner;
+  return record.split('\n').map((line) => {
+    if (/^[a-z]/.test(line)) owner = /^(?:abstract )?\w+ ([\w$]+)/.exec(line)[1];
+    return `${owner}: ${line.trim()}`;
+  });
+}
+
+it('has only grown since the release', () => {
+  // Released lines whose successors take or give all that they did. test/released compiles against each.
+  const widened = readFileSync(join(records, 'released/widened.list'), 'utf8').split('\n').filter(Boolean);
+  const lost = readdirSync(join(records, 'released'))
+    .filter((name) => name.endsWith('.txt'))
+    .flatMap((name) => {
+      const now = new Set(linesOf(readFileSync(join(records, name), 'utf8')));
+      return linesOf(readFileSync(join(records, 'released', name), 'utf8')).filter((line) => !now.has(line));
+    });
+  assert.deepEqual([...new Set(lost)].sort(), widened.sort());
+});
+
 it('has lost no entry point', () => {
   const recorded = readdirSync(records).filter((name) => name.endsWith('.txt'));
   assert.deepEqual(entries.map(({ name }) => recordOf(name)).sort(), recorded.sort());

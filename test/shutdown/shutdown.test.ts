@@ -3,7 +3,6 @@ import { once } from 'node:events';
 import { Agent } from 'node:http';
 import { connect, createServer } from 'node:net';
 import { describe, it } from 'node:test';
-import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { until } from '../support/client.fixture.js';
 import { launch } from '../support/process.fixture.js';
@@ -101,8 +100,8 @@ describe('shutdown', { concurrency: 2 }, () => {
     const shop = await start(t, { FAULT: 'destroy' });
     shop.child.kill('SIGINT');
     await shop.printed(/main: orders saved/);
-    await setTimeout(30);
-    shop.child.kill('SIGINT');
+    // A repeat within moments is taken for npm's echo of the first.
+    await until(() => !shop.child.kill('SIGINT'));
     assert.equal(await shop.exited, 130);
   });
 

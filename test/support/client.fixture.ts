@@ -49,3 +49,14 @@ export async function until(condition, what = String(condition)) {
   }
   throw new Error(`Never happened: ${what}`);
 }
+
+/** Waits until a figure stops changing, and gives it. No event says that something has not happened. */
+export async function settled(read) {
+  let [last, looks] = [read(), 0];
+  await until(() => {
+    const now = read();
+    [last, looks] = [now, now === last ? looks + 1 : 0];
+    return looks === 10;
+  }, `${read} to settle`);
+  return last;
+}
