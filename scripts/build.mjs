@@ -4,12 +4,12 @@
 // Its modules are joined into a few files, because Node takes longer to find and load two hundred than to start the
 // application. Third-party code is never included, and what is imported on demand stays apart.
 import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, isAbsolute, join } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { install, manifestOf, packages, root, tsc } from './toolchain.mjs';
 
 const starter = join(root, 'dist');
-// Under `npm run coverage`, what runs must lead back to the source, and c8 follows only a file with one source.
+// Under `npm run coverage`, what runs must lead back to the source.
 const sourcemap = process.env.NODE_V8_COVERAGE !== undefined;
 const folderOf = (name) => join(root, 'packages', name);
 
@@ -72,10 +72,7 @@ const bundle = await rollup({
 await bundle.write({
   dir: starter,
   sourcemap,
-  manualChunks: sourcemap
-    ? (id, graph) =>
-        graph.getModuleInfo(id).isEntry ? null : basename(id, '.js') + [...graph.getModuleIds()].indexOf(id)
-    : undefined,
+  sourcemapExcludeSources: true,
   chunkFileNames: 'shared/[name].js',
   minifyInternalExports: false,
   hoistTransitiveImports: false,

@@ -5,14 +5,14 @@ import { send } from '../support/client.fixture.js';
 import { launch } from '../support/process.fixture.js';
 
 /** Runs `tymbal dev` on a fixed port, which each restart must find free. */
-export async function startDev(t, bin, cwd) {
+export async function startDev(t, bin, cwd, args = []) {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address();
   await once(probe.close(), 'close');
   // Registered first, so that it runs before the kill, which would leave the application behind.
   t.after(() => (dev.child.kill(), dev.exited));
-  const dev = launch(t, [bin, 'dev'], { cwd, env: { PORT: String(port) } });
+  const dev = launch(t, [bin, 'dev', ...args], { cwd, env: { PORT: String(port) } });
   return Object.assign(dev, {
     get: (path) => send(port, 'GET', path),
     /** Makes a change, and waits for new output that matches. */

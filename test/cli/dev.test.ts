@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { renameSync, rmSync } from 'node:fs';
+import { readFileSync, renameSync, rmSync } from 'node:fs';
 import { test } from 'node:test';
 import { startDev } from './dev.fixture.js';
 import { bin, controller, linkedProject } from './project.fixture.js';
@@ -39,3 +39,21 @@ for (const signal of ['SIGINT', 'SIGTERM']) {
     assert.doesNotMatch(dev.output, /left behind/);
   });
 }
+
+test('dev keeps a client fresh, and a test calls through it with no port', async (t) => {
+  const { root, path, write, node } = linkedProject({
+    'src/client.test.ts': `import { createTestApp } from 'tymbal/testing';
+      import './a.js';
+      import { createClient } from './api.js';
+      const app = await createTestApp();
+      const [group] = Object.values(createClient({ baseUrl: '', fetch: app.fetch })).filter((one) => !('greet' in one));
+      console.log('got', (await Object.values(group!)[0]()).body);
+      await app.close();`,
+    'src/a.ts': controller('a', "'one'"),
+  });
+  const dev = await startDev(t, bin, root, ['--client', 'src/api.ts']);
+  await dev.after(() => {});
+  await dev.after(() => write({ 'src/a.ts': controller('b', "'two'") }));
+  assert.match(readFileSync(path('src/api.ts'), 'utf8'), /path: "\/b"/);
+  assert.equal(await node('dist/client.test.js'), 'got two');
+});

@@ -22,6 +22,8 @@ test('the page calls a guarded route, and asks no other origin for anything', as
     .locator('.authorize')
     .click();
   await page.locator('.close-modal').click();
+  const padlocks = (id) => page.locator(`#operations-Admin-${id} .authorization__btn`).count();
+  assert.deepEqual([await padlocks('adminSecret'), await padlocks('adminAbout')], [1, 0]);
   const operation = page.locator('#operations-Admin-adminSecret');
   await operation.locator('.opblock-summary-control').click();
   await operation.getByRole('button', { name: 'Try it out' }).click();

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
 import { SignJWT } from 'jose';
+import { tryAll } from '../agreement/from-document.fixture.js';
 import { launch } from '../support/process.fixture.js';
 import { postgres } from './postgres.fixture.js';
 import { accepts, freePort, temporaryFolder } from './programs.fixture.js';
@@ -53,6 +54,31 @@ async function conduit(t, cwd, kind) {
   const register = async (name) => (await call(201, 'POST /users', null, { user: account(name) })).user;
   const publish = async (user, fields?) => (await call(201, 'POST /articles', user, draft(fields))).article;
   const [author, reader] = [await register('author'), await register('reader')];
+
+  await t.test('answers as its document says, to requests made from that', async () => {
+    const document = await call(200, 'GET /openapi.json');
+    const { responses } = document.paths['/api/users'].post;
+    assert.deepEqual(
+      [responses[400], responses[422].content['application/json'].schema],
+      [undefined, { $ref: '#/components/schemas/Failure' }],
+    );
+    const own = await start({ DATABASE_URL: undefined, DATABASE_FOLDER: temporaryFolder(t) }).listening();
+    const ask = client(() => own.port);
+    const { token } = (await ask(201, 'POST /users', null, { user: account('xax') })).user;
+    const { slug } = (await ask(201, 'POST /articles', { token }, draft())).article;
+    const statuses = new Set();
+    let turn = 0;
+    // No document can say which articles and users exist, so every other request names ones that do.
+    const known = (target) => target.replace(/(?<=articles\/)x[^/?]+/, slug).replace(/(?<=profiles\/)[^/?]+/, 'xax');
+    const send = (target, init) =>
+      fetch(`http://127.0.0.1:${own.port}${turn++ % 2 && init.method !== 'DELETE' ? known(target) : target}`, {
+        ...init,
+        headers: { ...init.headers, ...(turn % 5 && { authorization: `Token ${token}` }) },
+      });
+    await tryAll(document, send, 10, (_, status) => statuses.add(status));
+    assert.deepEqual([...statuses].sort(), [200, 201, 401, 404, 422]);
+    own.child.kill();
+  });
 
   await t.test('registers, logs in and updates a user', async () => {
     const { token, ...user } = await register('third');

@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { checkout } from '../../packages/core/src/beans/scratch.fixture.js';
 import { launch } from '../support/process.fixture.js';
+import { clientProject, program } from '../agreement/client.fixture.js';
 import { pack, project } from './project.fixture.js';
 
 const client = `
@@ -41,6 +43,23 @@ test('a client typed from the document compiles and calls the demo, and a wrong 
 
   folder.write({ 'main.ts': client.replace('year: 1815', "year: '1815'") });
   await assert.rejects(folder.compile(), /Type 'string' is not assignable to type 'number'/);
+});
+
+test('our client compiles under TypeScript 5, and another generator reads the same application rightly', async (t) => {
+  const folder = project(`
+    import type { components, paths } from './api.js';
+    type Upload = paths['/echo/upload']['post']['requestBody']['content']['multipart/form-data'];
+    export const upload: Upload = { files: [new Blob([])], note: '' };
+    export const book: components['schemas']['BookInput'] = { id: '1', title: '', added: '', price: '', tags: [] };`);
+  const server = await launch(t, [program]).listening();
+  folder.write({ 'openapi.json': (await server.send('GET', '/openapi.json')).json });
+  await folder.npm('install', '--save-dev', 'typescript@5', 'openapi-typescript@7');
+  await folder.node('node_modules/openapi-typescript/bin/cli.js', 'openapi.json', '--output', 'api.ts');
+  // That generator copies descriptions into comments as they are.
+  folder.write({ 'api.ts': readFileSync(folder.path('api.ts'), 'utf8').replaceAll('@ts-expect-error', '') });
+  await folder.compile();
+  const ours = await clientProject();
+  for (const host of ['node', 'browser']) await ours.compile(host, folder.path('node_modules/typescript/bin/tsc'));
 });
 
 test('without swagger-ui-dist the document is served, and the log and the page say what to install', async () => {

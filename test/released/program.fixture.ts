@@ -9,6 +9,7 @@ import {
   Bean,
   Component,
   Configuration,
+  ConfigurationProperties,
   ControllerAdvice,
   CookieValue,
   createAnnotation,
@@ -156,8 +157,21 @@ class Shop {
   }
 }
 
+@ConfigurationProperties('shop', z.object({ currency: z.string() }))
+class Properties {
+  readonly currency!: string;
+}
+
 @Component()
-class Unused {}
+class Unused {
+  constructor(@Value('shop.size', z.int().default(1)) readonly size: number) {}
+}
+
+export function setting<Schema extends z.ZodType>(app: ExtensionContext, schema: Schema): z.output<Schema> {
+  return app.config('shop', schema);
+}
+
+export const resultType: z.ZodType | undefined = shown.returns;
 
 interface Message {
   call: string;
@@ -188,7 +202,7 @@ const executors: Extension = {
 
 const broker: NatsOptions = { servers: [], name: 'shop' };
 const options = (): AppOptions => ({
-  components: [Rates, Prices, Doubling, Stamp, Advice, Shop, Unused],
+  components: [Rates, Prices, Doubling, Stamp, Advice, Shop, Properties, Unused],
   extensions: [executors, nats(broker)],
   config: { args: ['--shop.currency=EUR'] },
   cookieSecret: ['a newer secret, of enough length to pass', 'an older secret, of enough length to pass'],

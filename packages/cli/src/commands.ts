@@ -1,6 +1,6 @@
 import type { Command } from './command.js';
 import { dev } from './dev/dev.js';
-import { printOpenApi, printRoutes } from './inspect/print.js';
+import { printClient, printOpenApi, printRoutes } from './inspect/print.js';
 import { createProject } from './new/create-project.js';
 import { compile } from './project/compile.js';
 import { runTests } from './project/run-tests.js';
@@ -10,7 +10,7 @@ const entry = `The entry is the module that starts the application, as source or
 const runsEntry = { details: entry, takesArgument: true, passesOn: true };
 
 export const commands = new Map<string, Command>(
-  Object.entries({
+  Object.entries<Command>({
     new: {
       usage: '<folder> [--from <source>] [--no-install]',
       summary: 'Writes a project into a new or empty folder',
@@ -21,7 +21,14 @@ export const commands = new Map<string, Command>(
       takesArgument: true,
       run: createProject,
     },
-    dev: { usage: '[entry] [-- arguments]', summary: 'Rebuilds and restarts on each save', ...runsEntry, run: dev },
+    dev: {
+      usage: '[entry] [--client <file>] [-- arguments]',
+      summary: 'Rebuilds and restarts on each save',
+      ...runsEntry,
+      details: `  --client <file>  Keeps a typed client in this file up to date.\n\n${entry}`,
+      options: { client: { type: 'string' } },
+      run: dev,
+    },
     build: {
       usage: '',
       summary: 'Compiles the project',
@@ -42,5 +49,13 @@ export const commands = new Map<string, Command>(
       ...runsEntry,
       run: printOpenApi,
     },
-  } satisfies Record<string, Command>),
+    client: {
+      usage: '[entry] [--output <file>] [--check] [-- arguments]',
+      summary: 'Prints a typed client',
+      ...runsEntry,
+      details: `  --output <file>  Writes it to a file.\n  --check          Fails if that file is out of date, and leaves it alone.\n\n${entry}`,
+      options: { output: { type: 'string', short: 'o' }, check: { type: 'boolean' } },
+      run: printClient,
+    },
+  }),
 );

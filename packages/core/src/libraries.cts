@@ -37,6 +37,7 @@ export = {
   croner: lazy(() => require('croner')),
   mimeTypes: lazy(() => require('mime-types')),
   pretty: lazy(() => require('pino-pretty')),
+  zod: lazy(() => require('zod')),
 
   /** An optional peer. The `try` tells a bundler so. */
   openTelemetry: lazy(() => {

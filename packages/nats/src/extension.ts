@@ -49,7 +49,7 @@ export function nats(options: NatsOptions = {}): Extension {
       const settings = readSettings(options, app);
       const routes = app.routes
         .filter((route) => route.executor === EXECUTOR)
-        .map((route) => `${route.method} ${route.path}`);
+        .map((route) => `${route.method} ${route.path}${route.variant ?? ''}`);
       if (settings.servers.length === 0) {
         if (routes.length > 0) throw new Error(`${routes[0]} runs on "${EXECUTOR}", but ${NO_SERVERS}`);
         return app.log.info('NATS is off, since no servers are set; messages stay in this process');

@@ -1,4 +1,6 @@
 import { once } from 'node:events';
+import { relative, resolve } from 'node:path';
+import { inspectProgram, saveClient } from '../inspect/print.js';
 import { setTimeout } from 'node:timers/promises';
 import { messageOf, type Invocation } from '../command.js';
 import { compile, requireCompiler } from '../project/compile.js';
@@ -12,7 +14,8 @@ const DECLARATION = /\.d\.[cm]?ts$/;
 
 const say = (message: string): void => console.error(`tymbal: ${message}`);
 
-export async function dev({ argument, passed }: Invocation): Promise<void> {
+export async function dev({ argument, options, passed }: Invocation): Promise<void> {
+  const client = options['client'] === undefined ? undefined : resolve(options['client'] as string);
   requireCompiler();
   const ending = new AbortController();
   const { signal } = ending;
@@ -29,16 +32,26 @@ export async function dev({ argument, passed }: Invocation): Promise<void> {
   const unwatch = await watchProject(
     (file) => {
       // The compiler's own declarations must not start another build.
-      if (emitted.includes(file) || (building && DECLARATION.test(file))) return;
+      if (emitted.includes(file) || file === client || (building && DECLARATION.test(file))) return;
       changed = true;
       wake();
     },
     (error) => say(`Cannot watch: ${messageOf(error)}`),
   );
 
-  const restart = async (): Promise<void> => {
+  const build = async (unchecked = false): Promise<void> => {
     building = true;
-    emitted = await compile(signal).finally(() => (building = false));
+    emitted = await compile({ signal, unchecked }).finally(() => (building = false));
+  };
+  const refreshClient = async (file: string): Promise<void> => {
+    await build(true);
+    if (saveClient(file, await inspectProgram('client', findEntry(argument, emitted), passed)))
+      say(`Wrote ${relative('.', file)}.`);
+  };
+  const restart = async (): Promise<void> => {
+    // First, since the project's own tests may use it.
+    if (client !== undefined) await refreshClient(client);
+    await build();
     const entry = findEntry(argument, emitted);
     await app?.stop();
     if (signal.aborted) return;
@@ -47,7 +60,7 @@ export async function dev({ argument, passed }: Invocation): Promise<void> {
   };
 
   while (!signal.aborted) {
-    if (!changed) await new Promise<void>((resolve) => (wake = resolve));
+    if (!changed) await new Promise<void>((done) => (wake = done));
     await setTimeout(SETTLE);
     if (signal.aborted) break;
     changed = false;

@@ -24,7 +24,12 @@ const entry = process.argv[1]!;
 process.once('disconnect', () => process.exit(1)).channel?.unref();
 try {
   const app = await (await inspectorOf(entry))(entry);
-  const result = subject === 'routes' ? routeTable(app.routes) : JSON.stringify(await app.openApi(), null, 2);
+  const result =
+    subject === 'routes'
+      ? routeTable(app.routes)
+      : subject === 'client'
+        ? await app.client()
+        : JSON.stringify(await app.openApi(), null, 2);
   process.send!({ tymbalResult: result }, () => process.exit(0));
 } catch (error) {
   console.error(error instanceof Error && error.name === 'StartupError' ? error.message : error);

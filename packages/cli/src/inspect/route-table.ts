@@ -6,9 +6,9 @@ export function routeTable(routes: readonly WebDefinition[]): string {
   const [verbs, paths] = [widest('method'), widest('path')];
   return routes
     .toSorted((a, b) => a.path.localeCompare(b.path, 'en') || a.method.localeCompare(b.method, 'en'))
-    .map(({ method, path, controller, handler, executor }) => {
+    .map(({ method, path, controller, handler, executor, variant = '' }) => {
       const where = executor === 'event-loop' ? '' : ` on ${executor}`;
-      return `${method.padEnd(verbs)}  ${path.padEnd(paths)}  ${controller.name}.${String(handler)}${where}`;
+      return `${method.padEnd(verbs)}  ${path.padEnd(paths)}  ${controller.name}.${String(handler)}${variant}${where}`;
     })
     .join('\n');
 }

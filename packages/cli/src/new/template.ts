@@ -54,6 +54,7 @@ npm test            # builds, and runs each *.test.ts
 npm start           # builds and serves
 npm run routes      # lists the routes
 npm run -s openapi  # prints the OpenAPI document
+npm run -s client   # prints a typed client
 \`\`\`
 
 To deploy, run \`npm run build\`, and start it with \`node dist/main.js\`. Settings are in \`application.yaml\`.
@@ -77,6 +78,7 @@ export function projectFiles(name: string, tymbal: string): Record<string, strin
         test: 'tymbal test',
         routes: 'tymbal routes',
         openapi: 'tymbal openapi',
+        client: 'tymbal client',
       },
       dependencies: { tymbal, zod: '^4.6.7' },
       devDependencies: { '@types/node': '^20.19.43', typescript: '^7.1.2' },

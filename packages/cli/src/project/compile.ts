@@ -28,11 +28,14 @@ export function requireCompiler(): string {
 }
 
 /** Compiles the project and gives the paths written. Type errors go to standard error, and reject. */
-export async function compile(signal?: AbortSignal): Promise<string[]> {
+export async function compile({ signal, unchecked }: { signal?: AbortSignal; unchecked?: boolean } = {}): Promise<
+  string[]
+> {
   const tsc = requireCompiler();
   // With no earlier state to go by, even an incremental project lists all its output.
   const state = mkdtempSync(join(tmpdir(), 'tymbal-'));
   const flags = ['--listEmittedFiles', '--noEmitOnError', '--incremental', '--tsBuildInfoFile', join(state, 'state')];
+  if (unchecked) flags.push('--noCheck');
   const child = spawn(process.execPath, [tsc, ...flags, '--pretty', String(process.stderr.isTTY === true)], {
     stdio: ['ignore', 'pipe', 'inherit'],
     detached: OWN_GROUP && signal !== undefined,

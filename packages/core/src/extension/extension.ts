@@ -1,6 +1,5 @@
 import type { ChannelPipeline } from '#http';
 import type { Logger } from 'pino';
-import type { output, ZodType } from 'zod';
 import type { BeanDefinition } from '../beans/definition.js';
 import type { Token } from '../beans/token.js';
 import type { RequestContext } from '../web/request/request-context.js';
@@ -12,8 +11,8 @@ import type { Limits } from '../base/limits.js';
 import type { WebDefinition } from '../web/routing/web-definition.js';
 import type { Redaction } from '../base/logging/redaction.js';
 import type { RemoteCall } from '../web/dispatch/calls.js';
-import type { Schema } from '../schema/shape.js';
 import type { ApiDescription } from '../web/contract/api-description.js';
+import type { AnySchema, OutputOf } from '../schema/standard/standard-schema.js';
 
 /**
  * Adds a feature to an application. Each hook may be async, and one that throws before the port opens fails the start.
@@ -47,7 +46,7 @@ interface JsonCodec {
   /** As `JSON.stringify`, with a bigint as a decimal string. */
   stringify(value: unknown): string;
   /** Makes a function that parses, converts and validates a text. That gives a promise only if the schema does, and fails with a 400. */
-  reader(schema: Schema): Promise<(text: string) => unknown>;
+  reader(schema: AnySchema): Promise<(text: string) => unknown>;
 }
 
 /** How figures that each process keeps become those of a whole cluster. They must survive structured cloning. */
@@ -65,7 +64,7 @@ interface ExtensionBasics {
   readonly redaction: Redaction;
   readonly json: JsonCodec;
   /** Reads configuration. A value that the schema refuses stops the start. */
-  config<Schema extends ZodType>(key: string, schema: Schema): output<Schema>;
+  config<Schema extends AnySchema>(key: string, schema: Schema): OutputOf<Schema>;
 }
 
 /** What an extension can do in `configure`. */

@@ -4,6 +4,7 @@ import { createLogger } from '../app/options/logger.js';
 import { plan } from '../app/start/plan.js';
 import type { WebDefinition } from '../web/routing/web-definition.js';
 import { parkProgram } from './park-program.js';
+import type { ApiDescription } from '../web/contract/api-description.js';
 
 /** What a program's decorators and options say, with nothing started. */
 export interface Inspection {
@@ -11,6 +12,8 @@ export interface Inspection {
   readonly routes: readonly WebDefinition[];
   /** The OpenAPI document, made with the application's `openapi` option if it has one. */
   openApi(): Promise<object>;
+  /** The source of a typed client: one TypeScript module with no dependency. */
+  client(): Promise<string>;
 }
 
 /**
@@ -22,15 +25,19 @@ export interface Inspection {
 export async function inspect(entry: string | URL): Promise<Inspection> {
   const url = entry instanceof URL || entry.startsWith('file:') ? String(entry) : pathToFileURL(resolve(entry)).href;
   const request = await parkProgram(url);
-  const { routes, interceptors } = (await plan(request, createLogger(false))).blueprint;
+  const { blueprint, settings } = await plan(request, createLogger(false));
+  const { routes, interceptors, exceptionHandlers } = blueprint;
+  const describeRoutes = async (): Promise<ApiDescription> =>
+    (await import('../web/contract/describe-api.js')).describeApi(routes, exceptionHandlers, settings.versioning);
   return {
     routes,
+    client: async () => (await import('./client/client-module.js')).clientModule(await describeRoutes()),
     async openApi() {
       const { openApiDocument } = await import('../features/openapi/document.js');
       const { openapi } = request.options;
-      const { describeApi } = await import('../web/contract/describe-api.js');
+
       const source = {
-        describeRoutes: async () => describeApi(routes),
+        describeRoutes,
         interceptorsAt: interceptors.at.bind(interceptors),
       };
       return openApiDocument(source, typeof openapi === 'object' ? openapi : {});

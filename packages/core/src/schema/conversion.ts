@@ -76,6 +76,7 @@ function textStep(schema: Schema): Step | undefined {
   const converter = isDate(schema) ? toDate : converters[definition.type];
   if (converter !== undefined) return scalarStep(converter);
   if (definition.type === 'set') return (value) => (value === undefined ? value : new Set([value].flat()));
+  if (definition.type === 'map') return jsonStep(schema);
   if (isList(schema)) return (value) => (typeof value === 'string' || value instanceof Blob ? [value] : value);
   switch (definition.type) {
     case 'string':

@@ -1,51 +1,68 @@
 import { globalRegistry, toJSONSchema } from 'zod/v4/core';
-import { definitionOf, instanceClassOf, type Schema } from './shape.js';
 import { isFileClass } from './files.js';
-
-export type Json = Record<string, unknown>;
-
-/** Requests are a schema's input, and results its output. */
-export type Direction = 'input' | 'output';
-
-export const binary: Json = { type: 'string', format: 'binary' };
+import { nativeForms, type Direction, type Json } from './json-forms.js';
+import { childrenOf, definitionOf, instanceClassOf, isCodec, resolveLazy, type Schema } from './shape.js';
+import { foreignOf } from './standard/adopt.js';
 
 const byType = new Map<unknown, Json>([
   [String, { type: 'string' }],
   [Number, { type: 'number' }],
   [Boolean, { type: 'boolean' }],
-  [BigInt, { type: 'string', pattern: '^-?\\d+$' }],
-  [Date, { type: 'string', format: 'date-time' }],
+  [BigInt, nativeForms.bigint],
+  [Date, nativeForms.date],
   [Array, { type: 'array', items: {} }],
-  [Buffer, binary],
-  [Uint8Array, binary],
-  [ArrayBuffer, binary],
+  [Buffer, nativeForms.bytes],
+  [Uint8Array, nativeForms.bytes],
+  [ArrayBuffer, nativeForms.bytes],
 ]);
 
 /** The JSON Schema of a declared type, which is open where the type says nothing. */
 export function schemaOfType(type: unknown): Json {
-  return isFileClass(type) ? binary : (byType.get(type) ?? {});
+  return isFileClass(type) ? nativeForms.file : (byType.get(type) ?? {});
 }
 
 /**
  * The JSON Schema of a value as it travels. Named schemas are in `$defs` as `<serial>-<name>`, since zod refuses two
  * with one id, and the name is made fit for a component.
  */
-export function wireSchema(schema: Schema, io: Direction): Json {
-  const serials = new Map<Schema, number>();
+export function wireSchema(root: Schema, io: Direction): Json {
+  const foreign = foreignOf(root);
+  if (foreign !== undefined) return foreign.json;
+  const ids = new Map<Schema, string>();
+  const $defs: Json = {};
   const get = (one: Schema): object | undefined => {
     const meta = globalRegistry.get(one);
     if (!meta?.id) return meta;
-    if (!serials.has(one)) serials.set(one, serials.size);
-    return { ...meta, id: `${serials.get(one)}-${meta.id.replace(/[^\w.-]/g, '_')}` };
+    if (!ids.has(one)) ids.set(one, `${ids.size}-${meta.id.replace(/[^\w.-]/g, '_')}`);
+    return { ...meta, id: ids.get(one) };
   };
-  try {
-    const { $schema: _, ...json } = toJSONSchema(schema, {
+  const open = new Set<Schema>();
+  let runs = 0;
+  /** zod does not look into a set, a map or the encoded side of a codec, so each of those takes a run of its own. */
+  const convert = (schema: Schema): Json => {
+    if (open.has(schema)) return {};
+    open.add(schema);
+    const run = runs++;
+    const made = toJSONSchema(schema, {
       io,
       metadata: { get } as unknown as typeof globalRegistry,
       unrepresentable: 'any',
-      override: ({ zodSchema, jsonSchema }) => adjust(zodSchema, jsonSchema, io),
+      override: ({ zodSchema, jsonSchema }) => adjust(zodSchema, jsonSchema, io, convert),
     });
+    open.delete(schema);
+    // Unnamed recursive schemas are numbered anew in each run.
+    const text =
+      run === 0
+        ? JSON.stringify(made)
+        : JSON.stringify(made)
+            .replace(/"(#\/\$defs\/)?__schema(\d+)"/g, `"$1run${run}_$2"`)
+            .replaceAll('"$ref":"#"', `"$ref":"#/$defs/run${run}"`);
+    const { $schema: _, $defs: own, ...json } = JSON.parse(text) as Json;
+    Object.assign($defs, own, run > 0 && { [`run${run}`]: json });
     return json;
+  };
+  try {
+    return { ...convert(root), $defs };
   } catch {
     // Such as one that a function builds anew at each level. An open schema is vague, but not wrong.
     return {};
@@ -54,23 +71,50 @@ export function wireSchema(schema: Schema, io: Direction): Json {
 
 const onWire = (value: unknown): unknown => (typeof value === 'bigint' ? String(value) : value);
 
-function adjust(schema: Schema, json: Json, io: Direction): void {
+/** Whether a schema is `z.json()`. Spelt out, it is a type that refers to itself, which generators cannot write. */
+function isAnyJson(schema: Schema): boolean {
+  const union = definitionOf(schema).type === 'lazy' ? resolveLazy(schema) : schema;
+  const options = definitionOf(union).type === 'union' ? childrenOf(union) : [];
+  const recurses = (option: Schema): boolean => childrenOf(childrenOf(option).at(-1)!).includes(union);
+  return (
+    options.map((one) => definitionOf(one).type).join() === 'string,number,boolean,null,array,record' &&
+    options.slice(4).every(recurses)
+  );
+}
+
+function adjust(schema: Schema, json: Json, io: Direction, convert: (schema: Schema) => Json): void {
   const definition = definitionOf(schema);
-  const fill = (known: Json): unknown => Object.assign(json, { ...known, ...json });
+  const fill = (known: Json): void => void Object.assign(json, { ...known, ...json });
+  const replace = (other: Json): void => {
+    for (const key of Object.keys(json))
+      if (!['id', 'description', 'title', 'deprecated'].includes(key)) delete json[key];
+    fill(other);
+  };
+  if (isAnyJson(schema)) return replace({});
   switch (definition.type) {
     case 'date':
-      return void fill(schemaOfType(Date));
     case 'bigint':
-      return void fill(schemaOfType(BigInt));
+      return fill(nativeForms[definition.type]);
     case 'custom':
-      return void fill(schemaOfType(instanceClassOf(schema)));
+      return fill(schemaOfType(instanceClassOf(schema)));
     case 'set':
-      return void (io === 'output' && fill(schemaOfType(Array)));
+      return fill({ type: 'array', items: convert(definition.valueType) });
     case 'map':
-      return void (io === 'output' && fill({ type: 'object' }));
+      return fill({ type: 'object', additionalProperties: convert(definition.valueType) });
+    case 'pipe':
+      return io === 'output' && isCodec(schema) ? replace(convert(definition.in)) : undefined;
     case 'file':
       // A part is sent as it is, and "binary" is no encoding that a client could apply.
-      return void delete json['contentEncoding'];
+      for (const form of [json, ...((json['anyOf'] ?? []) as Json[])]) {
+        delete form['contentEncoding'];
+        delete form['type'];
+      }
+      return fill(nativeForms.file);
+    case 'number':
+      // Every `z.int()` has these, and Swagger UI would offer the first as its example.
+      if (json['minimum'] === Number.MIN_SAFE_INTEGER) delete json['minimum'];
+      if (json['maximum'] === Number.MAX_SAFE_INTEGER) delete json['maximum'];
+      return;
     case 'literal':
       if (!definition.values.some((value) => typeof value === 'bigint')) return;
       delete json['type'];

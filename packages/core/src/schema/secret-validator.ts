@@ -1,6 +1,8 @@
-import type { $ZodRawIssue } from 'zod/v4/core';
+import type { $ZodRawIssue, ParsePayload } from 'zod/v4/core';
 import { ignore } from '../base/errors/ignore.js';
 import type { Schema } from './shape.js';
+import { pathOf, type StandardResult } from './standard/standard-schema.js';
+import { foreignOf } from './standard/adopt.js';
 
 export interface SecretIssue {
   readonly path: readonly PropertyKey[];
@@ -14,10 +16,11 @@ export interface SecretIssue {
  * errors may quote the input. A string is why the schema could not be run.
  */
 export function validateSecret(schema: Schema, input: unknown): { value: unknown; issues: SecretIssue[] } | string {
+  const foreign = foreignOf(schema)?.schema['~standard'];
   let result;
   try {
     // A synchronous parse would drop a callback's promise, and the process would end if that promise rejected.
-    result = schema._zod.run({ value: input, issues: [] }, { async: true });
+    result = foreign ? foreign.validate(input) : schema._zod.run({ value: input, issues: [] }, { async: true });
   } catch {
     return 'A refinement or transform of its schema threw an error, which is not shown as it may quote the value';
   }
@@ -25,12 +28,21 @@ export function validateSecret(schema: Schema, input: unknown): { value: unknown
     result.catch(ignore);
     return 'Its schema is asynchronous, which a schema for configuration cannot be';
   }
-  const issues = result.issues.map((issue) => ({
+  if (foreign !== undefined) {
+    const refused = Array.from((result as StandardResult).issues ?? [], (issue) => ({
+      path: pathOf(issue),
+      custom: false,
+      reason: 'Its schema refuses it',
+    }));
+    return { value: 'value' in result ? result.value : undefined, issues: refused };
+  }
+  const { value, issues: raw } = result as ParsePayload;
+  const issues = raw.map((issue) => ({
     path: issue.path ?? [],
     custom: issue.code === 'custom',
     reason: describe(issue),
   }));
-  return { value: result.value, issues };
+  return { value, issues };
 }
 
 function describe(issue: $ZodRawIssue): string {

@@ -3,9 +3,6 @@ import type { $ZodType, $ZodTypes } from 'zod/v4/core';
 /** A schema of zod 4 or zod/mini. This module reads definitions only, so it does not load zod. */
 export type Schema<Output = unknown> = $ZodType<Output>;
 
-export type InputOf<S extends Schema> = S['_zod']['input'];
-export type OutputOf<S extends Schema> = S['_zod']['output'];
-
 export type Definition = $ZodTypes['_zod']['def'];
 
 export type DefinitionOf<Type extends Definition['type']> = Extract<Definition, { type: Type }>;
@@ -79,6 +76,18 @@ export function surfaceOf(root: Schema): Schema[] {
 /** What is left of the surface once it has been opened. */
 export function inputsOf(root: Schema): Schema[] {
   return surfaceOf(root).filter((schema) => !isWrapper(schema));
+}
+
+/** The schemas of what is sent for a result: a pipe's last stage, and a codec's encoded side. */
+export function resultsOf(root: Schema): Schema[] {
+  const seen = new Set([root]);
+  for (const schema of seen) {
+    if (seen.size > maxNodes) break;
+    const definition = definitionOf(schema);
+    if (definition.type === 'pipe') seen.add(isCodec(schema) ? definition.in : definition.out);
+    else if (isWrapper(schema)) for (const child of childrenOf(schema)) seen.add(child);
+  }
+  return [...seen].filter((schema) => !isWrapper(schema));
 }
 
 export function isCodec(schema: Schema): boolean {

@@ -9,6 +9,8 @@ import { payloadOf, Scope, type Parser, type Payload } from './parsing/scope.js'
 import { missing, notSingle, Rejection } from './rejection.js';
 import { childrenOf, definitionOf, inputsOf, isLeaf, isList, mayContain, type Schema } from './shape.js';
 import type { Limits } from '../base/limits.js';
+import { pathOf, type AnySchema, type StandardIssue, type StandardResult } from './standard/standard-schema.js';
+import { foreignOf } from './standard/adopt.js';
 
 type Zod = typeof zod.z;
 type Place = ValidationProblem['in'];
@@ -28,6 +30,7 @@ export class Validator {
   readonly #room: number;
   readonly #parser: Parser;
   readonly #compiled: Schema | undefined;
+  readonly #foreign: AnySchema | undefined;
 
   constructor(
     schema: Schema,
@@ -41,7 +44,8 @@ export class Validator {
         z.core.util.finalizeIssue({ ...issue, errors: [] } as never, undefined, z.config()),
       );
     this.#parser = new Parsers({ finalize, jsonDepth }).of(schema, format);
-    this.#compiled = compile(schema, format);
+    this.#foreign = foreignOf(schema)?.schema;
+    this.#compiled = this.#foreign ? undefined : compile(schema, format);
   }
 
   /** Returns the output or a {@link Rejection}, or a promise of either. `name` starts each problem's path. */
@@ -55,14 +59,28 @@ export class Validator {
   }
 
   #finish({ value, issues }: Payload, place: Place, name: string): unknown {
-    if (issues.length === 0) return value;
+    if (issues.length === 0 && this.#foreign === undefined) return value;
     const context = { error: (issue: $ZodRawIssue): string | undefined => this.#describe(issue) };
-    const problems = flatten(issues, this.#room).map((issue) => {
-      const { path, message } = z.core.util.finalizeIssue(issue, context, z.config());
-      const steps = name === '' ? path : [name, ...path];
-      return { in: place, path: clip(steps.map(String).join('.')), message: clip(message) };
-    });
-    return new Rejection(problems);
+    const own = flatten(issues, this.#room).map((issue) => z.core.util.finalizeIssue(issue, context, z.config()));
+    const reject = (found: readonly StandardIssue[]): Rejection =>
+      new Rejection(
+        found.slice(0, this.#room).map((issue) => {
+          const steps = name === '' ? pathOf(issue) : [name, ...pathOf(issue)];
+          return { in: place, path: clip(steps.map(String).join('.')), message: clip(issue.message) };
+        }),
+      );
+    // Another library would go on to list every problem of a value that has too many.
+    if (this.#foreign === undefined || own.length === this.#room) return reject(own);
+
+    // The stand-in has converted the value. Of its complaints, only those about text that it could not read count.
+    const unread = own.filter(({ code }) => code === 'custom');
+    const paths = new Set(unread.map(({ path }) => path.join('.')));
+    const take = (result: StandardResult): unknown =>
+      result.issues === undefined
+        ? result.value
+        : reject([...unread, ...Array.from(result.issues).filter((issue) => !paths.has(pathOf(issue).join('.')))]);
+    const result = this.#foreign['~standard'].validate(value);
+    return result instanceof Promise ? result.then(take) : take(result);
   }
 
   /** Wording for text, where zod's "received array" would not tell a client that it repeated a name. */

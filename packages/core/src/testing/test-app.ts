@@ -25,7 +25,7 @@ export interface TestApp extends Application {
 class MemoryApp extends RunningApp implements TestApp {
   readonly #channels = new Set<Channel>();
 
-  fetch(target: string, init: TestRequestInit = {}): Promise<Response> {
+  readonly fetch = (target: string, init: TestRequestInit = {}): Promise<Response> => {
     const bootstrap = createBootstrap(channelPartsOf(this.role.assembly!, this.request.options, this.log));
     return memoryFetch(
       (end) => {
@@ -36,7 +36,7 @@ class MemoryApp extends RunningApp implements TestApp {
       target,
       init,
     );
-  }
+  };
 
   /** A response that the test never read must not hold the close up. */
   override close(): Promise<void> {

@@ -6,6 +6,8 @@ const NAMES: Readonly<Record<keyof AppOptions, true>> = {
   components: true,
   scan: true,
   rootPath: true,
+  versioning: true,
+  etag: true,
   config: true,
   host: true,
   cluster: true,

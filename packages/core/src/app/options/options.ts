@@ -10,6 +10,7 @@ import type { Class } from '../../base/metadata/class.js';
 import type { Limits } from '../../base/limits.js';
 import type { PoolOptions } from '../../offload/pool/pool-options.js';
 import type { Middleware } from '../../web/transport/node/middleware.js';
+import type { Versioning } from '../../web/routing/variants.js';
 
 /** The options of `createApp`. */
 export interface AppOptions extends FeatureOptions {
@@ -19,6 +20,10 @@ export interface AppOptions extends FeatureOptions {
   readonly scan?: string | URL | readonly (string | URL)[];
   /** A prefix for every route. */
   readonly rootPath?: string;
+  /** Chooses among routes that have a `version`, by a header. */
+  readonly versioning?: Versioning;
+  /** The `etag` option of every route that does not set its own. */
+  readonly etag?: boolean;
   /** Where configuration is read from, and which profiles are active. */
   readonly config?: ConfigOptions;
   /** The address, where `listen` names none. The default is loopback. */

@@ -7,10 +7,13 @@ import { defaultPoolOptions, type PoolOptions } from '../../offload/pool/pool-op
 import type { AppOptions } from './options.js';
 import { optionFaults, optionRules, type OptionRule } from '../../base/option-checks.js';
 import { EVENT_LOOP } from '../../web/routing/web-definition.js';
+import type { Versioning } from '../../web/routing/variants.js';
 
 /** The options that are plain data, with configuration and defaults filled in. A worker thread gets a copy. */
 export interface Settings {
   readonly rootPath: string;
+  readonly versioning: Versioning | undefined;
+  readonly etag: boolean | undefined;
   readonly executor: string;
   readonly requestContext: boolean;
   readonly checksResults: boolean;
@@ -78,6 +81,8 @@ export function resolveSettings(
   return {
     rootPath: options.rootPath ?? configured(config, 'server.root-path', String, diagnostics) ?? '',
     executor: options.executor ?? (configured(config, 'server.executor', String, diagnostics) || EVENT_LOOP),
+    versioning: options.versioning,
+    etag: options.etag,
     requestContext: options.requestContext ?? false,
     // `tymbal dev` sets the variable.
     checksResults: testing || process.env['TYMBAL_DEV'] === '1',

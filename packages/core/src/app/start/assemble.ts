@@ -7,7 +7,6 @@ import { Responder } from '../../web/dispatch/responder.js';
 import { Sender } from '../../web/dispatch/sender.js';
 import { Diagnostics } from '../../base/errors/startup-error.js';
 import { methodName } from '../../base/metadata/annotations.js';
-import { reportDuplicates } from '../../web/routing/describe-routes.js';
 import { routeKey, type WebDefinition, EVENT_LOOP } from '../../web/routing/web-definition.js';
 import { RouteCompiler } from './compile-route.js';
 import type { Plan } from './plan.js';
@@ -17,6 +16,9 @@ import { likelyMistakes } from '../declarations/warnings.js';
 import { checkDeclarations } from '../declarations/check.js';
 import { Survey } from '../declarations/survey.js';
 import { watchReads } from '../../beans/declarations/create-annotation.js';
+import type { Step } from '../../web/dispatch/step.js';
+import { variantChooser } from '../../web/dispatch/choose-variant.js';
+import { reportDuplicates, groupVariants } from '../../web/routing/variants.js';
 
 /** A started application, short of a port. */
 export interface Assembly extends Plan {
@@ -69,12 +71,13 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
   });
   const compiler = new RouteCompiler(blueprint, responder, [...filters, ...extensions.filters]);
   const dispatcher = new Dispatcher(responder, inFlight, (step) => compiler.unmatched(step));
+  const steps = new Map<WebDefinition, Step>();
   for (const route of routes) {
     const added = extensions.routes.get(route);
     const run = added
       ? compiler.extensionRoute(route, added)
       : await compiler.controllerRoute(route, executors.of(route));
-    dispatcher.add(route, run, added?.fallback);
+    steps.set(route, run);
     const target = added ? `the extension ${route.extension}` : methodName(route.controller, route.handler);
     log.info(
       'Mapped %s to %s%s',
@@ -82,6 +85,13 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
       target,
       route.executor === EVENT_LOOP ? '' : ` on ${route.executor}`,
     );
+  }
+  const versions = new Set(routes.flatMap((route) => route.versions ?? []));
+  for (const group of groupVariants(routes)) {
+    const first = group[0]!;
+    if (first.variant === undefined && group.length === 1)
+      dispatcher.add(first, steps.get(first)!, extensions.routes.get(first)?.fallback);
+    else dispatcher.addVariants(first, variantChooser(group, settings.versioning, versions), steps);
   }
   for (const mistake of [...plan.warnings, ...diagnostics.warnings, ...likelyMistakes(routes)]) log.warn('%s', mistake);
   if (routes.length === 0)

@@ -39,7 +39,7 @@ export function readBlueprint(
   const valid = [...new Set(components)].filter((type) => typeof type === 'function' && type.prototype);
   const classes = activeComponents(valid, config.profiles);
   const executorOf = (type: Class, key: string | symbol): string => executorNameOf(type, key) ?? settings.executor;
-  const routes = describeRoutes(classes, { rootPath: settings.rootPath, executorOf }, diagnostics);
+  const routes = describeRoutes(classes, { ...settings, executorOf }, diagnostics);
   const exceptionHandlers = new ExceptionHandlerTable(classes, diagnostics);
   const errorCodec = new ErrorCodec(exceptionHandlers.errorTypes);
   const methods = new OffloadedMethods(classes, errorCodec, diagnostics);

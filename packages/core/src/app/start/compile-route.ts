@@ -1,7 +1,7 @@
 import { aroundStep, type Filter } from '../../web/dispatch/filter.js';
 import { contentTypeStep, negotiateStep } from '../../web/dispatch/head-checks.js';
 import { afterStep, beforeStep, type InterceptorSource } from '../../web/dispatch/intercept.js';
-import { binderFor, invocationStep } from '../../web/dispatch/invocation.js';
+import { binderFor, invocationStep, responsesStep } from '../../web/dispatch/invocation.js';
 import type { Responder } from '../../web/dispatch/responder.js';
 import { proceed, type Step, type ValueStep } from '../../web/dispatch/step.js';
 import { timeoutStep } from '../../web/dispatch/timeout-step.js';
@@ -13,6 +13,7 @@ import { parsePattern, variablesOf } from '../../web/routing/pattern.js';
 import type { WebDefinition } from '../../web/routing/web-definition.js';
 import type { Blueprint } from './blueprint.js';
 import { aliasStep } from '../../web/dispatch/alias-step.js';
+import { etagStep } from '../../web/dispatch/etag-step.js';
 
 /** Chains the stages that a route needs into one function, from the last stage back to the first. */
 export class RouteCompiler {
@@ -30,13 +31,17 @@ export class RouteCompiler {
     const { container, errorCodec } = this.#blueprint;
     const binder = await binderFor(route, this.#responder.limits);
     const remote = executor !== undefined && isRemote(executor);
-    const guarded = this.#intercepted(this.#interceptorsOf(route), (answer) => {
-      let step = remote
-        ? remoteStep(route, executor, errorCodec, this.#filters, answer)
-        : invocationStep(route, binder, container, answer, executor);
-      if (binder.checkContentType !== undefined) step = contentTypeStep(binder.checkContentType, step);
-      return route.produces === undefined ? step : negotiateStep(route.produces, step);
-    });
+    const guarded = this.#intercepted(
+      this.#interceptorsOf(route),
+      (answer) => {
+        let step = remote
+          ? remoteStep(route, executor, errorCodec, this.#filters, answer)
+          : invocationStep(route, binder, container, answer, executor);
+        if (binder.checkContentType !== undefined) step = contentTypeStep(binder.checkContentType, step);
+        return route.produces === undefined ? step : negotiateStep(route.produces, step);
+      },
+      route,
+    );
     const whole = aliasStep(route, this.#blueprint.interceptors.undecided(route), this.#responder.limits, guarded);
     return this.#wrapped(route.timeout === undefined || remote ? whole : timeoutStep(route.timeout, whole));
   }
@@ -68,11 +73,18 @@ export class RouteCompiler {
     });
   }
 
-  #intercepted(interceptors: readonly InterceptorSource[], inner: (answer: ValueStep) => Step): Step {
+  #intercepted(
+    interceptors: readonly InterceptorSource[],
+    inner: (answer: ValueStep) => Step,
+    route?: WebDefinition,
+  ): Step {
     const filters = this.#filters.filter(({ before, complete }) => before || complete).map((filter) => () => filter);
     const sources = [...filters, ...interceptors];
-    const answer = interceptors.length > 0 ? afterStep(this.#responder.answer) : this.#responder.answer;
-    return sources.length > 0 ? beforeStep(sources, inner(answer), answer) : inner(answer);
+    const send = route?.etag ? etagStep(this.#responder.answer) : this.#responder.answer;
+    const answer = interceptors.length > 0 ? afterStep(send) : send;
+    return sources.length > 0
+      ? beforeStep(sources, inner(answer), route ? responsesStep(route, answer) : answer)
+      : inner(answer);
   }
 
   #wrapped(step: Step): Step {

@@ -1,6 +1,5 @@
 import type { ChannelPipeline } from '#http';
 import type { Logger } from 'pino';
-import type { output, ZodType } from 'zod';
 import type { Token } from '../../beans/token.js';
 import type { Config } from '../../config/config.js';
 import type { Filter } from '../../web/dispatch/filter.js';
@@ -22,6 +21,8 @@ import type { Teardown } from '../stop/teardown.js';
 import { Redaction } from '../../base/logging/redaction.js';
 import { stringify } from '../../base/text/stringify.js';
 import { jsonReader } from '../../schema/json-reader.js';
+import { adopt } from '../../schema/standard/adopt.js';
+import type { AnySchema, OutputOf } from '../../schema/standard/standard-schema.js';
 
 /** Runs an application's extensions, and keeps what they add. */
 export class ExtensionHost {
@@ -81,7 +82,12 @@ export class ExtensionHost {
           get: (token) => container.get(token),
           addRoute: (route) => add(() => addRoute(route)),
           interceptorsAt: (route, path) => blueprint.interceptors.at(route, path),
-          describeRoutes: async () => (await import('../../web/contract/describe-api.js')).describeApi(routes),
+          describeRoutes: async () =>
+            (await import('../../web/contract/describe-api.js')).describeApi(
+              routes,
+              blueprint.exceptionHandlers,
+              this.#settings.versioning,
+            ),
           addFilter: (filter) => add(() => this.filters.push(filter)),
           addPipeline: (initialize) => add(() => this.initializers.push(initialize)),
           serveCalls: (executor) => serveRoutes(blueprint, executor, this.#settings, this.#log),
@@ -127,11 +133,11 @@ export class ExtensionHost {
       limits: this.#settings.limits,
       redaction: this.redaction,
       json: { stringify, reader: (schema) => jsonReader(schema, this.#settings.limits) },
-      config: <Schema extends ZodType>(key: string, schema: Schema) => {
+      config: <Schema extends AnySchema>(key: string, schema: Schema) => {
         const diagnostics = new Diagnostics();
-        const value = this.#config.read(key, { schema, subject: `the extension ${name}` }, diagnostics);
+        const value = this.#config.read(key, { schema: adopt(schema), subject: `the extension ${name}` }, diagnostics);
         diagnostics.throwIfAny();
-        return value as output<Schema>;
+        return value as OutputOf<Schema>;
       },
     };
   }

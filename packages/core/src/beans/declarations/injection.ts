@@ -1,12 +1,12 @@
 import 'reflect-metadata';
 import { Annotations, type MemberKey, noteUse } from '../../base/metadata/annotations.js';
-import type { ZodType } from 'zod';
 import type { ForeignInjection } from '../factories/bean-factory.js';
 import { misplaced, rejectStandardDecorator } from '../../base/metadata/placement.js';
 import type { Token } from '../token.js';
+import type { Schema } from '../../schema/shape.js';
 
 /** What a decorator says of a parameter or field: a bean, by its declared type if there is no `token`, or a setting. */
-export type Injection = Partial<ForeignInjection> | { readonly key: string; readonly schema: ZodType | undefined };
+export type Injection = Partial<ForeignInjection> | { readonly key: string; readonly schema: Schema | undefined };
 
 /** A decorator for a field, or for a parameter of a constructor or a `@Bean` method. */
 export type InjectionDecorator = (target: object, key: string | symbol | undefined, index?: number) => void;

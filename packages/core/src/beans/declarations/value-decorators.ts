@@ -1,11 +1,13 @@
 import { inspect } from 'node:util';
-import type { output, ZodType } from 'zod';
+import type { Schema as ZodSchema } from '../../schema/shape.js';
 import { Annotations } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
 import { injectionDecorator, type InjectionDecorator } from './injection.js';
 import { onClass } from '../../base/metadata/placement.js';
 import { registerComponent } from './registry.js';
 import { StartupError } from '../../base/errors/startup-error.js';
+import { adopt } from '../../schema/standard/adopt.js';
+import { isStandard, type AnySchema, type OutputOf } from '../../schema/standard/standard-schema.js';
 
 type At<Args, Index> = Index extends number ? (`${Index}` extends keyof Args ? Args[`${Index}`] : unknown) : unknown;
 
@@ -41,7 +43,7 @@ type Misfits<Output, Instance> = {
   [Key in keyof Output & keyof Instance]-?: [Exclude<Output[Key], undefined>] extends [Instance[Key]] ? never : Key;
 }[keyof Output & keyof Instance];
 
-export const propertyBindings = new Annotations<{ readonly prefix: string; readonly schema: ZodType }>(
+export const propertyBindings = new Annotations<{ readonly prefix: string; readonly schema: ZodSchema }>(
   'ConfigurationProperties',
 );
 
@@ -52,10 +54,10 @@ export const propertyBindings = new Annotations<{ readonly prefix: string; reado
  * @example constructor(@Value('shop.page-size', z.int().positive()) private readonly pageSize = 20) {}
  */
 export function Value(key: string): InjectionDecorator;
-export function Value<Schema extends ZodType>(key: string, schema: Schema): ValueDecorator<output<Schema>>;
-export function Value(key: string, schema?: ZodType): unknown {
+export function Value<Schema extends AnySchema>(key: string, schema: Schema): ValueDecorator<OutputOf<Schema>>;
+export function Value(key: string, schema?: AnySchema): unknown {
   checkArguments('Value', key, schema, schema !== undefined);
-  return injectionDecorator('Value', { key, schema });
+  return injectionDecorator('Value', { key, schema: schema && adopt(schema) });
 }
 
 /**
@@ -67,28 +69,31 @@ export function Value(key: string, schema?: ZodType): unknown {
  *   readonly pageSize!: number;
  * }
  */
-export function ConfigurationProperties<Schema extends ZodType<object>>(
+export function ConfigurationProperties<Schema extends AnySchema<object>>(
   prefix: string,
   schema: Schema,
 ): <Instance>(
   type: Class<Instance> &
-    ([Misfits<output<Schema>, Instance>] extends [never]
+    ([Misfits<OutputOf<Schema>, Instance>] extends [never]
       ? unknown
-      : { fieldsThatDoNotFitTheSchema: Misfits<output<Schema>, Instance> }),
+      : { fieldsThatDoNotFitTheSchema: Misfits<OutputOf<Schema>, Instance> }),
 ) => void {
   checkArguments('ConfigurationProperties', prefix, schema, true);
   return onClass('ConfigurationProperties', (type) => {
-    propertyBindings.add(type, undefined, { prefix, schema });
+    propertyBindings.add(type, undefined, { prefix, schema: adopt(schema) });
     registerComponent(type, {});
   });
 }
 
-function checkArguments(name: string, key: unknown, schema: ZodType | undefined, needsSchema: boolean): void {
+function checkArguments(name: string, key: unknown, schema: AnySchema | undefined, needsSchema: boolean): void {
   if (typeof key !== 'string' || key.includes('${')) {
     const given = inspect(key, { depth: 0 });
     throw StartupError.of('TYMBAL_INVALID_BEAN', `@${name} takes a plain key such as 'shop.page-size', not ${given}.`);
   }
-  if (needsSchema && typeof schema?.safeParse !== 'function') {
-    throw StartupError.of('TYMBAL_INVALID_BEAN', `The second argument of @${name}('${key}') is not a zod schema.`);
+  if (needsSchema && !isStandard(schema)) {
+    throw StartupError.of(
+      'TYMBAL_INVALID_BEAN',
+      `The second argument of @${name}('${key}') is not a zod schema, nor another Standard Schema.`,
+    );
   }
 }

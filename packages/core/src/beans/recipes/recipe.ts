@@ -1,10 +1,10 @@
-import type { ZodType } from 'zod';
 import type { StartupCode } from '../../base/errors/catalogue.js';
 import type { MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
 import type { BeanLookUp, ForeignInjection } from '../factories/bean-factory.js';
 import type { BeanDefinition, BeanDependency } from '../definition.js';
 import type { Token } from '../token.js';
+import type { Schema } from '../../schema/shape.js';
 
 /** A parameter's position, or a field's key. */
 export type Slot = number | MemberKey;
@@ -19,7 +19,7 @@ export interface Need extends BeanDependency, Pick<ForeignInjection, 'lazy' | 'a
 export interface Setting {
   readonly slot: Slot;
   readonly key: string;
-  readonly schema: ZodType | undefined;
+  readonly schema: Schema | undefined;
   readonly type: unknown;
   readonly optional: boolean;
   readonly subject: string;

@@ -7,25 +7,29 @@ export async function openApiDocument(
   app: Pick<ExtensionContext, 'describeRoutes' | 'interceptorsAt'>,
   options: OpenApiOptions,
 ): Promise<object> {
-  const { operations, schemas } = await app.describeRoutes();
+  const { operations, schemas, paths: described } = await app.describeRoutes();
   const security = new Security();
   const paths: Record<string, Record<string, object>> = {};
-  for (const { route, path, verb, operation } of operations) {
-    const requirements = security.requirementsOf(route, app.interceptorsAt(route, route.path));
-    const { responses } = operation;
-    const refusals = {
-      401: { ...responses['default'], description: 'Unauthorized' },
-      403: { ...responses['default'], description: 'Forbidden' },
-    };
-    (paths[path] ??= {})[verb] =
-      requirements === undefined
-        ? operation
-        : { ...operation, responses: { ...refusals, ...responses }, security: requirements };
+  for (const [path, verbs] of Object.entries(described)) {
+    for (const [verb, operation] of Object.entries(verbs)) {
+      const routes = operations.filter((one) => one.path === path && one.verb === verb).map(({ route }) => route);
+      const requirements = security.requirementsOf(routes, (route) => app.interceptorsAt(route, route.path));
+      const { responses } = operation;
+      const refusals = {
+        401: { ...responses['default'], description: 'Unauthorized' },
+        403: { ...responses['default'], description: 'Forbidden' },
+      };
+      (paths[path] ??= {})[verb] =
+        requirements === undefined
+          ? operation
+          : { ...operation, responses: { ...refusals, ...responses }, security: requirements };
+    }
   }
-  const { title = 'API', version = '0.0.0', description } = options;
-  return {
+  const { title = 'API', version = '0.0.0', description, servers } = options;
+  const document = {
     openapi: '3.1.0',
     info: { title, version, ...(description !== undefined && { description }) },
+    servers: servers?.map((server) => (typeof server === 'string' ? { url: server } : server)),
     tags: [...new Set(operations.flatMap(({ operation }) => operation.tags))].map((name) => ({ name })),
     paths,
     components: {
@@ -33,4 +37,10 @@ export async function openApiDocument(
       ...(security.schemes.size > 0 && { securitySchemes: Object.fromEntries(security.schemes) }),
     },
   };
+  // Only the client's generator reads these marks.
+  return JSON.parse(
+    JSON.stringify(document, (key, value: unknown) =>
+      key === 'x-native' && typeof value === 'string' ? undefined : value,
+    ),
+  ) as object;
 }

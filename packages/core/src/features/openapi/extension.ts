@@ -15,6 +15,10 @@ export function feature(option: true | OpenApiOptions): Extension {
         title: optionRules.text,
         version: optionRules.text,
         description: optionRules.text,
+        servers: [
+          (value) => Array.isArray(value) && value.every((one) => typeof (one?.url ?? one) === 'string'),
+          'a list of URLs, or of { url, description }',
+        ],
         path: [isPath, 'a path without variables, such as /openapi.json'],
         page: [(value) => typeof value === 'boolean' || isPath(value), 'a path without variables, or false'],
         intercepted: optionRules.flag,

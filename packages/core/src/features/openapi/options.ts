@@ -6,6 +6,8 @@ export interface OpenApiOptions {
   readonly version?: string;
   /** An introduction, in Markdown. */
   readonly description?: string;
+  /** Where the API is served. By default, where the document is. */
+  readonly servers?: readonly (string | { readonly url: string; readonly description?: string })[];
   /** The document's path under the `rootPath`; `/openapi.json` by default. */
   readonly path?: string;
   /** The interactive page's path under the `rootPath`; `/docs` by default, or `false` for none. */

@@ -15,7 +15,13 @@ const POLICY =
 
 /** A file of its own, so that the policy need not allow inline scripts. */
 const START = `const domNode = document.getElementById('api');
-SwaggerUIBundle({ domNode, url: domNode.dataset.url, validatorUrl: null, deepLinking: true });
+// No padlock where credentials are optional.
+const OperationSummary = (Original, { React }) => (props) => {
+  const open = props.operationProps.get('security')?.some((way) => way.isEmpty());
+  return React.createElement(Original, open ? { ...props, operationProps: props.operationProps.delete('security') } : props);
+};
+const plugins = [() => ({ wrapComponents: { OperationSummary } })];
+SwaggerUIBundle({ domNode, url: domNode.dataset.url, validatorUrl: null, deepLinking: true, plugins });
 `;
 
 const escaped = (text: string): string => text.replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);

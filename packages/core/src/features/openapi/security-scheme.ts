@@ -13,6 +13,8 @@ type Scheme = { readonly description?: string } & (
 interface SchemeOptions {
   /** Whether the guard lets in a request without credentials: on every route, or on those that the function picks. */
   readonly optional?: boolean | ((route: WebDefinition) => boolean);
+  /** The OAuth scopes that the guard asks for: on every route, or on each. */
+  readonly scopes?: readonly string[] | ((route: WebDefinition) => readonly string[] | undefined);
 }
 
 export const securitySchemes = createAnnotation<SchemeOptions & { readonly name: string; readonly scheme: Scheme }>({

@@ -28,7 +28,7 @@ export function rateLimiter(options: RateLimitOptions, rates: Annotation<Rate | 
     if (policy === undefined) {
       const rate = rates.of(route);
       if (rate === undefined) policy = route.intercepted !== false && general;
-      else policy = rate && { ...rate, scope: `${route.method} ${route.path}` };
+      else policy = rate && { ...rate, scope: `${route.method} ${route.path}${route.variant ?? ''}` };
       policies.set(route, policy);
     }
     return policy;

@@ -68,7 +68,7 @@ export function OnOpen(): MethodMarker {
  */
 export function OnMessage(schema?: Schema): MethodMarker {
   if (schema !== undefined && !('~standard' in Object(schema)))
-    throw invalidOption("@OnMessage's argument", schema, 'a zod schema');
+    throw invalidOption("@OnMessage's argument", schema, 'a zod schema or another Standard Schema');
   return hooks.OnMessage(schema);
 }
 

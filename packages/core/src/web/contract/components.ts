@@ -1,6 +1,7 @@
 import type { Schema } from '../../schema/shape.js';
 import { uniqueName } from './unique-name.js';
-import { wireSchema, type Direction, type Json } from '../../schema/json-schema.js';
+import { wireSchema } from '../../schema/json-schema.js';
+import type { Direction, Json } from '../../schema/json-forms.js';
 
 interface Component {
   readonly name: string;
@@ -28,14 +29,25 @@ export class Components {
     const { $defs = {}, ...root } = wireSchema(schema, io);
     const scope = `pending:${this.#byRef.size}`;
     let recursive = false;
+    const isOpen = (ref: unknown): boolean =>
+      JSON.stringify(($defs as Json)[/^#\/\$defs\/(\D.*)/.exec(String(ref))?.[1] ?? '']) === '{}';
     const localise = (json: Json): Json =>
-      mapRefs(json, (ref) => {
-        recursive ||= ref === '#';
-        return ref === '#' || ref.startsWith('#/$defs/') ? scope + ref : ref;
-      });
+      mapRefs(
+        JSON.parse(
+          JSON.stringify(json, (key, member: unknown) => (key === '$ref' && isOpen(member) ? undefined : member)),
+        ) as Json,
+        (ref) => {
+          recursive ||= ref === '#';
+          return ref === '#' || ref.startsWith('#/$defs/') ? scope + ref : ref;
+        },
+      );
     for (const [id, json] of Object.entries($defs as Record<string, Json>)) {
       const name = /^\d+-(.+)/.exec(id)?.[1] ?? 'Recursive';
-      this.#byRef.set(`${scope}#/$defs/${id}`, { name, io, json: localise(json) });
+      this.#byRef.set(`${scope}#/$defs/${id}`, {
+        name,
+        io,
+        json: localise(io === 'input' ? withOptionalDefaults(json) : json),
+      });
     }
     const json = localise(root);
     if (!recursive) return json;
@@ -77,6 +89,20 @@ export class Components {
     });
     return mapRefs({ value, schemas: Object.fromEntries(schemas) }, (ref) => finalRefs.get(ref) ?? ref);
   }
+}
+
+/** openapi-typescript takes a component's field that has a `default` for required, unless the default is one level down. */
+function withOptionalDefaults(component: Json): Json {
+  const wrap = (field: Json): Json => (field['default'] === undefined ? field : { allOf: [field] });
+  return JSON.parse(JSON.stringify(component), (_, json: Json | null) => {
+    if (json?.['type'] !== 'object' || typeof json['properties'] !== 'object') return json;
+    return {
+      ...json,
+      properties: Object.fromEntries(
+        Object.entries(json['properties'] as Record<string, Json>).map(([key, field]) => [key, wrap(field)]),
+      ),
+    };
+  }) as Json;
 }
 
 /** Groups by name, then splits until the members of a group say the same and refer to the same groups. */

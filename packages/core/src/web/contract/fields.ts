@@ -1,9 +1,10 @@
 import { takesFile } from '../request/body/file-schema.js';
 import type { ParameterDefinition } from '../request/binding/parameter-definition.js';
 import type { Components } from './components.js';
-import { binary, schemaOfType, type Json } from '../../schema/json-schema.js';
-import { wantsFile } from '../../schema/files.js';
+import { schemaOfType } from '../../schema/json-schema.js';
+import { nativeForms, type Json } from '../../schema/json-forms.js';
 import { fieldsOf as shapeFields } from '../../schema/shape.js';
+import { holdsFile } from '../../schema/files.js';
 
 /** One named value of a request. */
 export interface Field {
@@ -17,7 +18,7 @@ export interface Field {
 
 export function schemaOfParameter({ schema, type, source }: ParameterDefinition, components: Components): Json {
   if (schema !== undefined) return components.describe(schema, 'input');
-  if (source === 'part') return type === Array ? { type: 'array', items: binary } : binary;
+  if (source === 'part') return type === Array ? { type: 'array', items: nativeForms.file } : nativeForms.file;
   return schemaOfType(type);
 }
 
@@ -36,7 +37,7 @@ export function fieldsOf(parameter: ParameterDefinition, components: Components)
   return members.map(([key, member]) => ({
     name: key,
     ...member,
-    isFile: shapes.some(([other, field]) => other === key && wantsFile(field)),
+    isFile: shapes.some(([other, field]) => other === key && holdsFile(field)),
   }));
 }
 
@@ -51,7 +52,12 @@ function membersOf(given: Json, components: Components, above: ReadonlySet<unkno
   const open = (list: unknown): Members[] => ((list ?? []) as Json[]).map((one) => membersOf(one, components, path));
 
   for (const [name, schema] of Object.entries((json['properties'] ?? {}) as Record<string, Json>)) {
-    members.set(name, { schema, required: ((json['required'] ?? []) as string[]).includes(name) });
+    // A parameter shows its default itself.
+    const [only, second] = (schema['allOf'] ?? []) as Json[];
+    members.set(name, {
+      schema: only !== undefined && second === undefined ? only : schema,
+      required: ((json['required'] ?? []) as string[]).includes(name),
+    });
   }
   for (const [name, { schema, required }] of open(json['allOf']).flatMap((part) => [...part])) {
     members.set(name, { schema, required: required || members.get(name)?.required === true });

@@ -6,7 +6,7 @@ import type { Segment } from '../routing/pattern.js';
 import type { WebDefinition } from '../routing/web-definition.js';
 import type { Components } from './components.js';
 import { fieldsOf, schemaOfParameter, type Field } from './fields.js';
-import { binary, type Json } from '../../schema/json-schema.js';
+import { nativeForms, NATIVE, type Json } from '../../schema/json-forms.js';
 
 /** A variable of the path. Its name in the document may be another route's, since OpenAPI has one path for both. */
 export interface Variable extends Segment {
@@ -32,19 +32,23 @@ export function describeRequest(
       return field === (namesakes.find(({ required }) => required) ?? namesakes[0]);
     });
   };
-  const parameterOf = (place: string, { name, schema, required }: Field): Json => ({
+  const parameterOf = (place: string, { name, schema, required, isMap }: Field): Json => ({
     name,
     in: place,
     description: schema['description'],
     required,
-    schema,
+    ...(isMap ? { schema, [NATIVE]: 'map' } : styleOf(place, schema, components)),
   });
 
   const bound = from('path');
   const inPath = variables.map(({ kind, text, shownAs }) => {
     const schema = bound.find(({ name }) => name === text)?.schema ?? { type: 'string' };
     const rest = kind === 'rest' ? 'The rest of the path, which may hold slashes.' : undefined;
-    return { name: shownAs, in: 'path', description: schema['description'] ?? rest, required: true, schema };
+    return {
+      ...parameterOf('path', { name: shownAs, schema, required: true, isFile: false }),
+      description: schema['description'] ?? rest,
+      [NATIVE]: rest && 'rest',
+    };
   });
   // A request parameter may come in the query or the form. It is shown in the form if the route is made for forms.
   const values = from('query', 'params', 'part');
@@ -63,12 +67,32 @@ export function describeRequest(
   };
 }
 
+/** How a value that is not a scalar is written: in OpenAPI's own styles where they reach, and else as JSON. */
+function styleOf(place: string, schema: Json, components: Components): Json {
+  const formsOf = (json: Json, depth = 0): Json[] => {
+    const form = components.resolve(json);
+    const options = (form['anyOf'] ?? form['oneOf'] ?? form['allOf']) as Json[] | undefined;
+    return options === undefined || depth > 8 ? [form] : options.flatMap((option) => formsOf(option, depth + 1));
+  };
+  const isGroup = (json: Json): boolean => formsOf(json).some(({ type }) => type === 'object' || type === 'array');
+  const forms = formsOf(schema);
+  const lists = forms.filter(({ type }) => type === 'array');
+  if (forms.some(({ type }) => type === 'object')) {
+    return place === 'query'
+      ? { style: 'deepObject', explode: true, schema }
+      : { content: { 'application/json': { schema } } };
+  }
+  const items = lists.flatMap(({ items, prefixItems }) => [items ?? {}, prefixItems ?? []].flat() as Json[]);
+  if (items.some(isGroup)) return { content: { 'application/json': { schema } } };
+  return lists.length > 0 && place === 'cookie' ? { explode: false, schema } : { schema };
+}
+
 function describeBody(route: WebDefinition, fields: readonly Field[], components: Components): Json | undefined {
   const { parameters, consumes } = route;
   const contentOf = (types: readonly string[], schemaOf: (type: string) => Json): Json =>
     Object.fromEntries(types.map((type) => [type, { schema: schemaOf(type) }]));
   if (parameters.some(({ source }) => source === 'stream')) {
-    return { content: contentOf(consumes ?? [unlabelled], () => binary) };
+    return { content: contentOf(consumes ?? [unlabelled], () => nativeForms.bytes) };
   }
 
   const required = fields.filter((field) => field.required).map(({ name }) => name);

@@ -1,32 +1,30 @@
-import 'reflect-metadata';
 import { unlabelled } from '../request/body/body-format.js';
 import { findDeclarations } from '../request/binding/declarations.js';
 import { isJson, parseMediaType } from '../request/media-type.js';
-import type { ParameterDefinition } from '../request/binding/parameter-definition.js';
-import { definitionOf, inputsOf, mayGiveNothing } from '../../schema/shape.js';
+import { definitionOf, inputsOf, mayGiveNothing, type Schema } from '../../schema/shape.js';
 import { FileResponse } from '../response/files/file-response.js';
 import { ResponseEntity } from '../response/response-entity.js';
 import { EventStream } from '../response/streams/event-stream.js';
 import type { WebDefinition } from '../routing/web-definition.js';
 import type { Components } from './components.js';
-import { binary, schemaOfType, type Json } from '../../schema/json-schema.js';
+import { schemaOfType } from '../../schema/json-schema.js';
+import { nativeForms, NATIVE, type Json } from '../../schema/json-forms.js';
+import { declaredResult } from '../routing/route-options.js';
 
 const EVENTS = 'text/event-stream';
 const LINES = 'application/x-ndjson';
 
-function reasonOf(status: number | string): string {
+export function reasonOf(status: number | string): string {
   return process.getBuiltinModule('node:http').STATUS_CODES[status] ?? 'Success';
 }
 
 /** The answers of a route that succeeds, by status. */
 export function describeResults(route: WebDefinition, components: Components): Record<string, Json> {
-  const { controller, handler, returns, status } = route;
-  // `void` and a type that is not written out are both emitted as undefined.
-  const declared: unknown = Reflect.getMetadata('design:returntype', controller.prototype as object, handler);
+  const { returns, status } = route;
+  const declared = resultClassOf(route);
   const empty = (code: number): Record<string, Json> => ({ [code]: { description: reasonOf(code) } });
-  const forms = returns === undefined ? [] : inputsOf(returns).map((one) => definitionOf(one).type);
-  const isVoid = returns !== undefined && forms.every((form) => form === 'void' || form === 'undefined');
-  if (isVoid || [204, 205, 304].includes(status ?? 200)) return empty(status ?? 204);
+  if ((returns !== undefined && isVoid(returns)) || [204, 205, 304].includes(status ?? 200))
+    return empty(status ?? 204);
 
   const content = describeContent(route, declared, components);
   const code = status ?? (declared === ResponseEntity ? '2XX' : 200);
@@ -39,10 +37,8 @@ export function describeResults(route: WebDefinition, components: Components): R
 function describeContent(route: WebDefinition, declared: unknown, components: Components): Json {
   const { controller, handler, returns, produces } = route;
   const schema = returns ? components.describe(returns, 'output') : schemaOfType(declared);
-  const { type, format } = components.resolve(schema);
-  const isScalarJson = returns
-    ? inputsOf(returns).some((one) => ['date', 'bigint'].includes(definitionOf(one).type))
-    : declared === Date || declared === BigInt;
+  const { [NATIVE]: native } = components.resolve(schema);
+  const isText = route.textual === 'always';
   const generates = /GeneratorFunction/.test(
     Object.prototype.toString.call(findDeclarations(controller, handler).original),
   );
@@ -50,8 +46,8 @@ function describeContent(route: WebDefinition, declared: unknown, components: Co
   let usual = 'application/json';
   if (declared === EventStream) usual = EVENTS;
   else if (declared === FileResponse) usual = '*/*';
-  else if (format === 'binary') usual = unlabelled;
-  else if (type === 'string' && !isScalarJson) usual = 'text/plain';
+  else if (native === 'blob') usual = unlabelled;
+  else if (isText) usual = 'text/plain';
   else if (generates) usual = returns ? LINES : '*/*';
 
   const mediaOf = (given: string): Json => {
@@ -60,33 +56,42 @@ function describeContent(route: WebDefinition, declared: unknown, components: Co
     if (essence === EVENTS || essence === LINES) {
       return { schema: { type: 'string' }, 'x-itemSchema': returns && schema };
     }
-    if (isJson(essence) || type === 'string') return { schema };
-    return { schema: essence.startsWith('text/') ? { type: 'string' } : binary };
+    if (generates)
+      return {
+        schema: isText ? schema : nativeForms.bytes,
+        [NATIVE]: isText || essence.startsWith('text/') ? 'text-stream' : 'stream',
+      };
+    if (isJson(essence) || isText) return { schema };
+    return { schema: essence.startsWith('text/') ? { type: 'string' } : nativeForms.bytes };
   };
-  return Object.fromEntries((produces ?? [usual]).map((given) => [given, mediaOf(given)]));
+  const types =
+    produces ?? (route.textual === 'sometimes' && usual === 'application/json' ? [usual, 'text/plain'] : [usual]);
+  return Object.fromEntries(types.map((given) => [given, mediaOf(given)]));
 }
 
-function canBeRefused({ source, schema, type, required }: ParameterDefinition): boolean {
-  if (source === 'context' || source === 'custom') return false;
-  if (schema !== undefined || type !== String) return true;
-  return source !== 'path' && (required || source === 'query' || source === 'body');
-}
-
-/** The errors that follow from a route's declaration. `default` stands for whatever its code throws. */
-export function describeErrors(route: WebDefinition, hasBody: boolean, problem: Json): Record<string, Json> {
-  const possible = {
-    400: route.parameters.some(canBeRefused),
-
-    406: route.produces !== undefined,
-    413: hasBody,
-    415: hasBody && (route.consumes !== undefined || route.parameters.every(({ source }) => source !== 'stream')),
-    503: route.executor === 'pool',
-    504: route.timeout !== undefined,
-  };
-  const content = { 'application/problem+json': { schema: problem } };
-  const statuses = Object.entries(possible).filter(([, can]) => can);
+/** The content of one value under a schema. None, if the schema is for nothing. */
+export function describeValue(schema: Schema, components: Components): Json | undefined {
+  if (isVoid(schema)) return undefined;
+  const json = components.describe(schema, 'output');
+  const { type, [NATIVE]: native } = components.resolve(json);
   return {
-    ...Object.fromEntries(statuses.map(([status]) => [status, { description: reasonOf(status), content }])),
-    default: { description: 'Any other error', content },
+    [native === 'blob' ? unlabelled : type === 'string' && native === undefined ? 'text/plain' : 'application/json']: {
+      schema: json,
+    },
   };
+}
+
+function isVoid(schema: Schema): boolean {
+  return inputsOf(schema).every((one) => ['void', 'undefined'].includes(definitionOf(one).type));
+}
+
+/** The class of a method's result. Compiled code does not say what a promise holds, but the method's source may. */
+function resultClassOf({ controller, handler }: WebDefinition): unknown {
+  const declared = declaredResult(controller, handler);
+  if (declared !== undefined && declared !== Promise && declared !== Object) return declared;
+  const source = String(findDeclarations(controller, handler).original);
+  return (
+    [EventStream, FileResponse].find(({ name }) => new RegExp(`\\bnew\\s+([\\w$]+\\.)?${name}\\b`).test(source)) ??
+    declared
+  );
 }

@@ -3,7 +3,7 @@ import type { Exchange } from '../request/exchange.js';
 import { HttpError } from '../../base/errors/http-error.js';
 import { canonicalPath } from '../routing/canonical-path.js';
 import { parsePattern } from '../routing/pattern.js';
-import { Router } from '../routing/router.js';
+import { Router, SlashInRest } from '../routing/router.js';
 import type { WebDefinition } from '../routing/web-definition.js';
 import type { InFlight } from './in-flight.js';
 import type { Responder } from './responder.js';
@@ -32,6 +32,23 @@ export class Dispatcher {
 
   add(definition: WebDefinition, run: Step, fallback = false): void {
     this.#router.add(definition.method, parsePattern(definition.path), { definition, run, fallback });
+  }
+
+  /** Adds routes that share the verb and path of `first`. A request that fits none of them fails as one of `first`'s. */
+  addVariants(
+    first: WebDefinition,
+    choose: (ctx: Context) => WebDefinition,
+    steps: ReadonlyMap<WebDefinition, Step>,
+  ): void {
+    this.add(first, (ctx) => {
+      try {
+        ctx.route = choose(ctx);
+      } catch (error) {
+        ctx.error = error;
+        return this.#unmatched(ctx);
+      }
+      steps.get(ctx.route)!(ctx);
+    });
   }
 
   /** From now on every request gets 503. A server that is not ours may go on sending them. */
@@ -88,12 +105,29 @@ export class Dispatcher {
     ctx.pathValues = values;
     try {
       ctx.path = canonicalPath(ctx.path);
-      const route = this.#router.find(ctx.method, ctx.path, values);
+      const route = this.#find(ctx, values);
       if (route === undefined) ctx.nearPattern = this.#router.findAny(ctx.path)?.definition.path;
       return route;
     } catch (error) {
       ctx.error = error; // Thrown again once the filters have seen the request.
       return undefined;
+    }
+  }
+
+  /**
+   * Generated clients escape the slashes in a rest, which the handler will take for separators. So the request is routed,
+   * and guarded, as if they were not escaped. An extension's route, such as static files, has no such clients.
+   */
+  #find(ctx: Context, values: string[]): CompiledRoute | undefined {
+    try {
+      return this.#router.find(ctx.method, ctx.path, values);
+    } catch (error) {
+      if (!(error instanceof SlashInRest) || (error.target as CompiledRoute).definition.extension !== undefined)
+        throw error;
+      if (/\/\.{1,2}(\/|$)/.test(error.plainPath)) throw error;
+      values.length = 0;
+      ctx.path = canonicalPath(error.plainPath);
+      return this.#router.find(ctx.method, ctx.path, values);
     }
   }
 

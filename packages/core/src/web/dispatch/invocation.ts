@@ -2,7 +2,6 @@ import type { Container } from '../../beans/container/container.js';
 import { compileBinder, type Binder } from '../request/binding/binder.js';
 import type { MemberKey } from '../../base/metadata/annotations.js';
 import { Returns } from '../response/returns.js';
-import { isData } from '../response/render.js';
 import { unwrap } from '../response/unwrap.js';
 import { parsePattern, variablesOf } from '../routing/pattern.js';
 import type { Limits } from '../../base/limits.js';
@@ -54,15 +53,24 @@ function linkStep(next: ValueStep): ValueStep {
 }
 
 function resultStep(route: WebDefinition, next: ValueStep): ValueStep {
-  const returns = Returns.of(route);
-  if (returns === undefined) return (ctx, result) => next(ctx, unwrap(ctx, result));
+  const returns = Returns.of(route.returns);
+  const other = responsesStep(route, next);
+  if (returns === undefined) return (ctx, result) => other(ctx, unwrap(ctx, result));
   return (ctx, result) => {
     const body = unwrap(ctx, result);
     const { status } = ctx;
     // `returns` describes the route's own answer, and not an error or a redirect that the method chose.
-    if (status !== route.status && status >= (body === undefined ? 204 : 400)) return next(ctx, body);
-    if (!isData(body) && body !== undefined) returns.bypassed(ctx);
-    if (isStreamed(body)) next(ctx, body);
-    else proceed(ctx, returns.apply(ctx, body), next);
+    if (status !== route.status && (status >= (body === undefined ? 204 : 400) || route.responses?.[status]))
+      other(ctx, body);
+    else proceed(ctx, returns.result(ctx, body), next);
+  };
+}
+
+/** Filters an unwrapped result by the route's `responses`. */
+export function responsesStep(route: WebDefinition, next: ValueStep): ValueStep {
+  if (route.responses === undefined) return next;
+  return (ctx, body) => {
+    const declared = Returns.declared(ctx);
+    proceed(ctx, declared === undefined ? body : declared.result(ctx, body), next);
   };
 }

@@ -20,6 +20,7 @@ import { EVENT_STREAM } from '../response/streams/pump.js';
 import type { Sender } from './sender.js';
 import type { Methods } from './invocation.js';
 import { isAbort, proceed, type ValueStep } from './step.js';
+import { Returns } from '../response/returns.js';
 
 /** They describe the answer that the handler had in mind, and would be wrong on an error. */
 const REPRESENTATION_HEADERS = [
@@ -80,10 +81,10 @@ export class Responder extends ContextHost<Context> {
     for (const name of REPRESENTATION_HEADERS) ctx.responseHeaders?.delete(name);
     if (handler === undefined) return this.#sendProblem(ctx, error);
     try {
-      ctx.chosenStatus = statusOf(error);
+      ctx.chosenStatus = handler.status ?? statusOf(error);
       setErrorHeaders(ctx, error);
       const bean = this.#parts.container.provider(handler.owner)() as Methods;
-      proceed(ctx, bean[handler.key]!(error, ctx), this.#answerHandled);
+      proceed(ctx, bean[handler.key]!(error, ctx), (_, result) => this.#answerHandled(ctx, result, handler));
     } catch (failure) {
       this.fail(ctx, failure);
     }
@@ -109,14 +110,15 @@ export class Responder extends ContextHost<Context> {
     return error instanceof HttpError ? exceptionHandlers.findExact(HttpError) : undefined;
   }
 
-  readonly #answerHandled: ValueStep = (ctx, result) => {
+  #answerHandled(ctx: Context, result: unknown, handler: HandlerMethod): void {
     const body = unwrap(ctx, result);
     if (result === undefined && ctx.status === statusOf(ctx.error)) {
       return this.#sendProblem(ctx, ctx.error);
     }
     if (ctx.status >= 500) this.#logFailure(ctx, ctx.error);
-    this.answer(ctx, body);
-  };
+    const returns = Returns.of(handler.returns) ?? Returns.declared(ctx);
+    proceed(ctx, returns === undefined ? body : returns.result(ctx, body), this.answer);
+  }
 
   #sendProblem(ctx: Context, thrown: unknown): void {
     const error = isAbort(ctx, thrown) ? ctx.abortReason : thrown;

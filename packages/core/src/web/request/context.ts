@@ -44,6 +44,8 @@ export class Context implements BindingInput, ExchangeListener {
   declare scope?: AsyncResource;
   /** Without a route: the pattern of one that has this path under another verb. */
   declare nearPattern?: string | undefined;
+  /** What filters the items of a streamed answer, if not the route's `returns`. */
+  declare itemFilter?: { apply(ctx: Context, value: unknown): unknown };
   /** Other ways to write the path, which bind to the same values. */
   declare aliases?: readonly string[];
   customValues: readonly unknown[] | undefined = undefined;

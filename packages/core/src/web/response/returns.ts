@@ -1,29 +1,43 @@
 import type { Context } from '../request/context.js';
 import { changesScalars, compileProjection, type ResultFilter } from '../../schema/results/projection.js';
 import type { Misfit } from '../../schema/results/trail.js';
-import { definitionOf, surfaceOf } from '../../schema/shape.js';
-import { routeKey, type WebDefinition } from '../routing/web-definition.js';
+import { definitionOf, surfaceOf, type Schema } from '../../schema/shape.js';
+import { routeKey } from '../routing/web-definition.js';
+import { isStreamed } from './streams/body-stream.js';
+import { isData } from './render.js';
 
-/** A route's `returns`, as it applies to a result and to each item of a stream. */
+/** A schema of results, as it applies to one and to each item of a stream. */
 export class Returns {
-  static readonly #known = new WeakMap<WebDefinition, Returns>();
-  readonly #route: WebDefinition;
+  static readonly #known = new WeakMap<Schema, Returns>();
+  readonly #schema: Schema;
   readonly #filter: ResultFilter;
   readonly #changesScalars: boolean;
   readonly #takesBytes: boolean;
 
-  private constructor(route: WebDefinition) {
-    const schema = route.returns!;
-    this.#route = route;
+  private constructor(schema: Schema) {
+    this.#schema = schema;
     this.#filter = compileProjection(schema);
     this.#changesScalars = changesScalars(schema);
     this.#takesBytes = surfaceOf(schema).some((node) => definitionOf(node).type === 'pipe');
   }
 
-  static of(route: WebDefinition | undefined): Returns | undefined {
-    if (route?.returns === undefined) return undefined;
-    if (!Returns.#known.has(route)) Returns.#known.set(route, new Returns(route));
-    return Returns.#known.get(route);
+  static of(schema: Schema | undefined): Returns | undefined {
+    if (schema === undefined) return undefined;
+    if (!Returns.#known.has(schema)) Returns.#known.set(schema, new Returns(schema));
+    return Returns.#known.get(schema);
+  }
+
+  /** The route's `responses` for the status that the request has now. */
+  static declared(ctx: Context): Returns | undefined {
+    return Returns.of(ctx.route?.responses?.[ctx.status]);
+  }
+
+  /** Gives what may be sent of an unwrapped result, or a promise of that. A stream's items are filtered as they leave. */
+  result(ctx: Context, body: unknown): unknown {
+    if (!isData(body) && body !== undefined) this.#bypassed(ctx);
+    if (!isStreamed(body)) return this.apply(ctx, body);
+    ctx.itemFilter = this;
+    return body;
   }
 
   /** Gives what may be sent of a value, or a promise of that. */
@@ -34,23 +48,25 @@ export class Returns {
     if (!this.#changesScalars && (typeof value === 'string' || (value === undefined && ctx.chosenStatus !== 0)))
       return value;
     if (!ctx.host.checksResults) return this.#filter(value);
-    return compileProjection(this.#route.returns!, (misfits) => this.#report(ctx, misfits))(value);
+    return compileProjection(this.#schema, (misfits) => this.#report(ctx, misfits))(value);
   }
 
   /** Says that JSON which the handler serialised itself has passed unfiltered. */
-  bypassed(ctx: Context): void {
+  #bypassed(ctx: Context): void {
     if (!/[/+]json\b/i.test(ctx.responseHeaders?.get('content-type') ?? ctx.responseType ?? '')) return;
-    if (
-      surfaceOf(this.#route.returns!).every((node) => !['object', 'array', 'record'].includes(definitionOf(node).type))
-    )
+    if (surfaceOf(this.#schema).every((node) => !['object', 'array', 'record'].includes(definitionOf(node).type)))
       return;
     ctx.host.warnOnce(
-      `${routeKey(this.#route)} answered with JSON that was already serialised, which its \`returns\` cannot filter. Return the value itself.`,
+      `${nameOf(ctx)} answered with JSON that was already serialised, which its \`returns\` cannot filter. Return the value itself.`,
     );
   }
 
   #report(ctx: Context, misfits: readonly Misfit[]): void {
     const list = misfits.map(({ path, message }) => (path === '' ? message : `${path}: ${message}`)).join('; ');
-    ctx.log.warn({ misfits }, 'The result of %s does not fit its `returns`. %s', routeKey(this.#route), list);
+    ctx.log.warn({ misfits }, 'The result of %s does not fit its `returns`. %s', nameOf(ctx), list);
   }
+}
+
+function nameOf({ route }: Context): string {
+  return route === undefined ? 'an exception handler' : routeKey(route);
 }

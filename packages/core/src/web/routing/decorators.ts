@@ -6,8 +6,23 @@ import { Annotations } from '../../base/metadata/annotations.js';
 import { ANY_METHOD } from './router.js';
 import { onClass, rejectStandardDecorator, requireParentheses } from '../../base/metadata/placement.js';
 import type { Checked } from './result-check.js';
+import type { AnySchema } from '../../schema/standard/standard-schema.js';
 
-export interface MappingOptions {
+/** What a controller can say for all of its routes. A mapping's own option wins, and `responses` add up. */
+export interface ControllerOptions {
+  /** What leaves with other statuses. Each is filtered as `returns` is, documented, and typed in the client. */
+  readonly responses?: Readonly<Record<number, AnySchema>>;
+  /** The version or versions that this serves, which the application's `versioning` reads from a header. */
+  readonly version?: string | number | readonly (string | number)[];
+  /** Gives JSON results of GET and HEAD an `ETag`, and answers 304 to a client that has it. */
+  readonly etag?: boolean;
+  readonly tags?: readonly string[];
+  readonly deprecated?: boolean;
+  /** Leaves it out of the OpenAPI document and the client. It is still served. */
+  readonly hidden?: boolean;
+}
+
+export interface MappingOptions<Returns extends AnySchema = ZodType> extends ControllerOptions {
   /** The status of a successful answer: 200 by default, or 204 when the method returns nothing. */
   readonly status?: number;
   /** The media types that a body may have. Any other gets 415. */
@@ -15,15 +30,18 @@ export interface MappingOptions {
   /** The media types that the route can answer in. An `Accept` that meets none gets 406. */
   readonly produces?: string | readonly string[];
   /** What leaves: other fields are dropped, transforms run, codecs encode and defaults fill. It also documents the result. */
-  readonly returns?: ZodType;
+  readonly returns?: Returns;
   /** Replaces the application's limit on the body's size, in bytes. */
   readonly bodyLimit?: number;
   /** Milliseconds until the request gets 504 and `ctx.signal` aborts. */
   readonly timeout?: number;
   readonly summary?: string;
+  /** For the OpenAPI document, in Markdown. */
+  readonly description?: string;
+  readonly operationId?: string;
 }
 
-export interface RequestMappingOptions extends MappingOptions {
+export interface RequestMappingOptions extends MappingOptions<AnySchema> {
   /** The verb or verbs. Without it the route takes every verb. */
   readonly method?: string | readonly string[];
 }
@@ -31,10 +49,12 @@ export interface RequestMappingOptions extends MappingOptions {
 export interface Mapping {
   readonly method: string;
   readonly path: string;
-  readonly options: MappingOptions;
+  readonly options: MappingOptions<AnySchema>;
 }
 
-export const prefixes = new Annotations<string>('RestController');
+export const prefixes = new Annotations<{ readonly prefix: string; readonly options: ControllerOptions }>(
+  'RestController',
+);
 export const mappings = new Annotations<Mapping>('RequestMapping');
 
 /**
@@ -47,21 +67,21 @@ export const mappings = new Annotations<Mapping>('RequestMapping');
  *   find(id: number) { return { id }; }
  * }
  */
-export function RestController(prefix = ''): ClassDecorator {
+export function RestController(prefix = '', options: ControllerOptions = {}): ClassDecorator {
   requireParentheses('RestController', prefix);
   return onClass('RestController', (type) => {
-    prefixes.add(type, undefined, prefix);
+    prefixes.add(type, undefined, { prefix, options });
     registerComponent(type);
   }) as ClassDecorator;
 }
 
 /** A mapping decorator. A path may hold `:name` or `{name}` variables, and a last `*name`. */
-export interface MappingDecorator<Options = MappingOptions> {
-  <Returns extends ZodType>(
+export interface MappingDecorator<Options = MappingOptions<AnySchema>> {
+  <Returns extends AnySchema>(
     path: string | undefined,
     options: Options & { readonly returns: Returns },
   ): Checked<Returns>;
-  <Returns extends ZodType>(options: Options & { readonly returns: Returns }): Checked<Returns>;
+  <Returns extends AnySchema>(options: Options & { readonly returns: Returns }): Checked<Returns>;
   (path?: string, options?: Options): MethodDecorator;
   (options: Options): MethodDecorator;
 }

@@ -1,30 +1,19 @@
-import { parseMediaType } from '../request/media-type.js';
 import { describeParameters } from '../request/binding/parameter-definition.js';
 import { messageOf, type Diagnostics } from '../../base/errors/startup-error.js';
 import { methodName } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
-import { formatPattern, parsePattern, shapeOf, variablesOf, type Segment } from './pattern.js';
-import { mappings, prefixes, type RequestMappingOptions } from './decorators.js';
+import { formatPattern, parsePattern, variablesOf, type Segment } from './pattern.js';
+import { mappings, prefixes } from './decorators.js';
 import { routeKey, type WebDefinition, EVENT_LOOP } from './web-definition.js';
-import { isSchema } from '../../schema/shape.js';
-import { compileProjection } from '../../schema/results/projection.js';
-import { isDuration } from '../../base/option-checks.js';
+import { checkVersions, nameVariants, reportDuplicates, type Versioning } from './variants.js';
+import { checkRouteOptions, readRouteOptions, textualityOf } from './route-options.js';
 
 export interface RouteDefaults {
   readonly rootPath: string;
+  readonly etag?: boolean;
+  readonly versioning?: Versioning;
   executorOf(controller: Class, handler: string | symbol): string;
 }
-
-const mappingOptions = Object.keys({
-  status: true,
-  consumes: true,
-  produces: true,
-  returns: true,
-  bodyLimit: true,
-  timeout: true,
-  summary: true,
-  method: true,
-} satisfies Record<keyof RequestMappingOptions, true>);
 
 /** Reads the routes of every controller among `components`, and reports what is wrong with them. */
 export function describeRoutes(
@@ -32,13 +21,22 @@ export function describeRoutes(
   defaults: RouteDefaults,
   diagnostics: Diagnostics,
 ): WebDefinition[] {
-  const routes = components.flatMap((type) => describeController(type, defaults, diagnostics));
+  const routes = nameVariants(components.flatMap((type) => describeController(type, defaults, diagnostics)));
   reportDuplicates(routes, diagnostics);
+  checkVersions(routes, defaults.versioning, diagnostics);
+  for (const route of routes) {
+    const first = route.operationId && routes.find(({ operationId }) => operationId === route.operationId);
+    if (!first || (first.controller === route.controller && first.handler === route.handler)) continue;
+    diagnostics.report(
+      'TYMBAL_INVALID_ROUTE',
+      `${routeKey(first)} and ${routeKey(route)} both have the operationId "${route.operationId}".`,
+    );
+  }
   return routes;
 }
 
 function describeController(controller: Class, defaults: RouteDefaults, diagnostics: Diagnostics): WebDefinition[] {
-  const prefix = prefixes.onClass(controller).at(-1);
+  const { prefix, options: shared = {} } = prefixes.onClass(controller).at(-1) ?? {};
   const methods = mappings.methods(controller);
   if (prefix === undefined) {
     if (methods.size > 0) {
@@ -46,15 +44,15 @@ function describeController(controller: Class, defaults: RouteDefaults, diagnost
     }
     return [];
   }
+  const sound = checkRouteOptions(shared, 'controller', (fault) =>
+    diagnostics.report('TYMBAL_INVALID_ROUTE', `${controller.name}: ${fault}.`),
+  );
   const routes: WebDefinition[] = [];
   for (const [handler, list] of methods) {
     const report = (fault: string): void =>
       diagnostics.report('TYMBAL_INVALID_ROUTE', `${methodName(controller, handler)}: ${fault}.`);
     for (const { method, path, options } of list) {
-      // A misspelt `returns` would otherwise send the fields that it was meant to drop.
-      for (const key of Object.keys(options).filter((each) => !mappingOptions.includes(each))) {
-        report(`the option ${key} is not one of ${mappingOptions.join(', ')}`);
-      }
+      if (!checkRouteOptions(options, 'mapping', report) || !sound) continue;
       if ('returns' in options && options.returns === undefined) {
         diagnostics.warn(
           `${methodName(controller, handler)} has an undefined \`returns\`, so its result is not filtered. Is the schema imported in a cycle?`,
@@ -74,21 +72,19 @@ function describeController(controller: Class, defaults: RouteDefaults, diagnost
         handler,
         parameters: describeParameters(controller, handler, variablesOf(segments), diagnostics),
         executor: defaults.executorOf(controller, handler),
-        status: options.status,
-        consumes: listOf(options.consumes),
-        produces: listOf(options.produces),
-        returns: options.returns,
-        bodyLimit: options.bodyLimit,
-        timeout: options.timeout,
-        summary: options.summary,
+        ...readRouteOptions(options, { etag: defaults.etag, ...shared }, report),
       };
-      optionFaults(route).forEach(report);
+      if (!/^[A-Z-]+$/.test(method)) report(`"${method}" is not a verb`);
+      if (options.etag && !['GET', 'HEAD', 'ALL'].includes(method))
+        diagnostics.warn(
+          `${methodName(controller, handler)}: \`etag\` does nothing on ${method}. It is for GET and HEAD.`,
+        );
       for (const text of seemingVariables(segments, route)) {
         diagnostics.warn(
           `${methodName(controller, handler)}: the segment "${text}" is plain text, and matches only itself. A variable must be a whole segment, as in /file/:id.`,
         );
       }
-      routes.push(route);
+      routes.push({ ...route, textual: textualityOf(route) });
     }
   }
   return routes;
@@ -123,44 +119,4 @@ function seemingVariables(segments: readonly Segment[], { parameters }: WebDefin
     /[^\p{L}\d]:\p{L}/u.test(text) ||
     parameters.some(({ name }) => text.split(/[^\p{L}\d_:]/u).some((word) => word.endsWith(`:${name}`)));
   return segments.filter(({ kind, text }) => kind === 'static' && seems(text)).map(({ text }) => text);
-}
-
-function listOf(types: string | readonly string[] | undefined): readonly string[] | undefined {
-  return typeof types === 'string' ? [types] : types;
-}
-
-function optionFaults({ method, status, bodyLimit, timeout, consumes, produces, returns }: WebDefinition): string[] {
-  const faults: string[] = [];
-  if (!/^[A-Z-]+$/.test(method)) faults.push(`"${method}" is not a verb`);
-  if (status !== undefined && !(Number.isInteger(status) && status >= 200 && status <= 599)) {
-    faults.push(`the status ${status} is not from 200 to 599`);
-  }
-  if (bodyLimit !== undefined && !(bodyLimit >= 0)) faults.push('bodyLimit must be a number of bytes');
-  if (timeout !== undefined && !isDuration(timeout)) faults.push('timeout must be a positive number of milliseconds');
-  if (returns !== undefined && !isSchema(returns)) faults.push('returns must be a zod schema');
-  else if (returns !== undefined) {
-    try {
-      compileProjection(returns);
-    } catch (error) {
-      faults.push(messageOf(error));
-    }
-  }
-  for (const type of [...(consumes ?? []), ...(produces ?? [])]) {
-    if (parseMediaType(type) === undefined) faults.push(`"${type}" is not a media type`);
-  }
-  if (produces?.some((type) => type.includes('*'))) faults.push('produces cannot hold a wildcard');
-  return faults;
-}
-
-export function reportDuplicates(routes: readonly WebDefinition[], diagnostics: Diagnostics): void {
-  const seen = new Map<string, WebDefinition>();
-  for (const route of routes) {
-    const key = `${route.method} ${shapeOf(parsePattern(route.path))}`;
-    const first = seen.get(key);
-    if (first === undefined) seen.set(key, route);
-    else {
-      const names = [first, route].map(({ controller, handler }) => methodName(controller, handler));
-      diagnostics.report('TYMBAL_DUPLICATE_ROUTE', `${routeKey(route)} is mapped by both ${names.join(' and ')}.`);
-    }
-  }
 }

@@ -1,6 +1,6 @@
 import type { ResponseEntity } from '../response/response-entity.js';
 import type { DeferredBody } from '../response/deferred-body.js';
-import type { InputOf, OutputOf, Schema } from '../../schema/shape.js';
+import type { InputOf, OutputOf, AnySchema } from '../../schema/standard/standard-schema.js';
 
 declare global {
   /** The compile-time checks that a project has turned on. See `tymbal/strict`. */
@@ -70,6 +70,6 @@ export interface ResultDecorator<In, Out> {
 }
 
 /** The decorator for a mapping with this `returns`. */
-export type Checked<S extends Schema> = TymbalChecks extends { readonly returns: true }
+export type Checked<S extends AnySchema> = TymbalChecks extends { readonly returns: true }
   ? ResultDecorator<InputOf<S>, OutputOf<S>>
   : MethodDecorator;

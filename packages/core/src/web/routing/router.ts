@@ -88,12 +88,27 @@ function search<T>(node: Node<T>, method: string, path: string, start: number, v
     }
   }
   const target = node.rest?.target(method);
-  if (target !== undefined) values.push(decodeRest(path.slice(start)));
+  if (target === undefined) return undefined;
+  const rest = path.slice(start);
+  if (rest.includes('%2F')) throw new SlashInRest(target, path.slice(0, start) + rest.replaceAll('%2F', '/'));
+  values.push(decodeSegment(rest));
   return target;
 }
 
-function decodeRest(rest: string): string {
-  // The handler would take it for a separator, or for `../`, which no interceptor's `path` had seen.
-  if (rest.includes('%2F')) throw new HttpError(400, 'This part of the path cannot hold an encoded slash (%2F).');
-  return decodeSegment(rest);
+/** The handler would take it for a separator, or for `../`, which no interceptor's `path` had seen. */
+export class SlashInRest extends HttpError {
+  readonly #found: readonly [target: unknown, plainPath: string];
+
+  constructor(target: unknown, plainPath: string) {
+    super(400, 'This part of the path cannot hold an encoded slash (%2F).');
+    this.#found = [target, plainPath];
+  }
+
+  get target(): unknown {
+    return this.#found[0];
+  }
+
+  get plainPath(): string {
+    return this.#found[1];
+  }
 }

@@ -28,9 +28,21 @@ export interface WebDefinition {
   readonly bodyLimit?: number;
   readonly timeout?: number;
   readonly summary?: string;
+  readonly responses?: Readonly<Record<number, ZodType>>;
+  readonly versions?: readonly string[];
+  readonly etag?: boolean;
+  readonly description?: string;
+  readonly tags?: readonly string[];
+  readonly operationId?: string;
+  readonly deprecated?: boolean;
+  readonly hidden?: boolean;
+  /** What tells it from other routes of its verb and path, as a suffix for those two: ` (version 2)`. */
+  readonly variant?: string;
+  /** @internal Whether its result is declared to be a string: as text `always`, or as one of several types `sometimes`. */
+  readonly textual?: 'always' | 'sometimes';
 }
 
 /** Names a route alike in every thread and process that runs the program. */
-export function routeKey({ method, path }: WebDefinition): string {
-  return `${method} ${path}`;
+export function routeKey({ method, path, variant = '' }: WebDefinition): string {
+  return `${method} ${path}${variant}`;
 }

@@ -2,20 +2,20 @@ import type { RequestContext } from '../request-context.js';
 import type { UploadedFile } from '../multipart/uploaded-file.js';
 import { declare, type Declaration, type ParameterSource } from './declarations.js';
 import type { SchemaDecorator } from './schema-decorator.js';
-import type { Schema, OutputOf } from '../../../schema/shape.js';
+import type { AnySchema, OutputOf } from '../../../schema/standard/standard-schema.js';
 import { StartupError } from '../../../base/errors/startup-error.js';
 
 /** Makes a decorator for one named value. The name defaults to the parameter's, and the schema to its declared type. */
 export interface NamedValueDecoratorFactory {
   (name?: string): ParameterDecorator;
-  <S extends Schema>(schema: S): SchemaDecorator<OutputOf<S>>;
-  <S extends Schema>(name: string | undefined, schema: S): SchemaDecorator<OutputOf<S>>;
+  <S extends AnySchema>(schema: S): SchemaDecorator<OutputOf<S>>;
+  <S extends AnySchema>(name: string | undefined, schema: S): SchemaDecorator<OutputOf<S>>;
 }
 
 /** Makes a decorator for a value that has no name. */
 export interface WholeValueDecoratorFactory {
   (): ParameterDecorator;
-  <S extends Schema>(schema: S): SchemaDecorator<OutputOf<S>>;
+  <S extends AnySchema>(schema: S): SchemaDecorator<OutputOf<S>>;
 }
 
 /** A schema's output, with each file known to be an {@link UploadedFile}. */
@@ -30,8 +30,8 @@ type Uploaded<T> = T extends readonly (infer Item)[]
 /** Makes a decorator for an uploaded file, or a list of them. */
 export interface PartDecoratorFactory {
   (name?: string): ParameterDecorator;
-  <S extends Schema>(schema: S): SchemaDecorator<Uploaded<OutputOf<S>>>;
-  <S extends Schema>(name: string | undefined, schema: S): SchemaDecorator<Uploaded<OutputOf<S>>>;
+  <S extends AnySchema>(schema: S): SchemaDecorator<Uploaded<OutputOf<S>>>;
+  <S extends AnySchema>(name: string | undefined, schema: S): SchemaDecorator<Uploaded<OutputOf<S>>>;
 }
 
 function decorator(declaration: Declaration): ParameterDecorator {

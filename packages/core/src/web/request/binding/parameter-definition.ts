@@ -10,9 +10,11 @@ import { formatsOf } from '../body/body-format.js';
 import { takesFile } from '../body/file-schema.js';
 import { multipartType } from '../media-type.js';
 import { Params } from './params.js';
-import { allowsAbsence, isSchema, type Schema } from '../../../schema/shape.js';
+import { allowsAbsence, inputsOf, isOpen, type Schema } from '../../../schema/shape.js';
 import { converterByType } from '../../../schema/text-values.js';
 import { isFileClass, wantsFile } from '../../../schema/files.js';
+import { adopt, foreignOf } from '../../../schema/standard/adopt.js';
+import { isStandard } from '../../../schema/standard/standard-schema.js';
 
 /** How one parameter of a controller's method gets its value. */
 export interface ParameterDefinition {
@@ -114,7 +116,7 @@ function define(
   const derived = source === 'header' && declaration?.name === undefined;
   const name = derived ? given.replace(/(?<=[a-z\d])(?=[A-Z])|_/g, '-').toLowerCase() : given;
   const alias = derived && name !== given.toLowerCase() ? given : undefined;
-  const schema = isSchema(declaration?.schema) ? declaration.schema : undefined;
+  const schema = isStandard(declaration?.schema) ? adopt(declaration.schema) : undefined;
   const canBeAbsent = source === 'body' || namedSources.includes(source);
   const required = canBeAbsent && !hasDefault && !(schema !== undefined && allowsAbsence(schema));
   return { index, name, alias, source, schema, type, required, hasDefault, resolve: declaration?.resolve };
@@ -140,7 +142,7 @@ function findFault(
   if (declaration !== undefined && 'schema' in declaration && schema === undefined) {
     return declaration.schema === undefined
       ? invalid('was given undefined as its schema. Is the schema imported in a cycle?')
-      : invalid('was given something other than a zod 4 schema.');
+      : invalid('was given something other than a zod 4 schema or another Standard Schema.');
   }
   if (isNamed && name === '') return invalid("has no name that can be read from the method's source.");
   if (source === 'path' && !pathVariables.includes(name)) {
@@ -150,7 +152,12 @@ function findFault(
   if (source === 'body' && (schema === undefined ? isFileClass(type) : wantsFile(schema))) {
     return invalid('asks for the whole body as a file. Use @RequestPart() for a form, or @RequestStream().');
   }
-  if (source === 'part' && schema !== undefined && !wantsFile(schema)) {
+  if (
+    source === 'part' &&
+    schema !== undefined &&
+    !wantsFile(schema) &&
+    !(foreignOf(schema) && inputsOf(schema).some(isOpen))
+  ) {
     return invalid('has a schema that takes no file. Use z.file(), or @RequestParam for a text field.');
   }
   if (schema !== undefined || source === 'context' || source === 'custom' || source === 'stream') return undefined;

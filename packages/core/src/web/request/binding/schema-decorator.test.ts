@@ -9,6 +9,9 @@ const program = `
 import { z } from 'zod';
 import * as mini from 'zod/mini';
 import { CookieValue, PathVariable, RequestBody, RequestParam } from '../../packages/core/dist/web/request/binding/decorators.js';
+import * as v from 'valibot';
+import { type } from 'arktype';
+import { z as z3 } from 'zod/v3';
 const User = z.object({ name: z.string(), age: z.int().default(0) });
 export class Controller<Entity extends { name: string }> {
   exact(@PathVariable('id', z.int()) id: number, @RequestBody(User) user: z.infer<typeof User>) {}
@@ -22,6 +25,12 @@ export class Controller<Entity extends { name: string }> {
   generic<T extends string>(@RequestParam(z.string()) a: T) {}
   ofClass(@RequestBody(User) a: Entity) {}
   besideGeneric(@RequestParam(z.int()) a: string) {} // wrong
+}
+export class Others {
+  fit(@RequestParam(v.number()) a: number, @RequestParam(type('number')) b: number, @RequestParam(z3.number()) c: number) {}
+  valibot(@RequestParam(v.number()) a: string) {} // wrong
+  ark(@RequestParam(type('number')) a: string) {} // wrong
+  three(@RequestParam(z3.number()) a: string) {} // wrong
 }
 export class Plain {
   scalar(@PathVariable('id', z.int()) id: string) {} // wrong

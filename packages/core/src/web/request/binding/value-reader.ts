@@ -3,12 +3,13 @@ import type { BindingInput } from './binding-input.js';
 import type { ParameterDefinition } from './parameter-definition.js';
 import { Params } from './params.js';
 import { missing, notSingle, reject, Rejection } from '../../../schema/rejection.js';
-import { allowsAbsence, inputsOf, isList, takesBlank } from '../../../schema/shape.js';
+import { allowsAbsence, inputsOf, isList, takesBlank, type Schema } from '../../../schema/shape.js';
 import { converterByType, Malformed } from '../../../schema/text-values.js';
 import { fieldName, toObject, type Fields, type FieldValue } from '../url-encoded.js';
 import type { Limits } from '../../../base/limits.js';
-import { JsonPart } from '../../../schema/conversion.js';
+import { embeddedJson, JsonPart } from '../../../schema/conversion.js';
 import { Validator } from '../../../schema/validator.js';
+import { objectExpander, valueExpander } from '../../../schema/nested-keys.js';
 
 export type Cookies = Readonly<Record<string, string | undefined>>;
 
@@ -35,10 +36,29 @@ function bySchema(parameter: ParameterDefinition, limits: Limits): TextBinder {
   const validator = new Validator(schema, 'text', limits);
   const skipsAbsent = !required && !allowsAbsence(schema);
   const blank = takesBlank(schema) ? undefined : '';
+  const split = listSplitter(parameter.source, schema);
   return (text, place) => {
     if (skipsAbsent && (text === undefined || text === blank)) return undefined;
-    return validator.validate(text, place, name);
+    return validator.validate(split !== undefined && typeof text === 'string' ? split(text) : text, place, name);
   };
+}
+
+/** A name cannot be repeated in a path, a header or a cookie, so there a list has commas, unless it is JSON. */
+function listSplitter(
+  source: ParameterDefinition['source'],
+  schema: Schema,
+): ((text: string) => FieldValue) | undefined {
+  const lists = inputsOf(schema).filter(isList);
+  // In a path or a cookie, a schema that also takes a string gets the text whole.
+  if (source === 'query' || lists.length === 0 || (source !== 'header' && !inputsOf(schema).every(isList)))
+    return undefined;
+  const jsonIn = embeddedJson(lists[0]!);
+  return (text) =>
+    !text.includes(',') || jsonIn?.(text) !== undefined
+      ? text
+      : source === 'header'
+        ? splitList(text)
+        : text.split(',');
 }
 
 /** Gives what a path variable's text binds to, or a {@link Rejection}, or a promise of either. */
@@ -59,18 +79,25 @@ export function valueReader(parameter: ParameterDefinition, pathVariables: reado
   if (source === 'header') {
     const header = name.toLowerCase();
     const alias = parameter.alias?.toLowerCase();
-    const splits = schema !== undefined && inputsOf(schema).some(isList);
+
     return (input) => {
       const text = input.header(header) ?? (alias === undefined ? undefined : input.header(alias));
-      return bind(splits && text?.includes(',') ? splitList(text) : text, 'header');
+      return bind(text, 'header');
     };
   }
   const key = fieldName(name);
+  const expand = schema && valueExpander(key, schema);
+  if (expand !== undefined) {
+    return (input, query, form) => {
+      const value = expand(query, 'query').get(key);
+      if (value !== undefined || form.size === 0) return bind(value, 'query');
+      return bind(expand(input.multipart?.values ?? form, 'form').get(key) as FieldValue | undefined, 'form');
+    };
+  }
   return (input, query, form) => {
     const value = query.get(key);
     if (value !== undefined || form.size === 0) return bind(value, 'query');
-    const part = input.multipart?.values.get(key);
-    return bind(part instanceof JsonPart ? part : form.get(key), 'form');
+    return bind(form.get(key), 'form');
   };
 }
 
@@ -85,8 +112,11 @@ export function paramsReader({ schema, hasDefault }: ParameterDefinition, limits
   if (schema === undefined) return (_input, query, form) => new Params(query, form);
   const validator = new Validator(schema, 'text', limits);
   const optional = allowsAbsence(schema);
-  return (input, query, form) => {
-    const sent = input.multipart?.values ?? form;
+  const expand = objectExpander(schema);
+  return (input, written, form) => {
+    const query = expand?.(written, 'query') ?? written;
+    const fields = input.multipart?.values ?? form;
+    const sent = expand?.(fields, 'form') ?? fields;
     if (sent.size > 0) return locate(validator.validate(toObject(query, sent), 'form', ''), query);
     if (query.size === 0 && optional) return validator.validate(undefined, 'query', '');
     return query.size === 0 && hasDefault ? undefined : validator.validate(toObject(query), 'query', '');
@@ -97,7 +127,8 @@ export function paramsReader({ schema, hasDefault }: ParameterDefinition, limits
 function locate(result: unknown, query: Fields): unknown {
   if (result instanceof Promise) return result.then((settled) => locate(settled, query));
   if (!(result instanceof Rejection)) return result;
-  const inQuery = (path: string): boolean => query.has(path) || query.has(path.replace(/\.\d+$/, ''));
+  const inQuery = (path: string): boolean =>
+    query.has(path) || query.has(path.replace(/\.\d+$/, '')) || query.has(path.split('.')[0]!);
   return new Rejection(
     result.problems.map((problem) => (inQuery(problem.path) ? { ...problem, in: 'query' } : problem)),
   );

@@ -12,6 +12,7 @@ import { converterByType, Malformed } from '../../../schema/text-values.js';
 import { noFields, parseForm, toObject, type Fields } from '../url-encoded.js';
 import type { Reader } from '../binding/value-reader.js';
 import { Validator } from '../../../schema/validator.js';
+import { objectExpander } from '../../../schema/nested-keys.js';
 
 type BodyBinder = (value: unknown, format: BodyFormat) => unknown;
 
@@ -64,6 +65,9 @@ export function bodyReader(parameter: ParameterDefinition, formats: BodyFormats,
   const { schema, required } = parameter;
   const bind = schema === undefined ? byType(parameter) : bySchema(parameter, limits);
   const schemaDecides = schema !== undefined && allowsAbsence(schema);
+  const expand = schema && objectExpander(schema);
+  const bindForm = (fields: ReadonlyMap<string, unknown>): unknown =>
+    bind(toObject(expand?.(fields, 'form') ?? fields), 'form');
 
   // What the last Content-Type meant, since a route's clients mostly send one spelling.
   let known: string | undefined | null = null;
@@ -79,7 +83,7 @@ export function bodyReader(parameter: ParameterDefinition, formats: BodyFormats,
   }
 
   return (input) => {
-    if (input.multipart !== undefined) return bind(toObject(input.multipart.values), 'form');
+    if (input.multipart !== undefined) return bindForm(input.multipart.values);
     const body = input.body ?? noBytes;
     const contentType = input.header('content-type');
     if (contentType !== known) learn(contentType);
@@ -93,7 +97,7 @@ export function bodyReader(parameter: ParameterDefinition, formats: BodyFormats,
         return bind(parseJson(decodeText(body, decoder), limits.jsonDepth), format);
       case 'form':
         refuseJson(body);
-        return bind(toObject(parseForm(body, charset, limits.parameters)), format);
+        return bindForm(parseForm(body, charset, limits.parameters));
       case 'text':
         return bind(decodeText(body, decoder), format);
       case 'bytes':

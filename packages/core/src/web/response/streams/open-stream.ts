@@ -38,7 +38,8 @@ export async function openStream(ctx: Context, source: StreamSource, eager: bool
       value: typeof piece === 'string' && typeof step.value !== 'string' ? new JsonText(stringify(piece)) : piece,
     };
   };
-  const next = ctx.route?.returns === undefined ? (): Promise<IteratorResult<unknown>> => source.next() : read;
+  const next =
+    (ctx.itemFilter ?? ctx.route?.returns) === undefined ? (): Promise<IteratorResult<unknown>> => source.next() : read;
   let pending: Promise<IteratorResult<unknown>> | undefined = next();
   const left = new Promise<never>((_, reject) => ctx.onLost(reject, ctx.responseHeaders?.has('content-length')));
   const first = await Promise.race([pending, left, ...(eager ? [setImmediate(undefined)] : [])]);
@@ -49,7 +50,8 @@ export async function openStream(ctx: Context, source: StreamSource, eager: bool
       return step.done ? step : { done: false, value: encode(step.value) };
     },
   };
-  const value: unknown = first?.value ?? '';
+  // A stream of values is one also when it is empty.
+  const value: unknown = first?.done && next === read && ctx.route?.textual !== 'always' ? null : (first?.value ?? '');
   if (value instanceof Uint8Array) dropStaleCoding(ctx.responseHeaders, value);
   const kind = typeof value === 'string' ? 'text' : value instanceof Uint8Array ? 'bytes' : 'values';
   return { body: { [Symbol.asyncIterator]: () => iterator }, kind };
@@ -57,7 +59,7 @@ export async function openStream(ctx: Context, source: StreamSource, eager: bool
 
 /** What the route's `returns` lets out of one of a stream's values, or a promise of that. */
 export function filterPiece(ctx: Context, value: unknown): unknown {
-  const returns = Returns.of(ctx.route);
+  const returns = ctx.itemFilter ?? Returns.of(ctx.route?.returns);
   return returns === undefined ? value : returns.apply(ctx, value);
 }
 

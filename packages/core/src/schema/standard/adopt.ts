@@ -1,0 +1,74 @@
+import type * as zod from 'zod';
+import libraries from '#core-libraries';
+import { ignore } from '../../base/errors/ignore.js';
+import type { Json } from '../json-forms.js';
+import { isSchema, type Schema } from '../shape.js';
+import { describeStandard } from './describe.js';
+import { outlineOf } from './outline.js';
+import type { AnySchema, StandardResult } from './standard-schema.js';
+import { compileProjection } from '../results/projection.js';
+
+// Another library's schema is stood in for by a zod schema of the same structure, so that everything else in this part
+// reads one kind of definition. Validation stays with the library.
+
+/** What a stand-in stands for. */
+export interface Foreign {
+  readonly schema: AnySchema;
+  readonly json: Json;
+}
+
+const foreigners = new WeakMap<Schema, Foreign>();
+const zodOf = (): typeof zod.z => (libraries.zod() as typeof zod).z;
+
+export function foreignOf(schema: Schema): Foreign | undefined {
+  return foreigners.get(schema);
+}
+
+/** A schema for values that come in. */
+export function adopt(schema: AnySchema): Schema {
+  if (isSchema(schema)) return schema;
+  const json = describeStandard(schema)?.input ?? {};
+  const outline = outlineOf(zodOf(), json, 'request');
+  const standIn = takesNothing(schema) ? outline.optional() : outline;
+  foreigners.set(standIn, { schema, json });
+  return standIn;
+}
+
+/** A schema for results. Throws if it does not say which fields may leave. */
+export function adoptResult(schema: AnySchema): zod.ZodType {
+  if (isSchema(schema)) return schema as zod.ZodType;
+  const description = describeStandard(schema);
+  if (description === undefined) {
+    const { vendor } = schema['~standard'];
+    const remedy =
+      vendor === 'valibot' ? 'Wrap it in toStandardJsonSchema from @valibot/to-json-schema' : 'Use zod 4 here';
+    throw new TypeError(`this ${vendor} schema gives no Standard JSON Schema, so it cannot filter a result. ${remedy}`);
+  }
+  const z = zodOf();
+  const { input, output, transforms } = description;
+  const given = outlineOf(z, input, 'result');
+  // Inside the transform, and not piped after it: a value that fits only the output may have skipped a mask.
+  const filter = compileProjection(outlineOf(z, output, 'result'));
+  const run = (value: unknown, context: zod.RefinementCtx): unknown => {
+    const take = (result: StandardResult): unknown =>
+      result.issues ? context.addIssue('It does not fit') : filter(result.value);
+    const result = schema['~standard'].validate(value);
+    return result instanceof Promise ? result.then(take) : take(result);
+  };
+  const outline = transforms ? given.transform(run) : given;
+  const standIn = input['default'] === undefined && takesNothing(schema) ? outline.optional() : outline;
+  foreigners.set(standIn, { schema, json: output });
+  return standIn;
+}
+
+/** JSON Schema has no word for an optional value, so the schema is asked. */
+function takesNothing(schema: AnySchema): boolean {
+  try {
+    const result = schema['~standard'].validate(undefined);
+    if (!(result instanceof Promise)) return result.issues === undefined;
+    result.catch(ignore);
+    return /^(optional|nullish)$/.test(String(Reflect.get(schema, 'type')));
+  } catch {
+    return false;
+  }
+}
