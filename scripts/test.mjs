@@ -5,13 +5,14 @@
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { install, manifestOf, packages, root, run, tsc } from './toolchain.mjs';
+import { install, installLinked, manifestOf, packages, root, run, tsc } from './toolchain.mjs';
 
 const separate = ['packaging', 'external'];
 const { values, positionals } = parseArgs({ options: { suite: { type: 'string' } }, allowPositionals: true });
 const output = join(root, 'build', 'tests');
 
 install();
+if (values.suite === 'external') installLinked(join(root, 'test', 'outside'));
 await import('./build.mjs');
 tsc('--project', 'examples');
 rmSync(output, { recursive: true, force: true });

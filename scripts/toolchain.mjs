@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
@@ -22,6 +22,13 @@ export function install(folder = root) {
   // The compiler is a development dependency, and NODE_ENV=production would leave it out.
   const args = ['ci', '--ignore-scripts', '--include=dev', '--no-audit', '--no-fund'];
   run('npm', args, { cwd: folder, shell: process.platform === 'win32' });
+}
+
+/** The same, with a link to this checkout as `tymbal`, so that the framework is built once. */
+export function installLinked(folder) {
+  install(folder);
+  const link = join(folder, 'node_modules', 'tymbal');
+  if (!existsSync(link)) symlinkSync(relative(dirname(link), root), link, 'junction');
 }
 
 export function tsc(...args) {

@@ -69,7 +69,14 @@ test('uploads, forms and streams have their media types', () => {
   const binary = { type: 'string', format: 'binary' };
   assert.deepEqual(body('photos'), {
     'multipart/form-data': {
-      schema: { type: 'object', properties: { photo: binary, caption: { type: 'string' } }, required: ['photo'] },
+      schema: {
+        type: 'object',
+        properties: {
+          photo: { format: 'binary', contentMediaType: 'application/octet-stream' },
+          caption: { type: 'string' },
+        },
+        required: ['photo'],
+      },
     },
   });
   assert.deepEqual(body('login')['application/x-www-form-urlencoded'].schema.required, ['user']);

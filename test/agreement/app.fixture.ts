@@ -155,6 +155,9 @@ class EchoController {
   ) {
     return body;
   }
+  @GetMapping('/odd', { returns: z.object({ valueOf: z.date() }) }) odd() {
+    return { valueOf: new Date(0) };
+  }
   @GetMapping('/mini', { returns: mini.object({ ok: mini.boolean() }) }) mini() {
     return { ok: true };
   }

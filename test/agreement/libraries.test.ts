@@ -181,3 +181,24 @@ for (const [name, schema] of Object.entries(undescribed)) {
     );
   });
 }
+
+it('a forbidden field is dropped, and a schema that would filter nothing is refused', async (t) => {
+  const Named = v.object({ n: v.string() });
+  const serve = (returns) => {
+    @RestController()
+    class Routes {
+      @GetMapping('/', { returns }) get() {
+        return { n: 'a', pw: 'secret' };
+      }
+    }
+    return start(t, { components: [Routes] });
+  };
+  for (const returns of [
+    type({ n: 'string', 'pw?': 'never' }),
+    type({ n: 'string', 'pw?': 'undefined' }),
+    ...[v.never(), v.undefined()].map((none) => described(v.object({ n: v.string(), pw: v.optional(none) }))),
+    described(v.pipe(v.unknown(), Named)),
+  ])
+    assert.deepEqual(await (await serve(returns)).call('/'), { n: 'a' });
+  await assert.rejects(serve(described(v.set(Named))), /Declare a set as an array/);
+});

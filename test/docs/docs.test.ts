@@ -1,39 +1,25 @@
 import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { describe, it } from 'node:test';
 import { fileURLToPath } from 'node:url';
 import { send } from '../support/client.fixture.js';
 import { launch, root } from '../support/process.fixture.js';
-import { examplesOf, pages, parseCurl } from './pages.fixture.js';
+import { compileExamples, examplesOf, isRecipe, pages, parseCurl } from './pages.fixture.js';
 
 const folder = join(root, 'build/docs');
 const runner = fileURLToPath(new URL('./runner.fixture.js', import.meta.url));
 // DOCS=uploads checks only the pages whose path has that word.
 const examples = pages
-  .filter(({ path }) => path.includes(process.env.DOCS ?? ''))
-  .map(({ path, text }) => ({ path, cwd: join(folder, basename(path, '.md')), ...examplesOf(text) }));
+  .filter((page) => page.path.includes(process.env.DOCS ?? '') && !isRecipe(page))
+  .map(({ path, text }) => ({
+    path,
+    name: basename(path, '.md'),
+    cwd: join(folder, basename(path, '.md')),
+    ...examplesOf(text),
+  }));
 
-it('compiles every example', () => {
-  rmSync(folder, { recursive: true, force: true });
-  for (const { cwd, files } of examples) {
-    for (const [name, code] of files) {
-      mkdirSync(dirname(join(cwd, name)), { recursive: true });
-      writeFileSync(join(cwd, name), code);
-    }
-  }
-  const compilerOptions = { noUnusedLocals: false, rootDir: '.', outDir: '../docs-out' };
-  writeFileSync(
-    join(folder, 'tsconfig.json'),
-    JSON.stringify({ extends: '../../tsconfig.base.json', compilerOptions }),
-  );
-  rmSync(`${folder}-out`, { recursive: true, force: true });
-  const tsc = spawnSync(process.execPath, [join(root, 'node_modules/typescript/bin/tsc'), '-p', folder], {
-    encoding: 'utf8',
-  });
-  assert.equal(tsc.status, 0, tsc.stdout);
-});
+it('compiles every example', () => compileExamples(examples, folder, `${folder}-out`));
 
 describe('the examples run', { concurrency: 2 }, () => {
   for (const { path, cwd, programs } of examples) {

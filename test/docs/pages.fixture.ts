@@ -1,5 +1,7 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { root } from '../support/process.fixture.js';
 
 export const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)]
@@ -47,4 +49,31 @@ export function parseCurl(line) {
     else request.target = word.replace(/^(http:\/\/)?[^/]+/, '') || '/';
   }
   return { method: request.body === undefined ? 'GET' : 'POST', ...request };
+}
+
+const outside = Object.keys(JSON.parse(readFileSync(join(root, 'test/outside/package.json'), 'utf8')).dependencies);
+
+/** Whether a page imports libraries that only test/outside installs. The external suite compiles and runs those. */
+export function isRecipe({ text }) {
+  return outside.some((name) => new RegExp(`^import .* from '${name}['/]`, 'm').test(text));
+}
+
+/** Writes the examples of some pages under a folder, and compiles them strictly into `out`. */
+export function compileExamples(examples, folder, out) {
+  for (const each of [folder, out]) rmSync(each, { recursive: true, force: true });
+  for (const { name: page, files } of examples) {
+    for (const [name, code] of files) {
+      mkdirSync(dirname(join(folder, page, name)), { recursive: true });
+      writeFileSync(join(folder, page, name), code);
+    }
+  }
+  const compilerOptions = { noUnusedLocals: false, rootDir: '.', outDir: out };
+  writeFileSync(
+    join(folder, 'tsconfig.json'),
+    JSON.stringify({ extends: join(root, 'tsconfig.base.json'), compilerOptions }),
+  );
+  const tsc = spawnSync(process.execPath, [join(root, 'node_modules/typescript/bin/tsc'), '-p', folder], {
+    encoding: 'utf8',
+  });
+  assert.equal(tsc.status, 0, tsc.stdout);
 }

@@ -1,8 +1,9 @@
 import { sql, type Kysely, type SelectQueryBuilder } from 'kysely';
-import { HttpError, Service } from 'tymbal';
+import { HttpError, Service, Transactional } from 'tymbal';
 import { holdArticle } from '../articles/article.queries.js';
 import type { Viewer } from '../auth/token.guard.js';
-import { Database, type Tables } from '../database/database.js';
+import type { Tables } from '../database/database.js';
+import { Transactions } from '../database/transactions.js';
 import { notFound } from '../errors.js';
 import { profileFor } from '../profiles/profile.js';
 import type { Comment } from './comment.schemas.js';
@@ -16,38 +17,38 @@ function comments(db: Kysely<Tables>, viewer: Viewer): SelectQueryBuilder<Tables
 
 @Service()
 export class CommentService {
-  constructor(private readonly db: Database) {}
+  constructor(private readonly transactions: Transactions) {}
 
   async list(viewer: Viewer, slug: string): Promise<Comment[]> {
-    const { id } = await this.db
+    const { id } = await this.transactions.db
       .selectFrom('articles')
       .select('id')
       .where('slug', '=', slug)
       .executeTakeFirstOrThrow(() => notFound('article'));
-    return comments(this.db, viewer).where('articleId', '=', id).orderBy('comments.id').execute();
+    return comments(this.transactions.db, viewer).where('articleId', '=', id).orderBy('comments.id').execute();
   }
 
-  add(authorId: number, slug: string, body: string): Promise<Comment> {
-    return this.db.transaction().execute(async (transaction) => {
-      const articleId = await holdArticle(transaction, slug);
-      const insert = transaction.insertInto('comments').values({ articleId, authorId, body });
-      const { id } = await insert.returning('id').executeTakeFirstOrThrow();
-      return comments(transaction, authorId).where('comments.id', '=', id).executeTakeFirstOrThrow();
-    });
+  @Transactional()
+  async add(authorId: number, slug: string, body: string): Promise<Comment> {
+    const { db } = this.transactions;
+    const articleId = await holdArticle(db, slug);
+    const insert = db.insertInto('comments').values({ articleId, authorId, body });
+    const { id } = await insert.returning('id').executeTakeFirstOrThrow();
+    return comments(db, authorId).where('comments.id', '=', id).executeTakeFirstOrThrow();
   }
 
-  delete(userId: number, slug: string, id: number): Promise<void> {
-    return this.db.transaction().execute(async (transaction) => {
-      const articleId = await holdArticle(transaction, slug);
-      const { authorId } = await transaction
-        .selectFrom('comments')
-        .select('authorId')
-        .where('articleId', '=', articleId)
-        // Without the cast, an id too large for the column would be an error instead of a miss.
-        .where('id', '=', sql<number>`${id}::bigint`)
-        .executeTakeFirstOrThrow(() => notFound('comment'));
-      if (authorId !== userId) throw new HttpError(403, 'comment belongs to another user');
-      await transaction.deleteFrom('comments').where('id', '=', id).execute();
-    });
+  @Transactional()
+  async delete(userId: number, slug: string, id: number): Promise<void> {
+    const { db } = this.transactions;
+    const articleId = await holdArticle(db, slug);
+    const { authorId } = await db
+      .selectFrom('comments')
+      .select('authorId')
+      .where('articleId', '=', articleId)
+      // Without the cast, an id too large for the column would be an error instead of a miss.
+      .where('id', '=', sql<number>`${id}::bigint`)
+      .executeTakeFirstOrThrow(() => notFound('comment'));
+    if (authorId !== userId) throw new HttpError(403, 'comment belongs to another user');
+    await db.deleteFrom('comments').where('id', '=', id).execute();
   }
 }

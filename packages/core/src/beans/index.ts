@@ -1,3 +1,4 @@
+export type { Advice } from './aspects/advice.js';
 export { Around, Aspect } from './aspects/decorators.js';
 export type { JoinPoint } from './aspects/join-point.js';
 export { Bean, Configuration } from './declarations/configuration.js';

@@ -1,3 +1,4 @@
+import type { output, ZodType } from 'zod';
 import type { ChannelPipeline } from '#http';
 import type { Logger } from 'pino';
 import type { BeanDefinition } from '../beans/definition.js';
@@ -13,6 +14,9 @@ import type { Redaction } from '../base/logging/redaction.js';
 import type { RemoteCall } from '../web/dispatch/calls.js';
 import type { ApiDescription } from '../web/contract/api-description.js';
 import type { AnySchema, OutputOf } from '../schema/standard/standard-schema.js';
+import type { Measurement } from '../base/measurement.js';
+import type { Annotation } from '../beans/declarations/create-annotation.js';
+import type { Advice, Beans } from '../beans/aspects/advice.js';
 
 /**
  * Adds a feature to an application. Each hook may be async, and one that throws before the port opens fails the start.
@@ -31,6 +35,8 @@ export interface Extension {
   start?(app: ExtensionContext): unknown;
   /** Called by `app.work()`, after `start`: the time to begin taking calls from other processes. */
   work?(): unknown;
+  /** Hears what any extension gives to `measure`, also on the pool's threads. */
+  measured?(measurement: Measurement): void;
   /** A check for the readiness probe of the `health` option: down if it throws, gives `false` or overruns. */
   ready?(signal: AbortSignal): unknown;
   /** First thing at shutdown, while everything still works: the time to have traffic sent elsewhere. */
@@ -64,6 +70,7 @@ interface ExtensionBasics {
   readonly redaction: Redaction;
   readonly json: JsonCodec;
   /** Reads configuration. A value that the schema refuses stops the start. */
+  config<Schema extends ZodType>(key: string, schema: Schema): output<Schema>;
   config<Schema extends AnySchema>(key: string, schema: Schema): OutputOf<Schema>;
 }
 
@@ -73,6 +80,20 @@ export interface ExtensionSetup extends ExtensionBasics {
   addComponent(type: Class): void;
   /** Adds a ready-made bean. */
   addBean<T>(token: Token<T>, value: T): void;
+  /** The same, for one that calls the beans which have an annotation. A thread that needs it then builds those too. */
+  addBean<T>(token: Token<T>, value: T, options: { readonly uses: Pick<Annotation<unknown>, 'methods'> }): void;
+  /** Wraps the methods that have an annotation, as an aspect would. */
+  addAdvice<Value>(advice: Advice<Value>): void;
+  /** For use once every extension is configured, as in `advise`. Beans can be built from the start on. */
+  readonly lookUp: Beans;
+  /** Turns `currentRequest()` on. It can be called until the beans have been built. */
+  trackRequests(): void;
+  /** Aborts when the shutdown begins. */
+  readonly closing: AbortSignal;
+  /** Has the shutdown wait for some work before it destroys the beans. */
+  waitUntil(work: Promise<unknown>): void;
+  /** Adds to a figure of the `metrics` option, if that is on. */
+  measure(measurement: Measurement): void;
   /** Gives a function that sums the figures of every process. Undefined outside a cluster. One call for each extension. */
   sumAcrossCluster<Figures>(totals: ClusterTotals<Figures>): (() => Promise<Figures>) | undefined;
   /** Adds an executor for `@Offload(name)`. */

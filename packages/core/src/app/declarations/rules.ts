@@ -13,6 +13,7 @@ import { endpoints, hooks } from '../../features/websocket/decorators.js';
 import { rates } from '../../features/rate-limit/rate-limit.js';
 import { securitySchemes } from '../../features/openapi/security-scheme.js';
 import { indicators } from '../../features/health/health-indicator.js';
+import { listeners } from '../../features/events/events.js';
 
 export interface Complaint {
   /** Continues a sentence about the decorator. */
@@ -154,6 +155,11 @@ const rules: Readonly<Record<string, Rule>> = {
 const featureRules = new Map<object, Rule>([
   ...[endpoints, ...Object.values(hooks)].map((annotation) => [annotation, needsComponent] as const),
   [rates, () => undefined],
+  [
+    listeners,
+    (_, type, { declaredTypes }) =>
+      !declaredTypes.has(type) && { text: `is never called: its @Bean method must declare the type ${type.name}` },
+  ],
   [
     securitySchemes,
     (_, type, { guards }) => !guards.has(type) && { text: 'documents nothing: the class intercepts no route' },

@@ -11,6 +11,11 @@ import type { LoadSheddingOptions } from '../../features/load-shedding/load-shed
 import * as rateLimit from '../../features/rate-limit/rate-limit.js';
 import type { SecurityHeaders } from '../../features/security-headers/security-headers.js';
 import type { TrustedProxies } from '../../features/trust-proxy/trust-proxy.js';
+import { events } from '../../features/events/events.js';
+import { transactions } from '../../features/transactions/transactional.js';
+import { caches } from '../../features/cache/extension.js';
+import { retries } from '../../features/retry/retry.js';
+import { circuitBreakers } from '../../features/circuit-breaker/circuit-breaker.js';
 
 /** Makes a built-in feature from its option, which is `true` for the defaults. */
 export type FeatureModule = { readonly feature: (option: never) => Extension };
@@ -71,4 +76,9 @@ export async function loadFeatures(given: FeatureOptions, deployed: DeployedOpti
       (await (modules[name] as () => Promise<FeatureModule>)()).feature(options[name] as never),
     ),
   );
+}
+
+/** What annotations on services ask for. Each does nothing until its decorator is used, and every thread has them. */
+export function serviceFeatures(): Extension[] {
+  return [circuitBreakers(), retries(), caches(), transactions(), events()];
 }

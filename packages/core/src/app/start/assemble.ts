@@ -37,13 +37,18 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
   const { container, exceptionHandlers } = blueprint;
   const { executors } = extensions;
   const routes = [...blueprint.routes];
-  const filters = settings.requestContext ? [trackRequests()] : [];
+  if (settings.requestContext) trackRequests(); // A bean's hook may ask for the current request.
 
   log.info({ beanFactory: factory.name }, 'Using the %s bean factory, because %s', factory.name, factory.reason);
   if (config.profiles.length > 0) log.info('Active profiles: %s', config.profiles.join(', '));
   teardown.add(
     () => (container.destroying === undefined ? 'the beans' : `the bean ${container.destroying}`),
     () => container.close(),
+  );
+  teardown.add(
+    'the work of transactions and listeners',
+    () => (extensions.closing.abort(), extensions.idle()),
+    () => {},
   );
   await container.start();
   const wasRead = watchReads();
@@ -69,6 +74,7 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
     exceptionHandlers,
     sender,
   });
+  const filters = extensions.tracksRequests ? [trackRequests()] : [];
   const compiler = new RouteCompiler(blueprint, responder, [...filters, ...extensions.filters]);
   const dispatcher = new Dispatcher(responder, inFlight, (step) => compiler.unmatched(step));
   const steps = new Map<WebDefinition, Step>();
@@ -97,6 +103,12 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
   if (routes.length === 0)
     log.warn('No routes. Import the controllers before `listen`, or name their folder in `scan`.');
 
+  // Also while the executors and the extensions still run, since that work may use them.
+  teardown.add(
+    'the work of transactions and listeners',
+    () => extensions.idle(),
+    () => {},
+  );
   teardown.add('the uploaded files', () => removeSpools(responder));
   let jobs: Promise<void> | undefined;
   draining.add('the schedules', () => void (jobs = container.stopSchedules()));

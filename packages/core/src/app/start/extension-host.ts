@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { ChannelPipeline } from '#http';
 import type { Logger } from 'pino';
 import type { Token } from '../../beans/token.js';
@@ -23,11 +24,19 @@ import { stringify } from '../../base/text/stringify.js';
 import { jsonReader } from '../../schema/json-reader.js';
 import { adopt } from '../../schema/standard/adopt.js';
 import type { AnySchema, OutputOf } from '../../schema/standard/standard-schema.js';
+import { trackRequests } from '../../web/request/current-request.js';
+import type { Container } from '../../beans/container/container.js';
+import type { ReadyMade } from '../../beans/recipes/ready-made.js';
+import type { Measurement } from '../../base/measurement.js';
+import type { Advice, Beans } from '../../beans/aspects/advice.js';
 
 /** Runs an application's extensions, and keeps what they add. */
 export class ExtensionHost {
   readonly components: Class[] = [];
-  readonly values: [Token, unknown][] = [];
+  readonly values: ReadyMade[number][] = [];
+  readonly advice: Advice[] = [];
+  readonly closing = new AbortController();
+  tracksRequests: boolean;
   readonly executors = new ExecutorSet();
   readonly redaction = new Redaction();
   readonly routes = new Map<WebDefinition, ExtensionRoute>();
@@ -38,22 +47,67 @@ export class ExtensionHost {
   readonly #settings: Settings;
   readonly #config: Config;
   readonly #log: Logger;
+  readonly #pending = new Set<Promise<unknown>>();
+  #container: Container | undefined;
 
   constructor(extensions: readonly Extension[], settings: Settings, config: Config, log: Logger) {
     this.all = extensions;
     this.#settings = settings;
     this.#config = config;
     this.#log = log;
+    this.tracksRequests = settings.requestContext;
+    setMaxListeners(0, this.closing.signal);
+    const listening = extensions.filter((extension) => extension.measured !== undefined);
+    if (listening.length > 0) this.measure = (measurement) => listening.forEach((one) => one.measured!(measurement));
+  }
+
+  /** Undefined if nothing listens. */
+  measure: ((measurement: Measurement) => void) | undefined;
+
+  attach(container: Container): void {
+    this.#container = container;
+    container.prepareAdvice();
+  }
+
+  /** Waits for what `waitUntil` was given, and for what that work adds. */
+  async idle(): Promise<void> {
+    while (this.#pending.size > 0) await Promise.allSettled(this.#pending);
   }
 
   /** A failure is reported and not thrown, so that it is listed with the other problems. */
   async configure(diagnostics: Diagnostics, sumOf?: (extension: string) => Promise<unknown>): Promise<void> {
+    const beans = (): Beans => {
+      if (this.#container === undefined)
+        throw new Error('`lookUp` cannot be used until every extension is configured.');
+      return this.#container.lookUp;
+    };
+    const lookUp: Beans = {
+      has: (token) => beans().has(token),
+      get: (token) => beans().get(token),
+      all: (token) => beans().all(token),
+      matching: (token) => beans().matching(token),
+      annotated: (annotation) => beans().annotated(annotation),
+    };
     for (const extension of this.all) {
       await this.#run(extension, (add) =>
         extension.configure?.({
           ...this.#basics(extension),
           addComponent: (type) => add(() => this.components.push(type)),
-          addBean: (token, value) => add(() => this.values.push([token, value])),
+          addBean: (token: Token, value: unknown, options?: { uses: ReadyMade[number][2] }) =>
+            add(() => this.values.push([token, value, options?.uses])),
+          addAdvice: (advice) => add(() => this.advice.push(advice as Advice)),
+          lookUp,
+          trackRequests: () => {
+            this.tracksRequests = true;
+            trackRequests();
+          },
+          closing: this.closing.signal,
+          waitUntil: (work) => {
+            const forget = (): unknown => this.#pending.delete(work);
+            this.#pending.add(work);
+            work.then(forget, forget);
+          },
+          measure: (measurement) => this.measure?.(measurement),
           addExecutor: (name, executor) => add(() => this.executors.add(name, executor)),
           sumAcrossCluster: <Figures>(totals: ClusterTotals<Figures>) => {
             add(() => this.totals.set(extension.name, totals));
@@ -90,7 +144,8 @@ export class ExtensionHost {
             ),
           addFilter: (filter) => add(() => this.filters.push(filter)),
           addPipeline: (initialize) => add(() => this.initializers.push(initialize)),
-          serveCalls: (executor) => serveRoutes(blueprint, executor, this.#settings, this.#log),
+          serveCalls: (executor) =>
+            serveRoutes(blueprint, executor, { ...this.#settings, requestContext: this.tracksRequests }, this.#log),
         } satisfies ExtensionContext),
       );
       if (extension.drain) draining.add(`the extension ${extension.name}`, () => extension.drain!());
@@ -100,6 +155,7 @@ export class ExtensionHost {
     for (const extension of this.all) {
       if (extension.withdraw) draining.add(`the extension ${extension.name}`, () => extension.withdraw!());
     }
+    draining.add('the extensions', () => this.closing.abort());
     blueprint.methods.filters = this.filters;
   }
 

@@ -7,7 +7,7 @@ import { Config } from '../../config/config.js';
 import { loadConfig } from '../../config/load-config.js';
 import { Diagnostics } from '../../base/errors/startup-error.js';
 import { POOL } from '../../offload/offload.js';
-import { loadFeatures } from '../options/features.js';
+import { loadFeatures, serviceFeatures } from '../options/features.js';
 import { isBundled } from '../../base/metadata/bundling.js';
 import { PubSub, pubSub } from '../../features/pub-sub/pub-sub.js';
 import { webSockets } from '../../features/websocket/extension.js';
@@ -67,12 +67,18 @@ export async function plan(
   if (diagnostics.has('TYMBAL_IMPORT_CYCLE')) diagnostics.throwIfAny();
 
   const extensions = new ExtensionHost(
-    [...(await loadFeatures(options, settings.deployed)), webSockets(), pubSub, ...(options.extensions ?? [])],
+    [
+      ...(await loadFeatures(options, settings.deployed)),
+      webSockets(),
+      pubSub,
+      ...serviceFeatures(),
+      ...(options.extensions ?? []),
+    ],
     settings,
     config,
     log,
   );
-  const { executors, values } = extensions;
+  const { executors, values, advice } = extensions;
   for (const entry of Object.entries(options.executors ?? {})) executors.add(...entry);
 
   await extensions.configure(diagnostics, sumOf);
@@ -80,8 +86,9 @@ export async function plan(
   const components = [...(options.components ?? loadedComponents()), ...extensions.components];
   checkClassNames(components, diagnostics);
   const factory = await chooseFactory(options.beanFactory, base);
-  const beans = { components, factory: factory.factory, diagnostics, log, config, values, ...test };
+  const beans = { components, factory: factory.factory, diagnostics, log, config, values, advice, ...test };
   const blueprint = readBlueprint(beans, settings);
+  extensions.attach(blueprint.container);
   if (rootsOf(blueprint, POOL).length > 0 && !executors.has(POOL)) {
     if (isBundled()) {
       diagnostics.report(
@@ -98,7 +105,13 @@ export async function plan(
     }
     const { PoolExecutor } = await import('../../offload/pool/pool-executor.js');
     const program = planThreads({ options, base }, components, blueprint, settings, config);
-    executors.add(POOL, new PoolExecutor(settings.pool, program, log, blueprint.methods));
+    executors.add(
+      POOL,
+      new PoolExecutor(settings.pool, program, log, blueprint.methods, {
+        closing: extensions.closing.signal,
+        measure: extensions.measure,
+      }),
+    );
   }
   executors.check(blueprint.routes, diagnostics);
 

@@ -8,6 +8,7 @@ import type { Class } from '../../base/metadata/class.js';
 import { rootsOf, type Blueprint } from '../start/blueprint.js';
 import type { AppOptions } from '../options/options.js';
 import type { Settings } from '../options/settings.js';
+import { EventPublisher } from '../../features/events/events.js';
 
 /** What a worker thread needs to build its own copy of the application. */
 export interface ThreadPlan {
@@ -32,7 +33,9 @@ export function planThreads(
     .requiredBy(rootsOf(blueprint, POOL))
     .some(
       ({ source, type }) =>
-        source === 'value' || source === 'factory' || (components.includes(type) && originOf(type).url === ''),
+        (source === 'value' && type !== EventPublisher) ||
+        source === 'factory' ||
+        (components.includes(type) && originOf(type).url === ''),
     );
   const plan: ThreadPlan = {
     origins: components.map(originOf).filter(({ url }) => url !== ''),

@@ -7,6 +7,8 @@ export const remedies = {
   TYMBAL_NO_METADATA: 'Compile with emitDecoratorMetadata (tsc or SWC), or give an explicit schema or @Inject(token).',
   TYMBAL_STANDARD_DECORATORS: 'Set "experimentalDecorators": true in tsconfig.json.',
   TYMBAL_INVALID_BEAN: 'Correct the declaration that the message names.',
+  TYMBAL_NOT_ASYNC: 'Make the method async, or move the annotation to one that is.',
+  TYMBAL_NO_TRANSACTION_MANAGER: 'Add a @Service() that extends TransactionManager, or choose one with `manager`.',
   TYMBAL_BEAN_FAILED: 'Fix the error that the bean threw; it is the `cause`.',
   TYMBAL_INVALID_SCHEDULE: 'Give @Scheduled one of fixedRate, fixedDelay (milliseconds) or a valid cron expression.',
   TYMBAL_FACTORY_CONFLICT: 'Depend on one bean factory, or choose one with the `beanFactory` option.',

@@ -1,16 +1,22 @@
 import type { Recipe } from '../recipes/recipe.js';
 import { isComponent } from '../declarations/registry.js';
-import { methodName, type MemberKey } from '../../base/metadata/annotations.js';
+import { methodName, uses, type MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
 import { isAspect, orderOf, pointcuts } from './decorators.js';
 import type { JoinPoint } from './join-point.js';
 import { faultOf, methodsOf, selects, type Pointcut } from './pointcut.js';
+import { valueRecipe } from '../recipes/ready-made.js';
+import type { Advice as AddedAdvice } from './advice.js';
 
+/** An aspect's method, or an extension's advice with the recipe that holds its needs. */
 interface Advice {
   readonly aspect: Recipe;
   readonly key: MemberKey;
   readonly pointcut: Pointcut;
+  readonly added?: AddedAdvice;
 }
+
+type Around = (call: JoinPoint) => unknown;
 
 /** The advice on each method of a bean, the outermost first. */
 type Plan = ReadonlyMap<string, readonly (Advice & { readonly annotation: unknown })[]>;
@@ -27,18 +33,59 @@ export class Weaver {
   readonly #matched = new Set<Pointcut>();
   readonly #plans = new Map<Recipe, WeakMap<Class, Plan>>();
 
+  readonly #prepared = new Map<AddedAdvice, Map<Class, Map<string, Around>>>();
   readonly #finish: ((type: Class, instance: object) => void) | undefined;
 
-  constructor(recipes: readonly Recipe[], finish?: (type: Class, instance: object) => void) {
+  constructor(
+    recipes: readonly Recipe[],
+    added: readonly AddedAdvice[],
+    finish?: (type: Class, instance: object) => void,
+  ) {
     this.#finish = finish;
     this.aspects = recipes
       .filter(({ kind, definition }) => kind !== 'ready' && isAspect(definition.type))
       .sort((one, other) => orderOf(one.definition.type) - orderOf(other.definition.type));
-    this.#advice = this.aspects.flatMap((aspect) =>
+    const own = this.aspects.flatMap((aspect) =>
       [...pointcuts.methods(aspect.definition.type)].flatMap(([key, list]) =>
         list.filter((pointcut) => faultOf(pointcut) === undefined).map((pointcut) => ({ aspect, key, pointcut })),
       ),
     );
+    const others = added.map((advice) => ({
+      aspect: valueRecipe(Symbol('advice'), advice, [], advice.needs),
+      key: 'advise',
+      pointcut: { decorator: advice.decorator },
+      added: advice,
+    }));
+    const order = (advice: Advice): number => advice.added?.order ?? orderOf(advice.aspect.definition.type);
+    this.#advice = [...own, ...others].sort((one, other) => order(one) - order(other));
+  }
+
+  holdsAdvice(recipe: Recipe): boolean {
+    return this.#advice.some(({ added, aspect }) => added !== undefined && aspect === recipe);
+  }
+
+  /** Has extensions' advice look at the methods of a bean's declared class. */
+  prepare(recipe: Recipe, report: (error: unknown) => void): void {
+    const { type } = recipe.definition;
+    for (const [method, chain] of this.#plan(recipe, type)) {
+      for (const { added } of chain) {
+        try {
+          if (added !== undefined) this.#aroundOf(added, type, method);
+        } catch (error) {
+          report(error);
+        }
+      }
+    }
+  }
+
+  #aroundOf(advice: AddedAdvice, type: Class, method: string): Around {
+    const types = this.#prepared.get(advice) ?? new Map<Class, Map<string, Around>>();
+    const methods = types.get(type) ?? new Map<string, Around>();
+    this.#prepared.set(advice, types.set(type, methods));
+    const annotation = advice.decorator.of(type, method);
+    if (!methods.has(method))
+      methods.set(method, advice.advise({ type, method, label: methodName(type, method), annotation }));
+    return methods.get(method)!;
   }
 
   /** The aspects that apply to a bean's declared class. */
@@ -55,6 +102,7 @@ export class Weaver {
   possibleAspectsOf({ kind, definition }: Recipe): Recipe[] {
     if (kind !== 'method') return [];
     return this.#advice
+      .filter(({ added }) => added === undefined || isOnOtherThanComponents(added.decorator))
       .filter(({ pointcut: { type } }) => !type || (!isComponent(type) && type.prototype instanceof definition.type))
       .map(({ aspect }) => aspect);
   }
@@ -66,8 +114,10 @@ export class Weaver {
       const own = Object.getOwnPropertyDescriptor(target, method);
       const original = Reflect.get(target, method) as Function;
       const invoke = chain.reduceRight<Invoke>(
-        (next, { aspect, key, annotation }) => {
-          const advisor = supply(aspect) as Record<MemberKey, (call: JoinPoint) => unknown>;
+        (next, { aspect, key, annotation, added }) => {
+          const advisor = added
+            ? { [key]: this.#aroundOf(added, actual, method) }
+            : (supply(aspect) as Record<MemberKey, Around>);
           return (args) => advisor[key]!({ target, method, args, annotation, proceed: (given = args) => next(given) });
         },
         (args) => Reflect.apply(original, target, args),
@@ -91,7 +141,7 @@ export class Weaver {
   /** The advice methods with a pointcut that has selected nothing so far. */
   unmatched(): string[] {
     return this.#advice
-      .filter(({ pointcut }) => !this.#matched.has(pointcut))
+      .filter(({ pointcut, added }) => added === undefined && !this.#matched.has(pointcut))
       .map(({ aspect, key }) => methodName(aspect.definition.type, key));
   }
 
@@ -118,3 +168,7 @@ export class Weaver {
 }
 
 const noPlan: Plan = new Map();
+
+function isOnOtherThanComponents(decorator: object): boolean {
+  return [...uses].some(([owner, list]) => !isComponent(owner) && list.some(({ source }) => source === decorator));
+}

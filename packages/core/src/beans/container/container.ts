@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import { Weaver } from '../aspects/weaver.js';
 import type { Config } from '../../config/config.js';
-import { Diagnostics, messageOf } from '../../base/errors/startup-error.js';
+import { Diagnostics, messageOf, StartupError } from '../../base/errors/startup-error.js';
 import type { Class } from '../../base/metadata/class.js';
 import { schedules } from '../scheduling/scheduled.js';
 import { Scheduler } from '../scheduling/scheduler.js';
@@ -20,6 +20,7 @@ import { isEntryPoint } from '../declarations/registry.js';
 import { describeToken, type Token } from '../token.js';
 import { detached } from '../../base/detached.js';
 import type { Pointcut } from '../aspects/pointcut.js';
+import type { Advice, Beans } from '../aspects/advice.js';
 
 export interface ContainerOptions {
   readonly components: readonly Class[];
@@ -29,6 +30,7 @@ export interface ContainerOptions {
   readonly config: Config;
   /** Beans that exist already. They get no hooks and no advice. */
   readonly values?: ReadyMade;
+  readonly advice?: readonly Advice[];
   /** Each replaces every bean that its token matches. What only those beans needed is neither checked nor built. */
   readonly overrides?: ReadyMade;
   /** Only these, what they need and their aspects are checked and built. */
@@ -56,12 +58,15 @@ export class Container {
   constructor(options: ContainerOptions) {
     const { components, factory, diagnostics, log, config, values = [], overrides = [], roots } = options;
     this.#options = options;
+    const defined = defineBeans(components, factory, config.profiles, diagnostics);
+    const typesWith = (uses: ReadyMade[number][2]): Class[] =>
+      defined.map(({ definition }) => definition.type).filter((type) => uses?.methods(type).size);
     const declared = [
-      ...defineBeans(components, factory, config.profiles, diagnostics),
-      ...values.map(([token, value]) => valueRecipe(token, value)),
+      ...defined,
+      ...values.map(([token, value, uses]) => valueRecipe(token, value, [], typesWith(uses), true)),
     ];
     const recipes = applyOverrides(declared, overrides);
-    const weaver = (this.#weaver = new Weaver(recipes, options.finish));
+    const weaver = (this.#weaver = new Weaver(recipes, options.advice ?? [], options.finish));
     const overridden = overrides.map(([token]) => token);
     const graph = (this.#graph = new BeanGraph(recipes, factory, (recipe) => weaver.aspectsOf(recipe), overridden));
 
@@ -73,7 +78,9 @@ export class Container {
       ? this.#reach(roots)
       : graph.reach(recipes.filter((each) => !spare.has(each) || runsAlone(each)));
     this.#inUse = [...new Set([...recipes.filter((recipe) => needed.has(recipe)), ...needed])];
-    this.definitions = Object.freeze(this.#inUse.map(({ definition }) => definition));
+    this.definitions = Object.freeze(
+      this.#inUse.filter((recipe) => !weaver.holdsAdvice(recipe)).map(({ definition }) => definition),
+    );
     this.#check(this.#inUse, diagnostics);
 
     this.#scheduler = new Scheduler(log);
@@ -84,12 +91,31 @@ export class Container {
       instances: this.#instances,
       settings: this.#settings,
       demand: (recipe) => this.#demand(recipe),
-      beans: {
-        has: (token) => graph.candidates(token).length > 0,
-        get: (token) => this.get(token),
-        all: (token) => graph.all(token).map((recipe) => this.#supply(recipe)),
-      },
+      beans: this.lookUp,
     });
+  }
+
+  readonly lookUp: Beans = {
+    has: (token) => this.#graph.candidates(token).length > 0,
+    get: (token) => this.get(token),
+    all: (token) => this.#graph.all(token).map((recipe) => this.#supply(recipe)),
+    matching: (token) => this.#graph.candidates(token).map(({ definition }) => definition),
+    annotated: (annotation) =>
+      this.#inUse
+        .filter(({ kind, definition }) => kind !== 'ready' && annotation.methods(definition.type).size > 0)
+        .map((recipe) => ({ type: recipe.definition.type, get: () => this.#supply(recipe) as object })),
+  };
+
+  /** Has extensions' advice look at every bean in use, and reports what it refuses. */
+  prepareAdvice(): void {
+    const { diagnostics } = this.#options;
+    for (const recipe of this.#inUse) {
+      this.#weaver.prepare(recipe, (error) =>
+        error instanceof StartupError
+          ? diagnostics.include(error)
+          : diagnostics.report('TYMBAL_INVALID_BEAN', messageOf(error), error),
+      );
+    }
   }
 
   /** The classes of what `@Bean` methods have returned so far. */
@@ -119,7 +145,10 @@ export class Container {
 
   /** The beans that a container with these `roots` would build. */
   requiredBy(roots: readonly Class[]): BeanDefinition[] {
-    return this.#graph.order(this.#reach(roots)).map(({ definition }) => definition);
+    return this.#graph
+      .order(this.#reach(roots))
+      .filter((recipe) => !this.#weaver.holdsAdvice(recipe))
+      .map(({ definition }) => definition);
   }
 
   /** A function that looks up the bean of that very class. It may be made before the start, and called only after. */

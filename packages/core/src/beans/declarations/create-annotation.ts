@@ -20,8 +20,8 @@ export interface Annotation<T = void> {
   /** Whether the method or the class has the decorator, which `of` cannot tell for one without a value. */
   has(type: Class, method?: string | symbol): boolean;
   has(route: Route | undefined): boolean;
-  /** Every value on the class, those of its ancestors first. */
-  all(type: Class): T[];
+  /** Every value on the class, and on the method if one is named, those of its ancestors first. */
+  all(type: Class, method?: string | symbol): T[];
   /** The methods that have the decorator, inherited ones too, each with its value. */
   methods(type: Class): Map<string | symbol, T>;
 }
@@ -99,7 +99,7 @@ export function createAnnotation<T = void>(options: AnnotationOptions = {}): Ann
   const annotations: Annotations<T> = new Annotations<T>(name, annotate);
   settings.set(annotate, options);
   return Object.assign(annotate, {
-    all: (type: Class) => values(type, undefined),
+    all: (type: Class, method?: MemberKey) => values(type, method),
     methods: (type: Class) => (
       read(),
       new Map([...annotations.methods(type)].map(([key, list]) => [key, list.at(-1) as T]))

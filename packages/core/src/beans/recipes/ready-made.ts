@@ -1,11 +1,34 @@
 import { defineBean, Inputs, withBases, type Recipe } from './recipe.js';
 import { describeToken, isToken, type Token } from '../token.js';
+import type { Annotation } from '../declarations/create-annotation.js';
 
-export type ReadyMade = readonly (readonly [Token, unknown])[];
+/** Each may use the beans that have some annotation on a method. */
+export type ReadyMade = readonly (readonly [
+  token: Token,
+  value: unknown,
+  uses?: Pick<Annotation<unknown>, 'methods'>,
+])[];
 
 /** A bean that exists already. It answers to all the tokens of those that it `replaces`. */
-export function valueRecipe(token: Token, value: unknown, replaces: readonly Recipe[] = []): Recipe {
+export function valueRecipe(
+  token: Token,
+  value: unknown,
+  replaces: readonly Recipe[] = [],
+  needs: readonly Token[] = [],
+  lazy = false,
+): Recipe {
   const inputs = new Inputs();
+  inputs.needs.push(
+    ...needs.map((need, slot) => ({
+      token: need,
+      slot,
+      place: 'an extension',
+      optional: true,
+      all: true,
+      lazy,
+      adapt: () => undefined,
+    })),
+  );
   const label = describeToken(token);
   if (!isToken(token)) inputs.report('TYMBAL_NO_TOKEN', `A ready-made bean has the token ${label}.`);
   else if (value === undefined) inputs.report('TYMBAL_INVALID_BEAN', `The value given for ${label} is undefined.`);

@@ -38,6 +38,13 @@ export function feature(option: true | MetricsOptions): Extension {
         buckets: [isRising, 'a rising list of seconds'],
       });
     },
+    measured({ name, help, labels, amount }) {
+      const Kind = name.endsWith('_total') ? Counter : Gauge;
+      const metric =
+        registry.getSingleMetric(name) ??
+        new Kind({ name, help, labelNames: Object.keys(labels), registers: [registry] });
+      (metric as Gauge).inc(labels, amount);
+    },
     start(app) {
       for (const metric of processMetrics()) registry.registerMetric(metric);
       measureExecutors(app.executors, registry);

@@ -21,7 +21,12 @@ const OperationSummary = (Original, { React }) => (props) => {
   return React.createElement(Original, open ? { ...props, operationProps: props.operationProps.delete('security') } : props);
 };
 const plugins = [() => ({ wrapComponents: { OperationSummary } })];
-SwaggerUIBundle({ domNode, url: domNode.dataset.url, validatorUrl: null, deepLinking: true, plugins });
+// It offers a file input only for a string.
+const typed = (key, value) => (value?.format === 'binary' ? { type: 'string', ...value } : value);
+fetch(domNode.dataset.url).then(async (response) => {
+  const spec = JSON.parse(await response.text(), typed);
+  SwaggerUIBundle({ domNode, spec, validatorUrl: null, deepLinking: true, plugins });
+});
 `;
 
 const escaped = (text: string): string => text.replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);

@@ -34,7 +34,7 @@ export type FailureStatus = Numbers<\`\${3 | 4 | 5}\${Digit}\${Digit}\`>;`;
 
 export const RUNTIME = String.raw`/** Where a value has dates and bigints. */
 interface Shape {
-  as?: 'date' | 'bigint';
+  as?: string;
   ref?: string;
   fields?: Record<string, Shape>;
   others?: Shape;
@@ -47,7 +47,7 @@ interface Shape {
 /** What tells one option of a union from the others. */
 interface Test {
   type?: string;
-  as?: 'date' | 'bigint';
+  as?: string;
   values?: unknown[];
   required?: string[];
   fields?: Record<string, Test>;
@@ -242,7 +242,7 @@ function parsed(content: string): unknown {
   }
 }
 
-const patterns = { date: /^[+-]?\d{4,6}-\d\d-\d\d(T|$)/, bigint: /^-?\d+$/ };
+const patterns: Record<string, RegExp> = { date: /^[+-]?\d{4,6}-\d\d-\d\d(T|$)/, bigint: /^-?\d+$/ };
 
 function own<Value>(record: Record<string, Value> | undefined, key: string): Value | undefined {
   return record !== undefined && Object.prototype.hasOwnProperty.call(record, key) ? record[key] : undefined;
@@ -251,7 +251,7 @@ function own<Value>(record: Record<string, Value> | undefined, key: string): Val
 function passes(value: unknown, { type, as, values, required = [], fields, items }: Test): boolean {
   const kind = value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value;
   if ((type ?? kind) !== kind || values?.includes(value) === false) return false;
-  if (typeof value === 'string') return as === undefined || patterns[as].test(value);
+  if (typeof value === 'string') return as === undefined || patterns[as]?.test(value) === true;
   if (Array.isArray(value)) return value.every((item) => passes(item, items ?? {}));
   if (!isGroup(value)) return true;
   return required.every((key) => key in value) && given(value).every(([key, member]) => passes(member, own(fields, key) ?? {}));
@@ -266,7 +266,7 @@ function revive(value: unknown, shape: Shape | undefined): unknown {
     const exact = fitting.find(({ when }) => isGroup(value) && Object.keys(value).every((key) => own(when.fields, key)));
     return revive(value, exact ?? fitting[0]);
   }
-  if (shape.as !== undefined && typeof value === 'string' && patterns[shape.as].test(value)) {
+  if (shape.as !== undefined && typeof value === 'string' && patterns[shape.as]?.test(value)) {
     return shape.as === 'date' ? new Date(value) : BigInt(value);
   }
   if (Array.isArray(value)) return value.map((item, at) => revive(item, shape.first?.[at] ?? shape.items));

@@ -10,7 +10,7 @@ import type { PoolOptions } from './pool-options.js';
 import type { WebDefinition } from '../../web/routing/web-definition.js';
 import type { RemoteExecutor } from '../executor.js';
 import { Admission } from './admission.js';
-import type { FromThread, Task, ThreadData, ThreadProgram, ToThread } from './protocol.js';
+import type { FromThread, Task, ThreadData, ThreadLink, ThreadProgram, ToThread } from './protocol.js';
 import { threadFile } from './thread-files.js';
 import { relayLine } from './thread-log.js';
 import { detached } from '../../base/detached.js';
@@ -27,6 +27,7 @@ export class PoolExecutor implements RemoteExecutor {
   readonly #program: ThreadProgram;
   readonly #log: Logger;
   readonly #methods: OffloadedMethods;
+  readonly #link: ThreadLink;
   readonly #ports = new Set<MessagePort>();
   /** What to do when a thread takes up each task. */
   readonly #onStarted = new Map<number, (port: MessagePort) => void>();
@@ -35,7 +36,11 @@ export class PoolExecutor implements RemoteExecutor {
   #pool: Piscina | undefined;
   #lastId = 0;
 
-  constructor(options: PoolOptions, program: ThreadProgram, log: Logger, methods: OffloadedMethods) {
+  constructor(options: PoolOptions, program: ThreadProgram, log: Logger, methods: OffloadedMethods, link: ThreadLink) {
+    this.#link = link;
+    link.closing.addEventListener('abort', () =>
+      this.#ports.forEach((port) => port.postMessage({ kind: 'interrupt' } satisfies ToThread)),
+    );
     this.#methods = methods;
     this.admission = new Admission(options.size, options.queue);
     this.#options = options;
@@ -49,7 +54,11 @@ export class PoolExecutor implements RemoteExecutor {
 
   async start(): Promise<void> {
     const { size } = this.#options;
-    const workerData: ThreadData = { ...this.#program, logLevel: this.#log.level };
+    const workerData: ThreadData = {
+      ...this.#program,
+      logLevel: this.#log.level,
+      measures: this.#link.measure !== undefined,
+    };
     const pool = (this.#pool = new Piscina({
       filename: threadFile('#thread-entry'),
       minThreads: size,
@@ -138,6 +147,7 @@ export class PoolExecutor implements RemoteExecutor {
     port.on('message', (message: FromThread) => {
       if (message.kind === 'started') this.#onStarted.get(message.id)?.(port);
       else if (message.kind === 'log') detached(() => relayLine(this.#log, message.line));
+      else if (message.kind === 'measured') this.#link.measure?.(message.measurement);
       else if (message.kind === 'ready') this.#onReady();
       else if (message.kind === 'failed')
         this.#onFailure(Object.assign(new Error(message.message), { stack: message.stack }));

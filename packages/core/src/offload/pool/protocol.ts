@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { ServedCall } from '../remote/call-server.js';
 import type { RemoteCall } from '../../web/dispatch/calls.js';
+import type { Measurement } from '../../base/measurement.js';
 
 /** The module that builds a thread's copy of the application, and what to give it. */
 export interface ThreadProgram {
@@ -9,16 +10,25 @@ export interface ThreadProgram {
 }
 
 export interface ThreadModule {
-  startThread(plan: unknown, log: Logger): Promise<ThreadApp>;
+  startThread(plan: unknown, log: Logger, measure: ThreadLink['measure']): Promise<ThreadApp>;
 }
 
 export interface ThreadApp {
   serve(call: RemoteCall): ServedCall;
+  /** The shutdown has begun. */
+  interrupt(): void;
   close(): Promise<void>;
+}
+
+/** What the threads share with the application's extensions. */
+export interface ThreadLink {
+  readonly closing: AbortSignal;
+  readonly measure: ((measurement: Measurement) => void) | undefined;
 }
 
 export interface ThreadData extends ThreadProgram {
   readonly logLevel: string;
+  readonly measures: boolean;
 }
 
 export interface Task {
@@ -32,6 +42,7 @@ export type FromThread =
   | { readonly kind: 'failed'; readonly message: string; readonly stack: string | undefined }
   | { readonly kind: 'started'; readonly id: number }
   | { readonly kind: 'log'; readonly line: string }
+  | { readonly kind: 'measured'; readonly measurement: Measurement }
   | { readonly kind: 'closed' };
 
-export type ToThread = { readonly kind: 'abort'; readonly id: number } | { readonly kind: 'close' };
+export type ToThread = { readonly kind: 'abort'; readonly id: number } | { readonly kind: 'interrupt' | 'close' };

@@ -6,7 +6,7 @@ import type { FromThread, Task, ThreadApp, ThreadData, ThreadModule, ToThread } 
 import { safeLogger } from '../../base/logging/safe-logger.js';
 import type { RemoteReply } from '../../web/dispatch/calls.js';
 
-const { module, plan, logLevel } = workerData as ThreadData;
+const { module, plan, logLevel, measures } = workerData as ThreadData;
 const { port1: port, port2: mainPort } = new MessageChannel();
 const post = (message: FromThread): void => port.postMessage(message);
 let current: { readonly id: number; readonly served: ServedCall } | undefined;
@@ -21,7 +21,11 @@ const log = safeLogger(
 
 async function start(): Promise<ThreadApp | undefined> {
   try {
-    const app = await ((await import(module)) as ThreadModule).startThread(plan, log);
+    const app = await ((await import(module)) as ThreadModule).startThread(
+      plan,
+      log,
+      measures ? (measurement) => post({ kind: 'measured', measurement }) : undefined,
+    );
     post({ kind: 'ready' });
     return app;
   } catch (error) {
@@ -42,6 +46,7 @@ async function close(): Promise<void> {
 parentPort!.postMessage({ tymbalPort: mainPort }, [mainPort]);
 port.on('message', (message: ToThread) => {
   if (message.kind === 'close') void close();
+  else if (message.kind !== 'abort') void starting.then((app) => app?.interrupt());
   else if (current?.id === message.id) current.served.abort();
 });
 const starting = start();

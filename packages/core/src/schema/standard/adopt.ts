@@ -41,7 +41,11 @@ export function adoptResult(schema: AnySchema): zod.ZodType {
   if (description === undefined) {
     const { vendor } = schema['~standard'];
     const remedy =
-      vendor === 'valibot' ? 'Wrap it in toStandardJsonSchema from @valibot/to-json-schema' : 'Use zod 4 here';
+      'jsonSchema' in schema['~standard']
+        ? 'Declare a set as an array, and a map as a record'
+        : vendor === 'valibot'
+          ? 'Wrap it in toStandardJsonSchema from @valibot/to-json-schema'
+          : 'Use zod 4 here';
     throw new TypeError(`this ${vendor} schema gives no Standard JSON Schema, so it cannot filter a result. ${remedy}`);
   }
   const z = zodOf();

@@ -31,13 +31,15 @@ const leniency: Readonly<Record<string, (io: Direction) => object>> = {
       base,
       domain,
       proto,
+      unit,
     }: {
       code: string;
       base: Json;
       domain?: string;
+      unit?: unknown;
       proto?: { name: string };
     }) => ({
-      ...formOf(domain ?? proto?.name.toLowerCase() ?? code),
+      ...formOf(domain ?? proto?.name.toLowerCase() ?? (code === 'unit' ? typeof unit : code)),
       ...base,
     }),
   }),
@@ -49,11 +51,11 @@ interface ValibotItem {
 }
 
 function formOf(type: string): Json | undefined {
-  return type === 'date' || type === 'bigint'
-    ? nativeForms[type]
-    : /^(file|blob)$/.test(type)
-      ? nativeForms.file
-      : undefined;
+  // Left open, one would be sent unfiltered.
+  if (type === 'set' || type === 'map') throw new TypeError('It has no JSON Schema.');
+  if (/^(undefined|void|never)$/.test(type)) return { not: {} };
+  if (type === 'date' || type === 'bigint') return nativeForms[type];
+  return type === 'file' || type === 'blob' ? nativeForms.file : undefined;
 }
 
 /** What a schema says of itself through Standard JSON Schema. Undefined if it does not offer that, or cannot. */
@@ -72,7 +74,9 @@ export function describeStandard(schema: AnySchema): Description | undefined {
       transforms ||= kind === 'transformation' && !/^(readonly|brand|flavor)/.test(type);
     };
     if (vendor === 'valibot') convert('input', { errorMode: 'ignore', typeMode: 'ignore', overrideAction });
-    return { input, output, transforms };
+    const bare = (json: Json): string =>
+      JSON.stringify(json, (key, value: unknown) => (key === 'default' || key === 'required' ? undefined : value));
+    return { input, output, transforms: transforms || (vendor === 'valibot' && bare(input) !== bare(output)) };
   } catch {
     return undefined;
   }

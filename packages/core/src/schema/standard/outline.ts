@@ -65,6 +65,7 @@ export function outlineOf(z: Zod, root: Json, purpose: 'request' | 'result'): Ty
     const json = given as Json;
     const { $ref, type, allOf, prefixItems, items } = json;
     const options = json['anyOf'] ?? json['oneOf'];
+    if (JSON.stringify(json['not']) === '{}') return z.never();
     if (typeof $ref === 'string') return referTo($ref);
     if (Array.isArray(options)) return either(options);
     if (Array.isArray(allOf))

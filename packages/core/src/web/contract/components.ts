@@ -25,7 +25,15 @@ function mapRefs<T>(value: T, replace: (ref: string) => string): T {
 export class Components {
   readonly #byRef = new Map<string, Component>();
 
+  readonly #described = { input: new Map<Schema, Json>(), output: new Map<Schema, Json>() };
+
   describe(schema: Schema, io: Direction): Json {
+    const known = this.#described[io];
+    if (!known.has(schema)) known.set(schema, this.#describe(schema, io));
+    return known.get(schema)!;
+  }
+
+  #describe(schema: Schema, io: Direction): Json {
     const { $defs = {}, ...root } = wireSchema(schema, io);
     const scope = `pending:${this.#byRef.size}`;
     let recursive = false;

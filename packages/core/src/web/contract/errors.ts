@@ -30,8 +30,11 @@ export class Errors {
   }
 
   of(route: WebDefinition, hasBody: boolean): Responses {
+    // Of a handler that declares nothing, nothing is known.
+    const declares = (handler: HandlerMethod | undefined): boolean =>
+      (handler?.status ?? handler?.returns) !== undefined;
     const handlerOf = (type: { prototype: object }): HandlerMethod | undefined =>
-      this.#handlers.find(route.controller, Object.create(type.prototype));
+      [this.#handlers.find(route.controller, Object.create(type.prototype))].find(declares);
     const [invalid, refused] = [handlerOf(ValidationError), handlerOf(HttpError)];
     const possible = {
       400: route.parameters.some(canBeRefused) || route.versions !== undefined,
@@ -49,6 +52,7 @@ export class Errors {
       ),
       ...this.#handlers
         .reachable(route.controller)
+        .filter(declares)
         .flatMap<Responses>((handler) =>
           handler === invalid && handler !== refused
             ? []
@@ -66,7 +70,7 @@ export class Errors {
     return mergeResponses([responses, ...thrown]);
   }
 
-  /** What an `HttpError` becomes. A handler that declares nothing may answer with anything, or leave it a problem. */
+  /** What an `HttpError` becomes. A handler without `returns` may answer with anything, or leave it a problem. */
   #thrown(status: string, handler: HandlerMethod | undefined, incidental = false): Responses[] {
     const problem = {
       'application/problem+json': {

@@ -63,7 +63,8 @@ export class Returns {
 
   #report(ctx: Context, misfits: readonly Misfit[]): void {
     const list = misfits.map(({ path, message }) => (path === '' ? message : `${path}: ${message}`)).join('; ');
-    ctx.log.warn({ misfits }, 'The result of %s does not fit its `returns`. %s', nameOf(ctx), list);
+    const option = ctx.route?.responses?.[ctx.status] === this.#schema ? `responses[${ctx.status}]` : 'returns';
+    ctx.log.warn({ misfits }, 'The result of %s does not fit its `%s`. %s', nameOf(ctx), option, list);
   }
 }
 

@@ -9,6 +9,7 @@ const program = `
 import { z } from 'zod';
 import * as mini from 'zod/mini';
 import { CookieValue, PathVariable, RequestBody, RequestParam } from '../../packages/core/dist/web/request/binding/decorators.js';
+import { EventListener } from '../../packages/core/dist/features/events/events.js';
 import * as v from 'valibot';
 import { type } from 'arktype';
 import { z as z3 } from 'zod/v3';
@@ -25,6 +26,14 @@ export class Controller<Entity extends { name: string }> {
   generic<T extends string>(@RequestParam(z.string()) a: T) {}
   ofClass(@RequestBody(User) a: Entity) {}
   besideGeneric(@RequestParam(z.int()) a: string) {} // wrong
+}
+class Placed { id = 1; }
+export class Listeners {
+  @EventListener(Placed) exact(event: Placed) {}
+  @EventListener(Placed) async wider(event: object, more?: number) {}
+  @EventListener(Placed) none() {}
+  @EventListener(Placed) other(event: Date) {} // wrong
+  @EventListener(Placed) narrower(event: Placed & { sku: string }) {} // wrong
 }
 export class Others {
   fit(@RequestParam(v.number()) a: number, @RequestParam(type('number')) b: number, @RequestParam(z3.number()) c: number) {}
@@ -60,6 +69,7 @@ test('tsc refuses a schema that disagrees with its parameter, and no other', (t)
     wrong,
     stdout,
   );
-  for (const [, , message] of errors) assert.match(message, /output does not fit the parameter's declared type/);
+  for (const [, , message] of errors)
+    assert.match(message, /output does not fit the parameter's declared type|cannot take the event/);
   assert.match(stdout, /schemaGives: number; parameterTakes: string/);
 });

@@ -1,0 +1,51 @@
+import { checkOptions, StartupError, type OptionRule } from '../base/index.js';
+import { createAnnotation, type Advice, type Annotation } from '../beans/index.js';
+import type { ExtensionSetup } from '../extension/index.js';
+
+export type MethodMarker = (target: object, key: string | symbol, descriptor: PropertyDescriptor) => void;
+
+/** From outside in. They lie inside every aspect, so that a cache's hit cannot skip an aspect's check of permission. */
+const ORDER = ['CircuitBreaker', 'Retryable', 'CacheEvict', 'Cacheable', 'Transactional'] as const;
+
+/** A decorator for async methods, whose value is checked at start-up. */
+export class AsyncAnnotation<Options extends object> {
+  /** Until it is, its feature adds and imports nothing. */
+  used = false;
+  readonly annotation: Annotation<Options>;
+  readonly #name: (typeof ORDER)[number];
+  readonly #rules: { readonly [Key in keyof Options]-?: OptionRule };
+
+  constructor(
+    name: (typeof ORDER)[number],
+    rules: { readonly [Key in keyof Options]-?: OptionRule },
+    repeatable = false,
+  ) {
+    this.annotation = createAnnotation({ name, on: 'method', repeatable });
+    this.#name = name;
+    this.#rules = rules;
+  }
+
+  mark(options: Options, ...stray: unknown[]): MethodMarker {
+    this.used = true;
+    // `createAnnotation` takes further arguments for a sign of missing parentheses.
+    return (this.annotation as (...args: unknown[]) => MethodMarker)(options, ...stray);
+  }
+
+  addTo(app: ExtensionSetup, advise: Advice<Options>['advise'], needs?: Advice['needs']): void {
+    app.addAdvice({
+      decorator: this.annotation,
+      order: 1_000_000 + ORDER.indexOf(this.#name),
+      needs,
+      advise: (target) => {
+        const { type, method, label } = target;
+        const declared: unknown = Reflect.getMetadata('design:returntype', type.prototype as object, method);
+        if (declared !== Promise && type.prototype[method][Symbol.toStringTag] !== 'AsyncFunction') {
+          throw StartupError.of('TYMBAL_NOT_ASYNC', `${label} has @${this.#name}, but is not an async method.`);
+        }
+        for (const options of this.annotation.all(type, method))
+          checkOptions(`${label}: @${this.#name}`, options, this.#rules);
+        return advise(target);
+      },
+    });
+  }
+}

@@ -1,0 +1,88 @@
+import { setTimeout } from 'node:timers/promises';
+import { optionRules, type Class } from '../../base/index.js';
+import type { Extension } from '../../extension/index.js';
+import { currentRequest } from '../../web/index.js';
+import { AsyncAnnotation, type MethodMarker } from '../async-annotation.js';
+import { isClientFault } from '../client-fault.js';
+
+export interface RetryOptions {
+  /** How many calls in all; 3 by default. */
+  readonly attempts?: number;
+  /** Milliseconds before the second call; 100 by default. Each wait doubles, up to 30 s, and gets up to half more at random. */
+  readonly delay?: number;
+  /** The errors to try again after: by class, or by a test. By default, all but an `HttpError` below 500. */
+  readonly on?: Class<Error> | readonly Class<Error>[] | ((error: unknown) => boolean);
+}
+
+const LONGEST_WAIT = 30_000;
+
+const retryable = new AsyncAnnotation<RetryOptions>('Retryable', {
+  attempts: optionRules.wholeNumber(1),
+  delay: optionRules.delay,
+  on: [
+    (value) => [value].flat().every((one) => typeof one === 'function'),
+    'an error class, a list of them, or a function',
+  ],
+});
+
+/**
+ * Calls an async method again when it fails, until its request is aborted or the application shuts down.
+ *
+ * @example @Retryable({ attempts: 5, on: ConnectError }) async fetchRates() {}
+ */
+export function Retryable(options?: RetryOptions): MethodMarker;
+export function Retryable(options: RetryOptions = {}, ...stray: unknown[]): MethodMarker {
+  return retryable.mark(options, ...stray);
+}
+
+function testOf(on: RetryOptions['on']): (error: unknown) => boolean {
+  if (on === undefined) return (error) => !isClientFault(error);
+  const isClass = (one: object): one is Class<Error> => one === Error || Reflect.get(one, 'prototype') instanceof Error;
+  return (error) =>
+    [on].flat().some((one) => (isClass(one) ? error instanceof one : (one as (error: unknown) => boolean)(error)));
+}
+
+/** Resolves to whether the time passed with no signal aborted. `AbortSignal.any` would leak on one that lives for ever. */
+async function waited(time: number, signals: readonly AbortSignal[]): Promise<boolean> {
+  if (signals.some(({ aborted }) => aborted)) return false;
+  const stop = new AbortController();
+  const abort = (): void => stop.abort();
+  for (const signal of signals) signal.addEventListener('abort', abort);
+  const passed = await setTimeout(time, true, { signal: stop.signal }).catch(() => false);
+  for (const signal of signals) signal.removeEventListener('abort', abort);
+  return passed;
+}
+
+// Not cockatiel's retry policy, which sits out its whole delay after an abort.
+export function retries(): Extension {
+  return {
+    name: 'retries',
+    configure(app) {
+      if (!retryable.used) return;
+      retryable.addTo(app, ({ label, annotation: { attempts = 3, delay = 100, on } }) => {
+        app.trackRequests();
+        const repeats = testOf(on);
+        const retry = {
+          name: 'tymbal_retries_total',
+          help: 'Calls that were tried again.',
+          labels: { method: label },
+          amount: 1,
+        };
+        return async (call) => {
+          for (let attempt = 1; ; attempt++) {
+            try {
+              return await call.proceed();
+            } catch (error) {
+              if (attempt === attempts || !repeats(error)) throw error;
+              const time =
+                Math.min(delay * 2 ** Math.min(attempt - 1, 30), Math.max(delay, LONGEST_WAIT)) *
+                (1 + Math.random() / 2);
+              if (!(await waited(time, [app.closing, currentRequest()?.signal ?? app.closing]))) throw error;
+              app.measure(retry);
+            }
+          }
+        };
+      });
+    },
+  };
+}
