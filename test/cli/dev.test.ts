@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync, renameSync, rmSync } from 'node:fs';
 import { test } from 'node:test';
+import { until } from '../support/client.fixture.js';
 import { startDev } from './dev.fixture.js';
 import { bin, controller, linkedProject } from './project.fixture.js';
 
@@ -56,4 +57,22 @@ test('dev keeps a client fresh, and a test calls through it with no port', async
   await dev.after(() => write({ 'src/a.ts': controller('b', "'two'") }));
   assert.match(readFileSync(path('src/api.ts'), 'utf8'), /path: "\/b"/);
   assert.equal(await node('dist/client.test.js'), 'got two');
+});
+
+test('a request that is sent during a restart is answered, and a route that blocks is named once', async (t) => {
+  const blocking = "await null; for (const end = Date.now() + 300; Date.now() < end; ); return 'slow';";
+  const { root, write } = linkedProject({
+    'src/a.ts': controller('a', "'one'"),
+    'src/slow.ts': `import { GetMapping, RestController } from 'tymbal';
+      @RestController() export class Slow { @GetMapping('/slow') async slow() { ${blocking} } }`,
+  });
+  const dev = await startDev(t, bin, root);
+  await dev.after(() => {});
+  write({ 'src/a.ts': controller('a', "'two'") });
+  await until(async () => (await dev.get('/a')).text === 'two');
+  for (const path of ['/slow', '/slow', '/a']) await dev.get(path);
+  assert.deepEqual(
+    dev.output.match(/\S+ \S+ \S+(?= held the event loop.*@Offload)/g).map((text) => text.replace(/.*"/, '')),
+    ['GET /slow (Slow.slow)'],
+  );
 });

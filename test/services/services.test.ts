@@ -217,7 +217,7 @@ for (const beanFactory of [undefined, 'prototype']) {
         [1],
         { a: 1 },
         null,
-        undefined,
+        [undefined],
         'null',
         new Date(1),
         0,
@@ -260,6 +260,25 @@ for (const beanFactory of [undefined, 'prototype']) {
       turn.open();
       await writing;
       assert.equal(await runs.cached('k', () => 'new'), 'new');
+    });
+
+    it('a transaction sees its own writes, and puts no older value back', async (t) => {
+      const { runs } = await open(t);
+      const turn = gate();
+      const writer = runs.required(async () => (await runs.evict('k'), await turn, runs.cached('k', () => 'own')));
+      const reader = runs.required(async () => (await turn, runs.cached('old', () => 'snapshot')));
+      await runs.cached('k', () => 'outside');
+      await runs.evict('old');
+      turn.open();
+      assert.deepEqual([await writer, await reader, await runs.cached('old', () => 'now')], ['own', 'snapshot', 'now']);
+      await assert.rejects(
+        runs.cached(undefined, () => 1),
+        /gave undefined/,
+      );
+      await assert.rejects(
+        runs.cached('r', () => new Response('')),
+        /read only once/,
+      );
     });
 
     it('each attempt has its transaction, and retries stop for a 4xx, an abort and shutdown', async (t) => {
@@ -355,6 +374,9 @@ it("a @Bean's result is advised, inside the application's own aspects", async (t
     @Bean('client') client() {
       return new Client();
     }
+    @Bean('other') other() {
+      return new Client();
+    }
   }
   @Aspect()
   class Audit {
@@ -364,6 +386,7 @@ it("a @Bean's result is advised, inside the application's own aspects", async (t
   }
   const { app } = await start(t, { components: [Maker, Audit] });
   assert.deepEqual([await app.get('client').get(), await app.get('client').get(), journal], [1, 1, ['audit', 'audit']]);
+  assert.equal(await app.get('other').get(), 2);
 });
 
 it('misuse stops the start, with every problem listed', async (t) => {

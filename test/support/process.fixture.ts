@@ -6,8 +6,8 @@ import { send, until } from './client.fixture.js';
 export const root = fileURLToPath(new URL('../../../..', import.meta.url));
 
 /** Runs Node with these arguments, and kills it when the test ends. */
-export function launch(t, args, { env, cwd = root } = {}) {
-  const child = spawn(process.execPath, args, {
+export function launch(t, args, { env, cwd = root, command = process.execPath } = {}) {
+  const child = spawn(command, args, {
     cwd,
     env: { ...process.env, NODE_TEST_CONTEXT: undefined, PORT: '0', ...env },
     stdio: ['ignore', 'pipe', 'pipe'],

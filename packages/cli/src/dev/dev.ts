@@ -7,9 +7,10 @@ import { compile, requireCompiler } from '../project/compile.js';
 import { findEntry } from '../project/entry.js';
 import { AppProcess } from './app-process.js';
 import { watchProject } from './watch-project.js';
+import { HeldPorts } from './held-ports.js';
 
 /** Lets a save of several files count as one. */
-const SETTLE = 100;
+const SETTLE = 30;
 const DECLARATION = /\.d\.[cm]?ts$/;
 
 const say = (message: string): void => console.error(`tymbal: ${message}`);
@@ -21,6 +22,7 @@ export async function dev({ argument, options, passed }: Invocation): Promise<vo
   const { signal } = ending;
   const ended = once(signal, 'abort');
   let app: AppProcess | undefined;
+  const ports = new HeldPorts();
   let emitted: string[] = [];
   let changed = true;
   let building = false;
@@ -56,7 +58,9 @@ export async function dev({ argument, options, passed }: Invocation): Promise<vo
     await app?.stop();
     if (signal.aborted) return;
     say(app === undefined ? 'Starting. Save a file to restart, or press Ctrl-C to stop.' : 'Restarting.');
-    app = new AppProcess([entry, ...passed], (why) => say(`The application ended (${why}). Waiting for a change.`));
+    app = new AppProcess([entry, ...passed], ports, (why) =>
+      say(`The application ended (${why}). Waiting for a change.`),
+    );
   };
 
   while (!signal.aborted) {
@@ -67,4 +71,5 @@ export async function dev({ argument, options, passed }: Invocation): Promise<vo
     await restart().catch((error: unknown) => signal.aborted || say(`${messageOf(error)} Waiting for a change.`));
   }
   await Promise.all([unwatch(), app?.stop()]);
+  ports.releaseAll();
 }

@@ -13,10 +13,16 @@ const compilerOptions = {
   outDir: 'dist',
 };
 
-const main = `import { createApp } from 'tymbal';
+const app = `import { createApp } from 'tymbal';
 
-// Loads every module in this folder, tests apart. The port is PORT, or else server.port in application.yaml.
-await createApp({ scan: '.' }).listen();
+// Loads the modules in this folder that use a decorator. Tests start a copy of this very application.
+export const app = createApp({ scan: { folder: '.' } });
+`;
+
+const main = `import { app } from './app.js';
+
+// The port is PORT, or else server.port in application.yaml.
+await app.listen();
 `;
 
 const controller = `import { GetMapping, RestController } from 'tymbal';
@@ -33,13 +39,13 @@ export class HelloController {
 const test = `import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { createTestApp } from 'tymbal/testing';
-import { HelloController } from './hello-controller.js';
+import { app } from './app.js';
 
 test('greets by name', async (t) => {
-  const app = await createTestApp({ components: [HelloController] });
-  t.after(() => app.close());
+  const tested = await createTestApp(app);
+  t.after(() => tested.close());
 
-  const response = await app.fetch('/hello/world');
+  const response = await tested.fetch('/hello/world');
   assert.equal(response.status, 200);
   assert.deepEqual(await response.json(), { message: 'Hello, world!' });
 });
@@ -82,11 +88,16 @@ export function projectFiles(name: string, tymbal: string): Record<string, strin
       },
       dependencies: { tymbal, zod: '^4.6.7' },
       devDependencies: { '@types/node': '^20.19.43', typescript: '^7.1.2' },
+      // swagger-ui-dist would report its installation.
+      scarfSettings: { enabled: false },
     }),
     'tsconfig.json': json({ compilerOptions, include: ['src'] }),
     'application.yaml': 'server:\n  port: 3000\n',
     '.gitignore': 'node_modules/\ndist/\n.env\n',
     'README.md': `# ${name}\n${readme}`,
+    // TypeScript 7 cannot read Yarn's Plug'n'Play archives.
+    '.yarnrc.yml': 'nodeLinker: node-modules\n',
+    'src/app.ts': app,
     'src/main.ts': main,
     'src/hello-controller.ts': controller,
     'src/hello-controller.test.ts': test,

@@ -16,6 +16,8 @@ export interface Application {
    * Given `next`, as by Express, it passes on the paths that have no route.
    */
   readonly handler: (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
+  /** A web `Request` to a `Response`, streamed both ways, for Bun, Deno and the like. The first call starts the application, if nothing has. */
+  readonly fetch: (request: Request) => Promise<Response>;
   /** Checks and builds everything, without opening a port. Rejects with a `StartupError`. */
   start(): Promise<Application>;
   /** Starts the application and opens its port; 0 picks a free one. Rejects with a `StartupError`. */

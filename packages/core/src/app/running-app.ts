@@ -18,6 +18,7 @@ import { shutDownOnSignal } from './stop/signals.js';
 import { shutDownOnStrayError } from './stop/stray-errors.js';
 import { Teardown } from './stop/teardown.js';
 import { Parked, parking } from './threads/parking.js';
+import { serveFetch } from '../web/transport/fetch-exchange.js';
 
 // On loading, since a copy that only decorates classes never starts an application.
 rejectRewrittenCopy();
@@ -25,11 +26,13 @@ rejectRewrittenCopy();
 /** An application's way from made to started, listening and closed. What each step does is up to its {@link Role}. */
 export class RunningApp implements Application {
   protected role: Role;
-  protected request: AppRequest;
+  /** What it was made from. */
+  request: AppRequest;
   #timeout: number;
   #stopped = false;
   #log: Logger | undefined;
   #handler: Application['handler'] | undefined;
+  #fetch: Application['fetch'] | undefined;
   #starting: Promise<Plan> | undefined;
   #listening: Promise<void> | undefined;
   #working: Promise<void> | undefined;
@@ -42,6 +45,7 @@ export class RunningApp implements Application {
 
   constructor(request: AppRequest) {
     this.request = request;
+    if (parking.onPark !== undefined) parking.made = request.options;
     this.role = new SingleProcess(request.options, this);
     this.#timeout = request.options.limits?.shutdownTimeout ?? defaultLimits.shutdownTimeout;
   }
@@ -71,6 +75,29 @@ export class RunningApp implements Application {
     const starting = this.#starting ?? this.#start();
     if (parking.onPark !== undefined) throw new Parked();
     return (this.#handler = nodeListener(() => this.role.assembly, starting, middleware, this.log));
+  }
+
+  get fetch(): Application['fetch'] {
+    const { cluster, middleware, pipeline } = this.request.options;
+    this.role.require('fetch');
+    if (cluster && parking.onPark === undefined) notInPrimary('fetch');
+    if (middleware?.length || pipeline) {
+      const option = pipeline ? '`pipeline`, which needs a channel' : '`middleware`, which needs node:http';
+      throw StartupError.of(
+        'TYMBAL_INVALID_OPTION',
+        `app.fetch cannot run ${option}. Use \`listen\`${pipeline ? '' : ' or app.handler'}.`,
+      );
+    }
+    if (parking.onPark !== undefined) {
+      void this.#start();
+      throw new Parked();
+    }
+    const fetch = (request: Request, info?: unknown): Promise<Response> => {
+      const { assembly } = this.role;
+      if (assembly === undefined) return this.#start().then(() => fetch(request, info));
+      return serveFetch(assembly.dispatcher, assembly.settings.limits, request, info);
+    };
+    return (this.#fetch ??= fetch);
   }
 
   async start(): Promise<this> {

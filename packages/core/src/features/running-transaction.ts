@@ -7,6 +7,10 @@ export interface RunningTransaction {
   /** The method that began it. */
   readonly label: string;
   readonly handle: unknown;
+  /** When the outermost one was asked for, on the monotonic clock. What it reads may be that old. */
+  readonly since: number;
+  /** The caches that it has evicted from, shared with those that it is nested in. */
+  readonly evicted: Set<object>;
   readonly isolation: string | undefined;
   /** The transaction that was running where it began, whoever manages that. */
   readonly outer: RunningTransaction | undefined;
@@ -34,8 +38,8 @@ export function undecided(): RunningTransaction | undefined {
 }
 
 /** Runs work outside any transaction: now if none is open here, else once that has committed, and never after a rollback. */
-export function afterCommit(work: () => void): void {
+export function afterCommit(work: () => void, place: 'push' | 'unshift' = 'push'): void {
   const transaction = undecided();
   if (transaction === undefined) transactionScope.run(undefined, work);
-  else if (transaction.state !== 'rolled back') transaction.onCommit.push(work);
+  else if (transaction.state !== 'rolled back') transaction.onCommit[place](work);
 }

@@ -11,22 +11,22 @@ export interface TestRequestInit extends RequestInit {
 /** Sends a request as bytes over a connection in memory. `accept` is given the server's end. */
 export async function memoryFetch(
   accept: (end: Duplex) => void,
-  target: string,
+  given: string | URL | Request,
   init: TestRequestInit,
 ): Promise<Response> {
   const { json, ...rest } = init;
   const body = json === undefined ? rest.body : JSON.stringify(json);
   // `Request` knows how to encode every kind of body, and its type.
-  const request = new Request('http://localhost', {
-    method: body == null ? 'GET' : 'POST',
-    duplex: 'half',
-    ...rest,
-    body,
-  });
+  const request =
+    given instanceof Request
+      ? new Request(given, { duplex: 'half', ...rest, body })
+      : new Request('http://localhost', { method: body == null ? 'GET' : 'POST', duplex: 'half', ...rest, body });
+  const url = given instanceof Request ? new URL(given.url) : given instanceof URL ? given : undefined;
+  const target = url === undefined ? String(given) : url.pathname + url.search;
   const headers = Object.fromEntries(request.headers);
   if (json !== undefined && !new Headers(rest.headers).has('content-type'))
     headers['content-type'] = 'application/json';
-  const bytes = body == null ? undefined : Buffer.from(await request.arrayBuffer());
+  const bytes = request.body === null ? undefined : Buffer.from(await request.arrayBuffer());
 
   const [client, server] = duplexPair();
   client.once('close', () => server.destroy());
@@ -36,8 +36,8 @@ export async function memoryFetch(
     createConnection: () => client as Socket,
     method: request.method,
     path: target.replace(/[^\x21-\x7e]+/g, encodeURI),
-    headers: { host: 'localhost', ...(bytes && { 'content-length': bytes.length }), ...headers },
-    signal: rest.signal ?? undefined,
+    headers: { host: url?.host ?? 'localhost', ...(bytes && { 'content-length': bytes.length }), ...headers },
+    signal: rest.signal ?? (given instanceof Request ? given.signal : undefined),
   });
   const [incoming] = (await once(outgoing.end(bytes), 'response')) as [IncomingMessage];
   outgoing.on('error', () => {}); // From here on, the body's stream reports it.

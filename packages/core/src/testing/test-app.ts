@@ -1,5 +1,6 @@
+import { createServer } from 'node:http';
+import type { Duplex } from 'node:stream';
 import { pino, type Logger } from 'pino';
-import type { Channel } from '#http';
 import type { Application } from '../app/application.js';
 import type { AppOptions } from '../app/options/options.js';
 import { RunningApp } from '../app/running-app.js';
@@ -19,28 +20,41 @@ export interface TestAppOptions extends AppOptions {
 
 export interface TestApp extends Application {
   /** As `fetch`, through the real codec and pipeline but with no port. It follows no redirect and decodes nothing. */
-  fetch(target: string, init?: TestRequestInit): Promise<Response>;
+  readonly fetch: (target: string | URL | Request, init?: TestRequestInit) => Promise<Response>;
 }
 
 class MemoryApp extends RunningApp implements TestApp {
-  readonly #channels = new Set<Channel>();
+  readonly #connections = new Set<Duplex>();
+  #accept: ((end: Duplex) => unknown) | undefined;
 
-  readonly fetch = (target: string, init: TestRequestInit = {}): Promise<Response> => {
-    const bootstrap = createBootstrap(channelPartsOf(this.role.assembly!, this.request.options, this.log));
-    return memoryFetch(
+  override get fetch(): TestApp['fetch'] {
+    return this.#fetch;
+  }
+
+  readonly #fetch: TestApp['fetch'] = (target, init = {}) =>
+    memoryFetch(
       (end) => {
-        const channel = bootstrap.accept(end);
-        this.#channels.add(channel);
-        channel.closeFuture.addListener(() => this.#channels.delete(channel));
+        this.#connections.add(end.once('close', () => this.#connections.delete(end)));
+        (this.#accept ??= this.#server())(end);
       },
       target,
       init,
     );
-  };
+
+  #server(): (end: Duplex) => unknown {
+    const { options } = this.request;
+    const assembly = this.role.assembly!;
+    if (options.middleware?.length) {
+      const server = createServer({ maxHeaderSize: assembly.settings.limits.headSize }, this.handler);
+      return (end) => server.emit('connection', end);
+    }
+    const bootstrap = createBootstrap(channelPartsOf(assembly, options, this.log));
+    return (end) => bootstrap.accept(end);
+  }
 
   /** A response that the test never read must not hold the close up. */
   override close(): Promise<void> {
-    for (const channel of this.#channels) channel.abort();
+    for (const connection of this.#connections) connection.destroy();
     return super.close();
   }
 }
@@ -61,14 +75,29 @@ function misfitLog(): Logger {
  * const app = await createTestApp({ components: [Orders, Mailer], overrides: [[Mailer, fakeMailer]] });
  * const response = await app.fetch('/orders', { json: { sku: 'A-1' } });
  */
-export function createTestApp({ overrides = [], threads, ...given }: TestAppOptions = {}): Promise<TestApp> {
+export function createTestApp(options?: TestAppOptions): Promise<TestApp>;
+/**
+ * Starts a copy of your own application, with all of its options but its `logger`. The one that you pass is not started.
+ *
+ * @example const test = await createTestApp(app, { overrides: [[Mailer, fakeMailer]] });
+ */
+export function createTestApp(app: Application, options?: TestAppOptions): Promise<TestApp>;
+export function createTestApp(first: Application | TestAppOptions = {}, second: TestAppOptions = {}): Promise<TestApp> {
+  const [real, { overrides = [], threads, ...given }] =
+    first instanceof RunningApp ? [first.request, second] : [undefined, first as TestAppOptions];
+  const own = real?.options;
   const options: AppOptions = {
+    ...own,
     logger: misfitLog(),
     signals: false,
     ...given,
     cluster: false,
-    config: { args: [], ...given.config },
-    extensions: [...(threads ? [] : [inlinePool()]), ...(given.extensions ?? [])],
+    config: { args: [], ...own?.config, ...given.config, values: { ...own?.config?.values, ...given.config?.values } },
+    extensions: [...(threads ? [] : [inlinePool()]), ...(given.extensions ?? own?.extensions ?? [])],
   };
-  return new MemoryApp({ options, base: callerUrl(createTestApp), test: { overrides: [...overrides] } }).start();
+  return new MemoryApp({
+    options,
+    base: real?.base ?? callerUrl(createTestApp),
+    test: { overrides: [...overrides] },
+  }).start();
 }

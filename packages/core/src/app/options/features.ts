@@ -16,6 +16,7 @@ import { transactions } from '../../features/transactions/transactional.js';
 import { caches } from '../../features/cache/extension.js';
 import { retries } from '../../features/retry/retry.js';
 import { circuitBreakers } from '../../features/circuit-breaker/circuit-breaker.js';
+import type { Mounts } from '../../features/mount/mount.js';
 
 /** Makes a built-in feature from its option, which is `true` for the defaults. */
 export type FeatureModule = { readonly feature: (option: never) => Extension };
@@ -44,6 +45,8 @@ export interface FeatureOptions {
   readonly compression?: boolean | CompressionOptions;
   /** Serves an OpenAPI 3.1 document of the routes, and an interactive page. */
   readonly openapi?: OpenApiOptions | boolean;
+  /** Hands every request under a path to a web handler, such as better-auth's. */
+  readonly mount?: Mounts;
   /** Folders whose files are served where no controller has the path. */
   readonly static?: StaticOption | false;
 }
@@ -61,6 +64,7 @@ const modules: { readonly [Name in keyof FeatureOptions]-?: () => Promise<Featur
   loadShedding: () => import('../../features/load-shedding/load-shedding.js'),
   rateLimit: async () => rateLimit,
   openapi: () => import('../../features/openapi/extension.js'),
+  mount: () => import('../../features/mount/mount.js'),
   static: () => import('../../features/static-files/static-files.js'),
 };
 

@@ -37,6 +37,7 @@ const NAMES: Readonly<Record<keyof AppOptions, true>> = {
   rateLimit: true,
   compression: true,
   openapi: true,
+  mount: true,
   static: true,
 };
 

@@ -11,13 +11,14 @@ import type { Limits } from '../../base/limits.js';
 import type { PoolOptions } from '../../offload/pool/pool-options.js';
 import type { Middleware } from '../../web/transport/node/middleware.js';
 import type { Versioning } from '../../web/routing/variants.js';
+import type { ScanFolder } from '../../beans/scanning/selection.js';
 
 /** The options of `createApp`. */
 export interface AppOptions extends FeatureOptions {
   /** Exactly these classes, and no others. Without it, every decorated class that has been loaded. */
   readonly components?: readonly Class[];
   /** Folders whose modules are imported first. A relative one is relative to the calling module. */
-  readonly scan?: string | URL | readonly (string | URL)[];
+  readonly scan?: ScanFolder | readonly ScanFolder[];
   /** A prefix for every route. */
   readonly rootPath?: string;
   /** Chooses among routes that have a `version`, by a header. */

@@ -65,7 +65,7 @@ export function resolveSettings(
     const ruleOf = (key: string): OptionRule =>
       /timeout$/i.test(key)
         ? optionRules.duration
-        : optionRules.wholeNumber(key === 'size' || key === 'problems' ? 1 : 0);
+        : optionRules.wholeNumber(['size', 'concurrency', 'problems'].includes(key) ? 1 : 0);
     const values: Record<string, unknown> = { ...options[group] };
     for (const [key, usual] of Object.entries(defaults))
       values[key] ??= configured(config, `server.${group}.${key}`, Number, diagnostics) ?? usual;

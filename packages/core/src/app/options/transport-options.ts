@@ -25,6 +25,9 @@ export async function checkTransport(options: AppOptions, limits: Limits, diagno
   } else if (middleware.length > 0 && transport === 'tymbal') {
     report("`middleware` runs on node:http, but `transport` is 'tymbal'.");
   }
+  const runtime = ['Bun', 'Deno'].find((name) => name in globalThis);
+  if (runtime !== undefined && options.cluster)
+    report(`\`cluster\` needs Node, and this is ${runtime}. Start several processes instead.`);
   if (limits.concurrentStreams < 1) report('limits.concurrentStreams is 0, not a whole number of at least 1.');
   const fault = tls === undefined ? undefined : await faultOf(tls);
   if (fault !== undefined) report(fault);

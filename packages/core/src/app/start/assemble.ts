@@ -43,7 +43,7 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
   if (config.profiles.length > 0) log.info('Active profiles: %s', config.profiles.join(', '));
   teardown.add(
     () => (container.destroying === undefined ? 'the beans' : `the bean ${container.destroying}`),
-    () => container.close(),
+    () => container.close().finally(() => extensions.idle()),
   );
   teardown.add(
     'the work of transactions and listeners',

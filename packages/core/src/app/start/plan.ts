@@ -62,12 +62,15 @@ export async function plan(
   await checkTransport(options, settings.limits, diagnostics);
   if (options.scan !== undefined && isBundled()) {
     diagnostics.report('TYMBAL_BUNDLED', '`scan` cannot find modules in a bundle. Import them instead.');
-  } else if (options.scan !== undefined) await scan([options.scan].flat(), base, diagnostics);
+  } else if (options.scan !== undefined) await scan([options.scan].flat(), base, diagnostics, test !== undefined);
   // The classes of its modules would seem to be missing.
   if (diagnostics.has('TYMBAL_IMPORT_CYCLE')) diagnostics.throwIfAny();
 
+  const development =
+    process.env['TYMBAL_DEV'] === '1' ? [(await import('../../features/slow-routes/slow-routes.js')).slowRoutes()] : [];
   const extensions = new ExtensionHost(
     [
+      ...development,
       ...(await loadFeatures(options, settings.deployed)),
       webSockets(),
       pubSub,

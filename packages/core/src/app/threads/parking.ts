@@ -5,7 +5,11 @@ import type { AppOptions } from '../options/options.js';
  * `listen`. There the application parks: it hands over its options and never resolves, so no port opens and nothing
  * after `await app.listen()` runs a second time.
  */
-export const parking: { onPark: ((options: AppOptions, base: string | undefined) => void) | undefined } = {
+export const parking: {
+  onPark: ((options: AppOptions, base: string | undefined) => void) | undefined;
+  /** The options of the last application made, for a module that leaves the start to another. */
+  made?: AppOptions;
+} = {
   onPark: undefined,
 };
 

@@ -29,6 +29,7 @@ export async function loadProgram({ origins, base, rerunsBase }: ThreadPlan, log
   };
   const load = async (url: string, done: () => boolean, subject: string): Promise<void> => {
     if (!done()) await Promise.race([parked(), import(url).catch(unlessParked)]);
+    if (url === base) options ??= parking.made;
     if (!done()) await Promise.race([parked(), setTimeout(LATE_START)]);
     if (!done()) throw new Error(`Importing ${url} does not ${subject}.`);
   };

@@ -24,7 +24,9 @@ function filesAbove(fn: Function, depth: number): string[] {
     Error.stackTraceLimit = depth;
     const holder: { stack?: (NodeJS.CallSite & { isAsync(): boolean })[] } = {};
     Error.captureStackTrace(holder, fn);
-    return holder.stack!.filter((site) => !site.isAsync()).map((site) => site.getFileName() ?? '');
+    return holder
+      .stack!.filter((site) => !site.isAsync())
+      .map((site) => ('Deno' in globalThis && site.getScriptNameOrSourceURL()) || (site.getFileName() ?? ''));
   } finally {
     Error.prepareStackTrace = prepareStackTrace;
     Error.stackTraceLimit = stackTraceLimit;

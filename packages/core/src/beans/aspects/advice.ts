@@ -7,6 +7,8 @@ import type { BeanLookUp } from '../factories/bean-factory.js';
 
 /** A method of a bean's class that has an annotation. */
 export interface AdvisedMethod<Value> {
+  /** The bean's name. */
+  readonly bean: string;
   readonly type: Class;
   readonly method: string;
   /** What messages call it: `Orders.place`. */
@@ -21,7 +23,7 @@ export interface Advice<Value = unknown> {
   readonly order: number;
   /** The beans, if there are any, that must exist wherever an advised one does. */
   readonly needs?: readonly Token[];
-  /** Called at start-up, once for each method however many instances it has. What it throws stops the start. */
+  /** Called at start-up, once for each method of a bean, however many instances that has. What it throws stops the start. */
   advise(method: AdvisedMethod<Value>): (call: JoinPoint<Value>) => unknown;
 }
 

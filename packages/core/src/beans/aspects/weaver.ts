@@ -18,8 +18,11 @@ interface Advice {
 
 type Around = (call: JoinPoint) => unknown;
 
+/** One advice on one method of one bean. */
+type Link = Advice & { readonly annotation: unknown; around?: Around };
+
 /** The advice on each method of a bean, the outermost first. */
-type Plan = ReadonlyMap<string, readonly (Advice & { readonly annotation: unknown })[]>;
+type Plan = ReadonlyMap<string, readonly Link[]>;
 
 type Invoke = (args: readonly unknown[]) => unknown;
 
@@ -33,7 +36,6 @@ export class Weaver {
   readonly #matched = new Set<Pointcut>();
   readonly #plans = new Map<Recipe, WeakMap<Class, Plan>>();
 
-  readonly #prepared = new Map<AddedAdvice, Map<Class, Map<string, Around>>>();
   readonly #finish: ((type: Class, instance: object) => void) | undefined;
 
   constructor(
@@ -68,9 +70,9 @@ export class Weaver {
   prepare(recipe: Recipe, report: (error: unknown) => void): void {
     const { type } = recipe.definition;
     for (const [method, chain] of this.#plan(recipe, type)) {
-      for (const { added } of chain) {
+      for (const link of chain) {
         try {
-          if (added !== undefined) this.#aroundOf(added, type, method);
+          if (link.added !== undefined) this.#aroundOf(link, recipe, type, method);
         } catch (error) {
           report(error);
         }
@@ -78,14 +80,14 @@ export class Weaver {
     }
   }
 
-  #aroundOf(advice: AddedAdvice, type: Class, method: string): Around {
-    const types = this.#prepared.get(advice) ?? new Map<Class, Map<string, Around>>();
-    const methods = types.get(type) ?? new Map<string, Around>();
-    this.#prepared.set(advice, types.set(type, methods));
-    const annotation = advice.decorator.of(type, method);
-    if (!methods.has(method))
-      methods.set(method, advice.advise({ type, method, label: methodName(type, method), annotation }));
-    return methods.get(method)!;
+  #aroundOf(link: Link, { definition }: Recipe, type: Class, method: string): Around {
+    return (link.around ??= link.added!.advise({
+      bean: definition.name,
+      type,
+      method,
+      label: methodName(type, method),
+      annotation: link.annotation,
+    }));
   }
 
   /** The aspects that apply to a bean's declared class. */
@@ -114,9 +116,10 @@ export class Weaver {
       const own = Object.getOwnPropertyDescriptor(target, method);
       const original = Reflect.get(target, method) as Function;
       const invoke = chain.reduceRight<Invoke>(
-        (next, { aspect, key, annotation, added }) => {
+        (next, link) => {
+          const { aspect, key, annotation, added } = link;
           const advisor = added
-            ? { [key]: this.#aroundOf(added, actual, method) }
+            ? { [key]: this.#aroundOf(link, recipe, actual, method) }
             : (supply(aspect) as Record<MemberKey, Around>);
           return (args) => advisor[key]!({ target, method, args, annotation, proceed: (given = args) => next(given) });
         },

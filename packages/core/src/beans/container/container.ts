@@ -211,7 +211,10 @@ export class Container {
     // Aspects go first, since a method's result shows only now whether they apply. Beans that make look-ups of their
     // own go last, when what they may ask for has started.
     const opaque = new Set<Recipe>();
-    const order = graph.order([...this.#weaver.aspects.filter((aspect) => wanted.includes(aspect)), ...wanted]);
+    // So do the beans that an extension's bean calls, such as listeners, since any hook may set that off.
+    const called = graph.reach(wanted.filter(({ definition }) => definition.source === 'value'));
+    const first = [...this.#weaver.aspects, ...called].filter((recipe) => wanted.includes(recipe));
+    const order = graph.order([...first, ...wanted]);
     for (const recipe of order) {
       if (recipe.opaque || graph.before(recipe).some((each) => opaque.has(each))) opaque.add(recipe);
     }

@@ -6,6 +6,7 @@ import { inspect } from 'node:util';
 import { messageOf, StartupError, type Diagnostics } from '../../base/errors/startup-error.js';
 import { entryPath } from './entry-module.js';
 import { findImportCycle } from './import-cycle.js';
+import { excludes, looksLikeEntry, usesDecorators, type ScanFolder } from './selection.js';
 
 const moduleFile = /\.(?:[cm]?[jt]s|tsx)$/;
 const typeScriptFile = /\.(?:[cm]?ts|tsx)$/;
@@ -13,13 +14,15 @@ const ignoredFile = /\.(?:test|spec|e2e-spec|d)\.[^.]+$/;
 const ignoredFolder = /^(?:node_modules|test|__tests__|__mocks__)$/;
 
 /**
- * Imports every module under the folders, in sorted order, so that their decorators run. `base` is the URL of the
+ * Imports the modules under the folders, in sorted order, so that their decorators run. `base` is the URL of the
  * module that makes the application. It and the entry module are left out: they are waiting for this very scan.
+ * In a test, so is whatever would start the real application.
  */
 export async function scan(
-  folders: readonly (string | URL)[],
+  folders: readonly ScanFolder[],
   base: string | undefined,
   diagnostics: Diagnostics,
+  testing = false,
 ): Promise<void> {
   const basePath = base === undefined ? undefined : fileURLToPath(base);
   const running = [basePath, entryPath()].filter((path) => path !== undefined);
@@ -27,9 +30,17 @@ export async function scan(
   const typeScript = importsTypeScript(running);
   const files = new Set<string>();
 
-  for (const folder of folders) {
+  for (const given of folders) {
+    const selective = typeof given === 'object' && given !== null && 'folder' in given;
+    const { folder, exclude = [], ...unknown } = selective ? given : { folder: given };
     try {
-      for (const file of modulesIn(locate(folder, basePath), typeScript)) files.add(file);
+      for (const key of Object.keys(unknown)) throw new Error(`${key} is not one of folder, exclude.`);
+      const root = realpathSync(locate(folder, basePath));
+      let found = modulesIn(root, typeScript);
+      for (const pattern of [exclude].flat()) found = found.filter((file) => !excludes(pattern, root, file));
+      for (const file of found) {
+        if ((!selective || usesDecorators(file)) && !((selective || testing) && looksLikeEntry(file))) files.add(file);
+      }
     } catch (error) {
       diagnostics.report('TYMBAL_SCAN_FAILED', `Cannot scan ${String(folder)}: ${messageOf(error)}`);
     }
@@ -106,8 +117,15 @@ async function importUnlessStuck(file: string): Promise<boolean> {
   const stuck = new Promise<boolean>((settle) => (giveUp = () => settle(false)));
   process.once('beforeExit', giveUp);
   try {
-    return await Promise.race([import(pathToFileURL(file).href).then(() => true), stuck]);
+    return await Promise.race([load(file).then(() => true), stuck]);
   } finally {
     process.off('beforeExit', giveUp);
   }
+}
+
+/** Vitest leaves packages to Node, so their `import` would miss its compiler and its copies of the modules. */
+async function load(file: string): Promise<unknown> {
+  if (!('__vitest_worker__' in globalThis)) return import(pathToFileURL(file).href);
+  const vitest = 'vitest'; // Out of a bundler's sight.
+  return ((await import(vitest)) as { vi: { importActual(path: string): unknown } }).vi.importActual(file);
 }

@@ -10,6 +10,7 @@ const refuse = (message: string): StartupError => StartupError.of('TYMBAL_INVALI
 
 export function adviseCaches(app: ExtensionSetup): void {
   const caches = new Map<string, { readonly cache: Cache; readonly options: CacheOptions }>();
+  const makers = new Set<string>();
   let evictions: Evictions | undefined;
   const onEvicted = (name: string, key: string | undefined): void => {
     const { cache, options } = caches.get(name) ?? {};
@@ -30,7 +31,10 @@ export function adviseCaches(app: ExtensionSetup): void {
     return caches.get(name)!.cache;
   }
 
-  cacheable.addTo(app, ({ label, annotation }) => {
+  cacheable.addTo(app, ({ bean, label, annotation }) => {
+    let by = `${bean} ${label}`;
+    while (makers.has(by)) by += '+';
+    makers.add(by);
     const { name, ttl, max, key, store } = annotation;
     const first = caches.get(name)?.options ?? annotation;
     if (first.max !== max || first.store !== store)
@@ -50,12 +54,16 @@ export function adviseCaches(app: ExtensionSetup): void {
       });
     return async ({ args, proceed }) => {
       const lookup = {
-        key: keyOf(key ? [key(...args)] : args, label),
-        by: label,
+        key: keyOf(args, key, label),
+        by,
         ttl,
         count,
         proceed: async () => {
           const value = await proceed();
+          if (isReadOnce(value))
+            throw new TypeError(
+              `${label} returned a stream or a Response, which can be read only once and so cannot be cached.`,
+            );
           heard.catchUp();
           return value;
         },
@@ -73,22 +81,25 @@ export function adviseCaches(app: ExtensionSetup): void {
     const heard = (evictions ??= new Evictions(app.closing, onEvicted));
     const evict = async (name: string, key: string | undefined): Promise<unknown> => {
       const cache = cacheOf(name, declaredCaches.get(name)!);
+      undecided()?.evicted.add(cache);
       cache.forget(key);
       heard.announce(name, key);
       return cache.shelf.drop(key);
     };
     return async ({ args, proceed }) => {
-      const keys = targets.map(
-        ({ name, key, all }) => [name, all ? undefined : keyOf(key ? [key(...args)] : args, label)] as const,
-      );
+      const keys = targets.map(({ name, key, all }) => [name, all ? undefined : keyOf(args, key, label)] as const);
       const evictAll = (): Promise<unknown> => Promise.all(keys.map(([name, key]) => evict(name, key)));
       try {
         return await proceed();
       } finally {
         // Also after a failure, which may have changed something. And until a commit, others can still read the old value.
-        if (undecided() !== undefined) afterCommit(() => app.waitUntil(evictAll()));
+        if (undecided() !== undefined) afterCommit(() => app.waitUntil(evictAll()), 'unshift');
         await evictAll();
       }
     };
   });
+}
+
+function isReadOnce(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && (Symbol.asyncIterator in value || 'bodyUsed' in value);
 }

@@ -12,7 +12,7 @@ export interface Entry {
 
 /** Where a cache keeps its entries. No method rejects. An undefined key stands for all. */
 export interface Shelf {
-  get(key: string): Entry | undefined | Promise<Entry | undefined>;
+  get(key: string, by: string): Entry | undefined | Promise<Entry | undefined>;
   set(key: string, entry: Entry, ttl: number | undefined): void;
   drop(key: string | undefined): unknown;
 }
@@ -20,10 +20,14 @@ export interface Shelf {
 export function memoryShelf(max: number): Shelf {
   // By size, since `max` would allocate all of its room at once.
   const entries = new LRUCache<string, Entry>({ maxSize: max, sizeCalculation: () => 1 });
+  const makers = new Set<string>();
   return {
-    get: (key) => entries.get(key),
-    set: (key, entry, ttl) => entries.set(key, entry, { ttl }),
-    drop: (key) => (key === undefined ? entries.clear() : entries.delete(key)),
+    get: (key, by) => entries.get(`${by}\n${key}`),
+    set(key, entry, ttl) {
+      makers.add(entry.by);
+      entries.set(`${entry.by}\n${key}`, entry, { ttl });
+    },
+    drop: (key) => (key === undefined ? entries.clear() : makers.forEach((by) => entries.delete(`${by}\n${key}`))),
   };
 }
 
@@ -63,6 +67,7 @@ export class StoreShelf implements Shelf {
   readonly #log: ExtensionSetup['log'];
   readonly #writes = new Set<Promise<unknown>>();
   #generation: unknown;
+  #dropping: Promise<unknown> | undefined;
   /** An eviction may have been lost, so nothing in the store can be trusted. */
   #doubtful = false;
   #downUntil = 0;
@@ -74,32 +79,43 @@ export class StoreShelf implements Shelf {
   }
 
   async get(key: string): Promise<Entry | undefined> {
+    await this.#dropping;
     if (performance.now() < this.#downUntil) return undefined;
     if (this.#doubtful) return void (await this.drop(undefined));
     let found: Entry | undefined;
     await this.#try(async (store) => {
       const [generation, entry] = (await Promise.all([store.get(this.#name), store.get(`${this.#name}:${key}`)])) as [
         unknown,
-        (Entry & { generation: unknown }) | undefined,
+        (Entry & { generation: unknown; until?: number }) | undefined,
       ];
       // A store may forget the generation, which must not bring older entries back.
       if (generation == null) return this.#renew(store);
       this.#generation = generation;
-      if (entry?.generation === generation) found = entry;
+      if (entry?.generation === generation && Date.now() < (entry.until ?? Infinity)) found = entry;
     });
     return found;
   }
 
   set(key: string, entry: Entry, ttl: number | undefined): void {
     if (performance.now() < this.#downUntil || this.#doubtful) return;
-    const write = this.#try((store) =>
-      store.set(`${this.#name}:${key}`, { ...entry, generation: this.#generation }, ttl),
-    );
+    const stored = { ...entry, generation: this.#generation, until: ttl && Date.now() + ttl };
+    const write = this.#try(async (store) => {
+      try {
+        await store.set(`${this.#name}:${key}`, stored, ttl);
+      } catch (error) {
+        // The value may be at fault. If the store is, the next read will show it.
+        this.#log.warn({ err: error }, 'The store of the cache %s did not take a value', this.#name);
+      }
+    });
     this.#writes.add(write);
     void write.then((done) => ((this.#doubtful ||= !done), this.#writes.delete(write)));
   }
 
-  async drop(key: string | undefined): Promise<void> {
+  drop(key: string | undefined): Promise<unknown> {
+    return (this.#dropping = Promise.all([this.#dropping, this.#drop(key)]).then(() => {}));
+  }
+
+  async #drop(key: string | undefined): Promise<void> {
     await Promise.all(this.#writes);
     const whole = key === undefined || this.#doubtful;
     this.#doubtful = false;

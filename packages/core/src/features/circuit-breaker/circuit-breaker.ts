@@ -59,17 +59,18 @@ export function circuitBreakers(): Extension {
               headers: { 'retry-after': String(seconds) },
             });
           }
-          // A refusal shows that the other side works, so it goes through as a success.
-          const finish = await policy.execute(async () => {
-            try {
-              const result = await call.proceed();
-              return () => result;
-            } catch (error) {
-              if (!isClientFault(error)) throw error;
-              return () => Promise.reject(error);
-            }
+          let outcome: Promise<unknown> | undefined;
+          let timer: NodeJS.Timeout | undefined;
+          const judged = policy.execute(() => {
+            outcome = (async () => call.proceed())();
+            // A refusal shows that the other side works. A trial that hangs must not keep the next one out for ever.
+            const verdict = outcome.catch((error: unknown) => isClientFault(error) || Promise.reject(error));
+            if (state !== 'half-open') return verdict;
+            return Promise.race([verdict, new Promise((_, reject) => (timer = setTimeout(reject, openFor).unref()))]);
           });
-          return finish();
+          await judged.catch((error: unknown) => outcome === undefined && Promise.reject(error));
+          clearTimeout(timer);
+          return outcome;
         };
       });
     },

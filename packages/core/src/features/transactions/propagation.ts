@@ -51,6 +51,7 @@ async function begin(demand: Demand, parent: RunningTransaction | undefined): Pr
     },
   };
   const outer = transactionScope.getStore();
+  const { since = performance.now(), evicted = new Set<object>() } = parent ?? {};
   let transaction: RunningTransaction | undefined;
   let result: unknown;
   // Bound, since a pool of connections may call back in the context of whoever released one.
@@ -58,7 +59,7 @@ async function begin(demand: Demand, parent: RunningTransaction | undefined): Pr
     unread.forEach(demand.onIgnored);
     const isolation = parent?.isolation ?? demand.isolation;
     const own: RunningTransaction = (transaction = {
-      ...{ manager: manager.constructor, label, handle, isolation, outer, parent },
+      ...{ manager: manager.constructor, label, handle, isolation, outer, parent, since, evicted },
       ...{ state: 'running', calls: [], doom: undefined, turn: Promise.resolve(), onCommit: [] },
     });
     try {

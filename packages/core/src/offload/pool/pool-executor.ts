@@ -1,165 +1,266 @@
-import { EventEmitter } from 'node:events';
-import type { MessagePort } from 'node:worker_threads';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { Piscina } from 'piscina';
-import type { RequestContext } from '../../web/request/request-context.js';
+import { detached } from '../../base/detached.js';
 import { HttpError } from '../../base/errors/http-error.js';
 import { messageOf, StartupError } from '../../base/errors/startup-error.js';
-import type { OffloadedMethods } from '../remote/method-call.js';
-import type { PoolOptions } from './pool-options.js';
+import type { RemoteCall, RemoteReply } from '../../web/dispatch/calls.js';
+import type { Context } from '../../web/request/context.js';
+import type { RequestContext } from '../../web/request/request-context.js';
 import type { WebDefinition } from '../../web/routing/web-definition.js';
 import type { RemoteExecutor } from '../executor.js';
-import { Admission } from './admission.js';
-import type { FromThread, Task, ThreadData, ThreadLink, ThreadProgram, ToThread } from './protocol.js';
-import { threadFile } from './thread-files.js';
+import type { OffloadedMethods } from '../remote/method-call.js';
+import { packCall } from './packing.js';
+import type { PoolOptions } from './pool-options.js';
+import { PoolThread, type Job } from './pool-thread.js';
+import { BATCH, type FromThread, type ThreadLink, type ThreadProgram } from './protocol.js';
 import { relayLine } from './thread-log.js';
-import { detached } from '../../base/detached.js';
-import type { RemoteCall, RemoteReply } from '../../web/dispatch/calls.js';
 
+// In milliseconds.
 /** How long a thread may take to import the application and build its beans. */
 const START_TIMEOUT = 60_000;
+/** How long a call may wait on one thread while another is free. */
+const PATIENCE = 2;
+/** How often deadlines are looked at, if nothing waits. */
+const SLOW_SWEEP = 20;
+/** A client that has only closed its own side looks like one that has left, and is served if a thread is free this soon. */
+const LEAVING = 20;
 
-/** Runs routes on worker threads. A thread has one request at a time, so ending it loses no other. */
+/**
+ * Runs calls on worker threads. A free thread gets all that waits in one message, since waking it costs more than most
+ * calls do, and calls that it has not begun are taken back for any thread that becomes free. piscina sends each alone.
+ */
 export class PoolExecutor implements RemoteExecutor {
   readonly sharesDisk = true;
-  readonly admission: Admission;
-  readonly #options: PoolOptions;
+  readonly #options: Required<PoolOptions>;
   readonly #program: ThreadProgram;
   readonly #log: Logger;
   readonly #methods: OffloadedMethods;
   readonly #link: ThreadLink;
-  readonly #ports = new Set<MessagePort>();
-  /** What to do when a thread takes up each task. */
-  readonly #onStarted = new Map<number, (port: MessagePort) => void>();
-  #onReady = (): void => {};
-  #onFailure = (_error: unknown): void => {};
-  #pool: Piscina | undefined;
-  #lastId = 0;
+  readonly #threads = new Set<PoolThread>();
+  /** Told to end, which a thread inside native code cannot do yet. */
+  readonly #ending = new Set<PoolThread>();
+  #queue: Job[] = [];
+  #open = false;
+  #dealing = false;
+  #sweeper: NodeJS.Timeout | undefined;
+  #sweepsFast = false;
 
   constructor(options: PoolOptions, program: ThreadProgram, log: Logger, methods: OffloadedMethods, link: ThreadLink) {
-    this.#link = link;
-    link.closing.addEventListener('abort', () =>
-      this.#ports.forEach((port) => port.postMessage({ kind: 'interrupt' } satisfies ToThread)),
-    );
-    this.#methods = methods;
-    this.admission = new Admission(options.size, options.queue);
-    this.#options = options;
+    this.#options = { concurrency: 1, ...options };
     this.#program = program;
     this.#log = log;
+    this.#methods = methods;
+    this.#link = link;
+    link.closing.addEventListener('abort', () => this.#threads.forEach((thread) => thread.post({ kind: 'interrupt' })));
   }
 
-  get load(): Admission {
-    return this.admission;
+  get load(): { running: number; queued: number } {
+    let [running, queued] = [this.#ending.size, this.#queue.length];
+    for (const { jobs } of this.#threads) {
+      running += Math.min(jobs.size, this.#options.concurrency);
+      queued += Math.max(0, jobs.size - this.#options.concurrency);
+    }
+    return { running, queued };
   }
 
   async start(): Promise<void> {
-    const { size } = this.#options;
-    const workerData: ThreadData = {
-      ...this.#program,
-      logLevel: this.#log.level,
-      measures: this.#link.measure !== undefined,
-    };
-    const pool = (this.#pool = new Piscina({
-      filename: threadFile('#thread-entry'),
-      minThreads: size,
-      maxThreads: size,
-      argv: process.argv.slice(2),
-      workerData,
-      // With atomics an idle thread blocks, and its beans' timers and sockets with it.
-      atomics: 'disabled',
-      recordTiming: false,
-    }));
-    pool.on('message', (message: { tymbalPort?: MessagePort } | null) => this.#adopt(message?.tymbalPort));
-    pool.on('error', (error: unknown) => this.#onFailure(error));
-
-    let timer: NodeJS.Timeout | undefined;
-    let onExit!: () => void;
+    this.#open = true;
     try {
-      await new Promise<void>((resolve, reject) => {
-        let ready = 0;
-        this.#onReady = () => void (++ready === size && resolve());
-        this.#onFailure = reject;
-        // The thread's own error, if it has one, is reported just after this event.
-        onExit = () => void setImmediate(reject, new Error('It exited.'));
-        pool.on('workerDestroy', onExit);
-        timer = setTimeout(reject, START_TIMEOUT, new Error(`It was not ready after ${START_TIMEOUT} ms.`));
-      });
+      await Promise.all(Array.from({ length: this.#options.size }, () => this.#spawn()));
     } catch (error) {
       throw StartupError.of('TYMBAL_POOL_FAILED', `A worker thread could not start. ${messageOf(error)}`, error);
-    } finally {
-      clearTimeout(timer);
-      pool.off('workerDestroy', onExit);
-      this.#onFailure = (error) => this.#log.error({ err: error }, 'A worker thread failed, and is replaced');
     }
     this.#methods.send = (call) => this.#run(call, this.#options.timeout);
-    this.#log.info({ threads: size }, 'Started the worker pool');
+    this.#log.info({ threads: this.#options.size }, 'Started the worker pool');
   }
 
   send(call: RemoteCall, route: WebDefinition, context: RequestContext): Promise<RemoteReply> {
-    return this.#run(call, route.timeout ?? this.#options.timeout, context.signal);
+    return this.#run(call, route.timeout ?? this.#options.timeout, context as Context);
   }
 
-  async #run(call: RemoteCall, timeout: number, signal?: AbortSignal): Promise<RemoteReply> {
-    await this.admission.enter();
-    const task: Task = { id: ++this.#lastId, call };
-    const killer = new EventEmitter();
-    let overran = false;
-    const kill = (): void => {
-      overran = true;
-      killer.emit('abort');
-    };
-    // The request's time counts from when a thread takes it up: waiting for a replacement thread is not overrunning.
-    let timer = setTimeout(kill, START_TIMEOUT);
-    this.#onStarted.set(task.id, (port) => {
-      clearTimeout(timer);
-      timer = setTimeout(kill, timeout);
-      const abort = (): void => port.postMessage({ kind: 'abort', id: task.id } satisfies ToThread);
-      if (signal?.aborted) abort();
-      else signal?.addEventListener('abort', abort);
+  #run(call: RemoteCall, timeout: number, ctx?: Context): Promise<RemoteReply> {
+    return new Promise((resolve, reject) => {
+      if (!this.#open) throw shuttingDown();
+      const { size, concurrency, queue } = this.#options;
+      let admitted = this.#queue.length;
+      for (const { jobs } of this.#threads) admitted += jobs.size;
+      if (admitted >= size * concurrency + queue) throw busy('The worker pool is busy and its queue is full.');
+      const job: Job = {
+        call: packCall(call),
+        timeout,
+        resolve,
+        reject,
+        left: undefined,
+        thread: undefined,
+        slot: 0,
+        ticket: 0,
+        begunAt: undefined,
+      };
+      this.#queue.push(job);
+      ctx?.onLost((reason) => {
+        job.left ??= { reason, at: performance.now() };
+        job.thread?.post({ kind: 'abort', ticket: job.ticket });
+      });
+      this.#dealSoon();
     });
-    try {
-      if (this.#pool === undefined) throw new Error('The pool is closed.');
-      return await this.#pool.run(task, { signal: killer });
-    } catch (error) {
-      if (overran) throw new HttpError(504, `The request took longer than ${timeout} ms.`);
-      if (this.#pool === undefined) throw new HttpError(503, 'The server is shutting down.');
-      // An HttpError, so that no handler for the user's own errors takes it for one of them.
-      throw new HttpError(500, undefined, { cause: new Error('A worker thread died.', { cause: error }) });
-    } finally {
-      clearTimeout(timer);
-      this.#onStarted.delete(task.id);
-      this.admission.leave();
+  }
+
+  /** At the end of this turn of the event loop, when all of its requests have been read. */
+  #dealSoon(): void {
+    if (this.#dealing) return;
+    this.#dealing = true;
+    detached(() => setImmediate(() => this.#deal()));
+  }
+
+  #deal(): void {
+    this.#dealing = false;
+    if (!this.#open) return;
+    const now = performance.now();
+    const free = [...this.#threads]
+      .filter(({ ready, jobs }) => ready && jobs.size < this.#options.concurrency)
+      .sort((a, b) => a.jobs.size - b.jobs.size);
+    for (const thread of free.length === 0 ? [] : this.#threads) {
+      if (now - thread.sentAt < PATIENCE || thread.jobs.size === 0) continue;
+      const waiting = [...thread.jobs.values()].filter((job) => !thread.hasBegun(job));
+      // A thread that has begun nothing is about to, and any other would be as slow to wake.
+      const share = waiting.length === thread.jobs.size ? 0 : Math.ceil(waiting.length / 2);
+      this.#queue.unshift(...waiting.slice(0, share).filter((job) => thread.takeBack(job)));
     }
+    for (const [index, thread] of free.entries()) {
+      const share = Math.min(BATCH, Math.ceil(this.#queue.length / (free.length - index)));
+      if (share > 0) thread.give(this.#queue.splice(0, share), now);
+    }
+    if (this.#queue.length > 0) this.#replenish();
+    this.#planSweep();
   }
 
-  /** Lets idle threads destroy their beans. With a task still running the deadline has passed, and all are cut. */
-  async close(): Promise<void> {
-    const pool = this.#pool;
-    this.#pool = this.#methods.send = undefined;
-    if (this.admission.running === 0) await Promise.all([...this.#ports].map(closeThread));
-    await pool?.destroy();
+  /** The timer also keeps the process alive while there are calls. */
+  #planSweep(): void {
+    const most = Math.max(0, ...Array.from(this.#threads, ({ jobs }) => jobs.size));
+    const fast = most > 1;
+    if (this.#sweeper !== undefined && (this.#sweepsFast || !fast)) return;
+    clearTimeout(this.#sweeper);
+    this.#sweepsFast = fast;
+    this.#sweeper =
+      most + this.#queue.length === 0 ? undefined : setTimeout(() => this.#sweep(), fast ? PATIENCE : SLOW_SWEEP);
   }
 
-  #adopt(port: MessagePort | undefined): void {
-    if (port === undefined) return;
-    this.#ports.add(port);
-    port.on('close', () => this.#ports.delete(port));
-    port.on('message', (message: FromThread) => {
-      if (message.kind === 'started') this.#onStarted.get(message.id)?.(port);
-      else if (message.kind === 'log') detached(() => relayLine(this.#log, message.line));
-      else if (message.kind === 'measured') this.#link.measure?.(message.measurement);
-      else if (message.kind === 'ready') this.#onReady();
-      else if (message.kind === 'failed')
-        this.#onFailure(Object.assign(new Error(message.message), { stack: message.stack }));
+  /** Collects replies that a busy thread has not announced, ends overruns, and drops what nobody waits for. */
+  #sweep(): void {
+    this.#sweeper = undefined;
+    const now = performance.now();
+    const unwanted = ({ left }: Job): boolean => left !== undefined && now - left.at >= LEAVING;
+    for (const thread of this.#threads) {
+      thread.collect();
+      for (const job of thread.jobs.values()) {
+        if (!thread.hasBegun(job)) {
+          if (unwanted(job) && thread.takeBack(job)) job.reject(job.left!.reason);
+        } else if (now - (job.begunAt ??= now) >= job.timeout) {
+          thread.remove(job.ticket)!.reject(new HttpError(504, `The request took longer than ${job.timeout} ms.`));
+          this.#retire(thread, new Error('Another call on it overran.'));
+          this.#replenish();
+        }
+      }
+    }
+    for (const job of this.#queue.filter(unwanted)) job.reject(job.left!.reason);
+    this.#queue = this.#queue.filter((job) => !unwanted(job));
+    this.#deal();
+  }
+
+  /** Takes a thread out of service. Only the calls that it had begun fail. */
+  #retire(thread: PoolThread, cause: unknown): void {
+    this.#threads.delete(thread);
+    this.#ending.add(thread);
+    this.#queue.unshift(...[...thread.jobs.values()].filter((job) => thread.takeBack(job)));
+    thread.collect();
+    thread.terminate();
+    for (const ticket of thread.jobs.keys()) thread.remove(ticket)!.reject(this.#open ? died(cause) : shuttingDown());
+  }
+
+  /** Replaces threads, up to as many again as may be stuck. One that cannot start is tried again when a call comes. */
+  #replenish(): void {
+    const { size } = this.#options;
+    while (this.#open && this.#threads.size < size && this.#threads.size + this.#ending.size < 2 * size) {
+      this.#spawn().catch((error: unknown) => {
+        this.#log.error({ err: error }, 'A worker thread could not be replaced');
+        if (this.#threads.size === 0) for (const job of this.#queue.splice(0)) job.reject(died(error));
+      });
+    }
+    if (this.#threads.size === 0)
+      for (const job of this.#queue.splice(0))
+        job.reject(busy("The worker pool's threads are stuck in calls that overran."));
+  }
+
+  #spawn(): Promise<void> {
+    const { level, levels } = this.#log;
+    const data = {
+      ...this.#program,
+      logLevel: level,
+      logLevels: { ...levels.values },
+      measures: this.#link.measure !== undefined,
+      concurrency: this.#options.concurrency,
+    };
+    return new Promise((resolve, reject) => {
+      const fail = (error: unknown): void => {
+        clearTimeout(timer);
+        if (this.#threads.has(thread)) this.#retire(thread, error);
+        reject(error);
+      };
+      const onMessage = (message: FromThread): void => {
+        if (message.kind === 'log') relayLine(this.#log, message.line);
+        else if (message.kind === 'measured') this.#link.measure?.(message.measurement);
+        else if (message.kind === 'failed') fail(Object.assign(new Error(message.message), { stack: message.stack }));
+        else if (message.kind === 'closed') thread.terminate();
+        else {
+          clearTimeout(timer);
+          thread.ready = true;
+          thread.hold(false);
+          resolve(this.#deal());
+        }
+      };
+      const onExit = (error: unknown): void => {
+        const unexpected = this.#open && thread.ready;
+        if (unexpected) this.#log.error({ err: error }, 'A worker thread failed, and is replaced');
+        fail(error);
+        this.#ending.delete(thread);
+        if (unexpected) this.#replenish();
+        this.#dealSoon();
+      };
+      const thread = detached(() => new PoolThread(data, { onMessage, onExit, onProgress: () => this.#dealSoon() }));
+      const timer = setTimeout(() => fail(new Error(`It was not ready after ${START_TIMEOUT} ms.`)), START_TIMEOUT);
+      this.#threads.add(thread);
     });
-    port.unref();
+  }
+
+  /** Lets idle threads destroy their beans. With a call still running the deadline has passed, and its thread is cut. */
+  async close(): Promise<void> {
+    this.#open = false;
+    this.#methods.send = undefined;
+    clearTimeout(this.#sweeper);
+    const idle = [...this.#threads].filter(({ ready, jobs }) => ready && jobs.size === 0);
+    for (const thread of this.#threads) if (!idle.includes(thread)) this.#retire(thread, undefined);
+    for (const job of this.#queue.splice(0)) job.reject(shuttingDown());
+    for (const thread of idle) {
+      thread.hold(true);
+      thread.post({ kind: 'close' });
+    }
+    await Promise.all(idle.map(({ exited }) => exited));
+    await Promise.race([
+      Promise.all(Array.from(this.#ending, ({ exited }) => exited)),
+      sleep(400, undefined, { ref: false }),
+    ]);
+    if (this.#ending.size === 0) return;
+    this.#log.error(
+      { threads: this.#ending.size },
+      'Worker threads are stuck in native code. If they still are when the process exits, it kills itself',
+    );
+    // Node's own exit waits for every thread.
+    process.once('exit', () => this.#ending.size > 0 && process.kill(process.pid, 'SIGKILL'));
   }
 }
 
-function closeThread(port: MessagePort): Promise<void> {
-  return new Promise((resolve) => {
-    port.once('close', resolve).on('message', ({ kind }: FromThread) => kind === 'closed' && resolve());
-    port.ref();
-    port.postMessage({ kind: 'close' } satisfies ToThread);
-  });
-}
+const shuttingDown = (): HttpError => new HttpError(503, 'The server is shutting down.');
+const busy = (detail: string): HttpError => new HttpError(503, detail, { headers: { 'retry-after': '1' } });
+/** An HttpError, so that no handler for the user's own errors takes it for one of them. */
+const died = (cause: unknown): HttpError =>
+  new HttpError(500, undefined, { cause: new Error('A worker thread died.', { cause }) });

@@ -1,7 +1,8 @@
 import type { Logger } from 'pino';
 import type { ServedCall } from '../remote/call-server.js';
-import type { RemoteCall } from '../../web/dispatch/calls.js';
+import type { RemoteCall, RemoteReply } from '../../web/dispatch/calls.js';
 import type { Measurement } from '../../base/measurement.js';
+import type { PackedCall } from './packing.js';
 
 /** The module that builds a thread's copy of the application, and what to give it. */
 export interface ThreadProgram {
@@ -28,21 +29,36 @@ export interface ThreadLink {
 
 export interface ThreadData extends ThreadProgram {
   readonly logLevel: string;
+  readonly logLevels: Readonly<Record<string, number>>;
   readonly measures: boolean;
+  readonly concurrency: number;
+  readonly claims: Int32Array;
+  readonly replies: SharedArrayBuffer;
 }
 
-export interface Task {
-  readonly id: number;
-  readonly call: RemoteCall;
-}
+/** The most calls that one message carries. */
+export const BATCH = 64;
 
-/** The pool library carries tasks and their replies. All else goes over a port that each thread opens. */
-export type FromThread =
-  | { readonly kind: 'ready' }
+/**
+ * A call's slot in `claims` holds its ticket while it waits. The thread begins it by swapping that for `BEGUN`, and the main
+ * thread takes it back by swapping it for `FREE`. Only one of them can succeed.
+ */
+export const FREE = 0;
+export const BEGUN = -1;
+
+export type Task = readonly [slot: number, ticket: number, call: PackedCall];
+
+/** Tagged, since the application's own code may post on the same port. */
+export type FromThread = { readonly tymbal: true } & (
+  | { readonly kind: 'ready' | 'closed' }
+  /** There are replies in the ring. */
+  | { readonly kind: 'wake' }
   | { readonly kind: 'failed'; readonly message: string; readonly stack: string | undefined }
-  | { readonly kind: 'started'; readonly id: number }
+  /** A reply that did not go through the ring. Without one, it could not be cloned. */
+  | { readonly kind: 'reply'; readonly ticket: number; readonly reply?: RemoteReply; readonly fault?: string }
   | { readonly kind: 'log'; readonly line: string }
   | { readonly kind: 'measured'; readonly measurement: Measurement }
-  | { readonly kind: 'closed' };
+);
 
-export type ToThread = { readonly kind: 'abort'; readonly id: number } | { readonly kind: 'interrupt' | 'close' };
+export type ToThread =
+  Task[] | { readonly kind: 'abort'; readonly ticket: number } | { readonly kind: 'interrupt' | 'close' };

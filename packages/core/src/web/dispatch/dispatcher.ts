@@ -116,14 +116,13 @@ export class Dispatcher {
 
   /**
    * Generated clients escape the slashes in a rest, which the handler will take for separators. So the request is routed,
-   * and guarded, as if they were not escaped. An extension's route, such as static files, has no such clients.
+   * and guarded, as if they were not escaped. A fallback, such as static files, has no such clients.
    */
   #find(ctx: Context, values: string[]): CompiledRoute | undefined {
     try {
       return this.#router.find(ctx.method, ctx.path, values);
     } catch (error) {
-      if (!(error instanceof SlashInRest) || (error.target as CompiledRoute).definition.extension !== undefined)
-        throw error;
+      if (!(error instanceof SlashInRest) || (error.target as CompiledRoute).fallback) throw error;
       if (/\/\.{1,2}(\/|$)/.test(error.plainPath)) throw error;
       values.length = 0;
       ctx.path = canonicalPath(error.plainPath);

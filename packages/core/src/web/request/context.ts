@@ -12,9 +12,10 @@ import type { WebDefinition } from '../routing/web-definition.js';
 import { formatCookie, parseCookies, verifyCookie, whyDiscarded } from './cookies.js';
 import type { Exchange, ExchangeListener } from './exchange.js';
 import { bodyTaken, bodyTooLarge, readBody } from './body/read-body.js';
-import type { CookieOptions } from './request-context.js';
+import type { CookieOptions, RequestContext } from './request-context.js';
 import { requestId } from './request-id.js';
 import { mergeHeader } from '../response/response-headers.js';
+import { toWebRequest } from './web-request.js';
 
 const NO_VALUES: readonly string[] = [];
 
@@ -40,6 +41,7 @@ export class Context implements BindingInput, ExchangeListener {
   declare parts?: readonly FormPart[];
   declare bodyStream?: Readable;
   declare private bodyReader?: string;
+  declare private webRequest?: Request;
   /** The async context that `around` filters gave the request. */
   declare scope?: AsyncResource;
   /** Without a route: the pattern of one that has this path under another verb. */
@@ -143,6 +145,14 @@ export class Context implements BindingInput, ExchangeListener {
       if (this.abortReason !== undefined) this.#aborter.abort(this.abortReason);
     }
     return this.#aborter.signal;
+  }
+
+  get request(): Request {
+    return (this.webRequest ??= toWebRequest(this));
+  }
+
+  get node(): RequestContext['node'] {
+    return this.exchange.node;
   }
 
   get status(): number {

@@ -1,4 +1,5 @@
 import type { Channel, HttpResponse } from '#http';
+import type { RequestContext } from './request-context.js';
 
 /** Receives a request's body. Exactly one of `end` and `fail` is called, last. */
 export interface BodySink {
@@ -33,6 +34,7 @@ export interface IncomingRequest {
 /** One request and its response on some transport. This is all that the dispatcher knows of transports. */
 export interface Exchange extends IncomingRequest {
   listener: ExchangeListener | undefined;
+  readonly node?: RequestContext['node'];
   /** Starts the body, with `100 Continue` if the client waits for that. At most once. */
   read(sink: BodySink): void;
   pause(): void;

@@ -1,3 +1,4 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Logger } from 'pino';
 import type { WebDefinition } from '../routing/web-definition.js';
 
@@ -45,6 +46,10 @@ export interface RequestContext {
   readonly status: number;
   /** The one of the route's `produces` that suits the client best. */
   readonly responseType: string | undefined;
+  /** The request as the web's `Request`, made on first use. */
+  readonly request: Request;
+  /** Node's own request and response, as middleware left them. Undefined on other transports, and off the main thread. */
+  readonly node: { readonly request: IncomingMessage; readonly response: ServerResponse } | undefined;
   /** One request header, in any letter case. Cheaper than `headers`. */
   header(name: string): string | undefined;
   /** One cookie. With `signed`, one that was tampered with counts as absent. */

@@ -45,7 +45,7 @@ function inflater(
   };
 }
 
-function sentBytes(ctx: Context, buffered: Buffer | Promise<Buffer> | undefined, limit: number): Readable {
+export function sentBytes(ctx: Context, buffered: Buffer | Promise<Buffer> | undefined, limit: number): Readable {
   const { exchange } = ctx;
   let started = false;
   let size = 0;

@@ -47,7 +47,7 @@ export class NodeExchange implements Exchange {
   }
 
   get encrypted(): boolean {
-    return 'encrypted' in this.#request.socket;
+    return Reflect.get(this.#request.socket, 'encrypted') === true;
   }
 
   /** Call once dispatching has returned. A request that was answered at once needs no listener. */
@@ -65,25 +65,30 @@ export class NodeExchange implements Exchange {
     this.#response.on('close', gone);
   }
 
+  get node(): Exchange['node'] {
+    return { request: this.#request, response: this.#response };
+  }
+
+  /** From `headers`, which middleware may have changed, and which is all that some hosts give. */
   header(name: string): string | undefined {
-    // From the raw lines: of some repeated headers, such as Authorization, Node keeps only the first, and our codec joins.
-    const { rawHeaders } = this.#request;
-    let value: string | undefined;
+    const lower = name.toLowerCase();
+    const { headers, rawHeaders = [] } = this.#request;
+    const given = Object.hasOwn(headers, lower) ? headers[lower] : undefined;
+    if (given == null) return undefined;
+    const value = Array.isArray(given) ? given.join(separatorOf(lower)) : String(given);
+    // Of some repeated headers, such as Authorization, Node keeps only the first, and our codec joins them.
+    let joined: string | undefined;
     for (let index = 0; index < rawHeaders.length; index += 2) {
-      const sent = rawHeaders[index]!;
-      if (sent.length !== name.length || sent.toLowerCase() !== name.toLowerCase()) continue;
-      value = joinValues(name, value, rawHeaders[index + 1]!);
+      if (rawHeaders[index]!.length !== lower.length || rawHeaders[index]!.toLowerCase() !== lower) continue;
+      if (joined === undefined && rawHeaders[index + 1] !== value) return value;
+      joined = joined === undefined ? value : joined + separatorOf(lower) + rawHeaders[index + 1];
     }
-    return value;
+    return joined ?? value;
   }
 
   headers(): Record<string, string | undefined> {
-    const { rawHeaders } = this.#request;
     const record: Record<string, string | undefined> = Object.create(null);
-    for (let index = 0; index < rawHeaders.length; index += 2) {
-      const name = rawHeaders[index]!.toLowerCase();
-      record[name] = joinValues(name, record[name], rawHeaders[index + 1]!);
-    }
+    for (const name of Object.keys(this.#request.headers)) record[name] = this.header(name);
     return record;
   }
 
@@ -192,6 +197,6 @@ export class NodeExchange implements Exchange {
   }
 }
 
-function joinValues(name: string, earlier: string | undefined, value: string): string {
-  return earlier === undefined ? value : earlier + (name.toLowerCase() === 'cookie' ? '; ' : ', ') + value;
+function separatorOf(name: string): string {
+  return name === 'cookie' ? '; ' : ', ';
 }

@@ -9,11 +9,10 @@ import { isThenable } from '../../../base/thenable.js';
  *
  * @example createApp({ middleware: [helmet()] });
  */
-export type Middleware = (
-  request: IncomingMessage,
-  response: ServerResponse,
-  next: (error?: unknown) => void,
-) => unknown;
+export type Middleware = {
+  // A method's parameters are compared loosely, so one that is typed for Express's request fits.
+  run(request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void): unknown;
+}['run'];
 
 /** Runs the chain, and calls `done` at most once: not at all if a middleware answers. Never throws. */
 export function runMiddleware(

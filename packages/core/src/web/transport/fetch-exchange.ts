@@ -1,0 +1,221 @@
+import type { HttpResponse } from '#http';
+import { ClientGone } from '../../base/errors/client-gone.js';
+import { HttpError } from '../../base/errors/http-error.js';
+import type { Limits } from '../../base/limits.js';
+import type { Dispatcher } from '../dispatch/dispatcher.js';
+import type { BodySink, Exchange, ExchangeListener } from '../request/exchange.js';
+
+const EMPTY = Buffer.alloc(0);
+const ROOM = 64 * 1024;
+
+/** What Bun and Deno pass after the request. */
+interface HostInfo {
+  requestIP?(request: Request): { address: string } | null;
+  readonly remoteAddr?: { readonly hostname?: string };
+}
+
+/** Answers a web `Request`. It rejects only if the request's signal aborts first. */
+export function serveFetch(dispatcher: Dispatcher, limits: Limits, request: Request, info: unknown): Promise<Response> {
+  return new Promise((resolve, reject) => {
+    const exchange = new FetchExchange(request, info as HostInfo | undefined, limits, resolve, reject);
+    if (exchange.target.length <= limits.headSize) dispatcher.dispatch(exchange);
+    else dispatcher.reject(exchange, new HttpError(414, `The target is longer than ${limits.headSize} bytes.`));
+    exchange.watch();
+  });
+}
+
+class FetchExchange implements Exchange {
+  readonly method: string;
+  readonly target: string;
+  listener: ExchangeListener | undefined = undefined;
+  readonly #request: Request;
+  readonly #info: HostInfo | undefined;
+  readonly #limits: Limits;
+  readonly #resolve: (response: Response) => void;
+  readonly #reject: (reason: unknown) => void;
+  #length: number | undefined;
+  #answered = false;
+  #sink: BodySink | undefined;
+  #resumed: Promise<void> | undefined;
+  #onResume: (() => void) | undefined;
+  #output: ReadableStreamDefaultController<Uint8Array> | undefined;
+  #blocked: NodeJS.Timeout | undefined;
+  #onAbort: (() => void) | undefined;
+
+  constructor(
+    request: Request,
+    info: HostInfo | undefined,
+    limits: Limits,
+    resolve: (response: Response) => void,
+    reject: (reason: unknown) => void,
+  ) {
+    const { url } = request;
+    const fragment = url.indexOf('#');
+    this.method = request.method;
+    this.target = url.slice(url.indexOf('/', 8), fragment === -1 ? undefined : fragment);
+    this.#request = request;
+    this.#info = info;
+    this.#limits = limits;
+    this.#resolve = resolve;
+    this.#reject = reject;
+  }
+
+  get contentLength(): number {
+    if (this.#length !== undefined) return this.#length;
+    if (this.method === 'GET' || this.method === 'HEAD' || this.#request.body === null) return (this.#length = 0);
+    const declared = this.#request.headers.get('content-length') ?? '';
+    return (this.#length = /^\d+$/.test(declared) ? Number(declared) : -1);
+  }
+
+  get body(): Buffer | undefined {
+    return this.contentLength === 0 ? EMPTY : undefined;
+  }
+
+  get remoteAddress(): string {
+    return this.#info?.requestIP?.(this.#request)?.address ?? this.#info?.remoteAddr?.hostname ?? '';
+  }
+
+  get encrypted(): boolean {
+    return this.#request.url.startsWith('https:');
+  }
+
+  header(name: string): string | undefined {
+    return (
+      this.#request.headers.get(name) ?? (name.toLowerCase() === 'host' ? new URL(this.#request.url).host : undefined)
+    );
+  }
+
+  headers(): Record<string, string | undefined> {
+    return Object.assign(Object.create(null), Object.fromEntries(this.#request.headers), { host: this.header('host') });
+  }
+
+  /** Call once dispatching has returned. A request that was answered at once needs no listener. */
+  watch(): void {
+    if (this.#answered) return;
+    const { signal } = this.#request;
+    this.#onAbort = () => this.#gone(signal.reason);
+    if (signal.aborted) this.#onAbort();
+    else signal.addEventListener('abort', this.#onAbort);
+  }
+
+  read(sink: BodySink): void {
+    if (this.#answered) return sink.fail(new Error('The request was answered before its body was read.'));
+    if (this.#request.bodyUsed) return sink.fail(new Error('The host has already read the body.'));
+    this.#sink = sink;
+    this.#pump().then(
+      () => this.#closeBody(),
+      (error: unknown) => this.#closeBody(error instanceof HttpError ? error : new ClientGone()),
+    );
+  }
+
+  async #pump(): Promise<void> {
+    const reader = this.#request.body!.getReader();
+    const { bodyTimeout } = this.#limits;
+    let stall: NodeJS.Timeout | undefined;
+    const stalled = (): void => {
+      this.#closeBody(new HttpError(408, `The body stalled for ${bodyTimeout} ms.`));
+      reader.cancel().catch(() => {});
+    };
+    for (let pieces = 1; this.#sink !== undefined; pieces++) {
+      stall = setTimeout(stalled, bodyTimeout).unref();
+      const { done, value } = await reader.read().finally(() => clearTimeout(stall));
+      if (done) return;
+      this.#sink?.data(Buffer.from(value.buffer, value.byteOffset, value.byteLength));
+      // A source that is always ready would leave no turn for anything else.
+      await (this.#resumed ?? (pieces % 64 === 0 && new Promise(setImmediate)));
+    }
+    await reader.cancel();
+  }
+
+  pause(): void {
+    this.#resumed ??= new Promise((resolve) => (this.#onResume = resolve));
+  }
+
+  resume(): void {
+    this.#resumed = undefined;
+    this.#onResume?.();
+  }
+
+  send(response: HttpResponse): void {
+    const { status, body, contentType, streamed } = response;
+    const bodiless = status === 204 || status === 205 || status === 304;
+    const headers: [string, string][] = [];
+    let typed = bodiless || contentType === undefined;
+    for (const [name, value] of response.hasHeaders ? response.headers : []) {
+      typed ||= name === 'content-type';
+      const framing = name === 'transfer-encoding' || (name === 'content-length' && (bodiless || body !== undefined));
+      if (!framing) headers.push([name, value]);
+    }
+    if (!typed) headers.push(['content-type', contentType!]);
+    const isHead = this.method === 'HEAD';
+    if (!bodiless && body !== undefined) headers.push(['content-length', String(Buffer.byteLength(body))]);
+    const content = bodiless || isHead ? null : streamed ? this.#stream() : (body ?? null);
+    this.#resolve(new Response(content, { status, headers }));
+    if (!streamed) this.#release();
+  }
+
+  #stream(): ReadableStream<Uint8Array> {
+    return new ReadableStream<Uint8Array>(
+      {
+        start: (output) => void (this.#output = output),
+        pull: () => {
+          if (this.#blocked === undefined) return;
+          this.#blocked = void clearTimeout(this.#blocked);
+          setImmediate(() => this.listener?.onDrain());
+        },
+        cancel: () => {
+          this.#output = undefined;
+          this.#gone(undefined);
+        },
+      },
+      { highWaterMark: ROOM, size: (chunk) => Math.max(chunk.byteLength, 1024) },
+    );
+  }
+
+  write(chunk: Uint8Array | string): boolean {
+    this.#output?.enqueue(typeof chunk === 'string' ? Buffer.from(chunk) : chunk);
+    if ((this.#output?.desiredSize ?? 0) > 0) return true;
+    this.#blocked ??= setTimeout(
+      () => this.#gone(new Error('The response was not read.')),
+      this.#limits.keepAliveTimeout,
+    ).unref();
+    return false;
+  }
+
+  end(): void {
+    this.#output = void this.#output?.close();
+    this.#release();
+  }
+
+  abort(): void {
+    this.#cut(new Error('The response was cut.'));
+    this.#release();
+  }
+
+  #gone(reason: unknown): void {
+    if (this.#answered) return;
+    this.#cut(reason);
+    this.#closeBody(new ClientGone());
+    this.listener?.onGone(true);
+  }
+
+  #cut(reason: unknown): void {
+    this.#output = void this.#output?.error(reason);
+    this.#reject(reason);
+  }
+
+  #release(): void {
+    this.#answered = true;
+    if (this.#blocked !== undefined) clearTimeout(this.#blocked);
+    if (this.#onAbort !== undefined) this.#request.signal.removeEventListener('abort', this.#onAbort);
+    if (this.#sink !== undefined) this.#closeBody(new Error('The request was answered before its body was read.'));
+  }
+
+  #closeBody(error?: Error): void {
+    const sink = this.#sink;
+    this.#sink = undefined;
+    this.resume();
+    if (error === undefined) sink?.end();
+    else sink?.fail(error);
+  }
+}
