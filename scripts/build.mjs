@@ -38,7 +38,7 @@ const exported = packages.flatMap((name) =>
 const entries = [...exported, ...commands, ...Object.values(imports)].filter((place) => place.endsWith('.js'));
 
 if (!existsSync(join(root, 'node_modules', 'rollup'))) install();
-const built = packages.every((name) => existsSync(join(folderOf(name), 'dist')));
+const built = [...packages, 'native'].every((name) => existsSync(join(folderOf(name), 'dist')));
 tsc('--build', ...(built ? [] : ['--force']), ...(sourcemap ? ['--sourceMap'] : []));
 rmSync(starter, { recursive: true, force: true });
 for (const name of packages) {

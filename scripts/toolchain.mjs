@@ -5,7 +5,8 @@ import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
-export const packages = readdirSync(join(root, 'packages'));
+/** Those that the starter holds. The native transport is installed apart. */
+export const packages = readdirSync(join(root, 'packages')).filter((name) => name !== 'native');
 export const manifestOf = (name) => JSON.parse(readFileSync(join(root, 'packages', name, 'package.json'), 'utf8'));
 
 /** Runs a command to its end, and ends this process too if it fails. */

@@ -1,20 +1,25 @@
 export interface ChartGroup {
   readonly title: string;
-  readonly bars: readonly { readonly label: string; readonly value: number; readonly text: string }[];
+  readonly bars: readonly {
+    readonly label: string;
+    readonly value: number;
+    readonly text: string;
+    readonly ours: boolean;
+  }[];
 }
 
 const [COLUMN, LABEL, BAR, ROW] = [400, 100, 220, 20];
 
-/** Bars in groups, two groups to a row, each scaled to its own longest bar. The first bar of each is highlighted. */
+/** Bars in groups, two groups to a row, each scaled to its own longest bar.  */
 export function chart(groups: readonly ChartGroup[]): string {
   const height = (Math.max(...groups.map(({ bars }) => bars.length)) + 2) * ROW;
   const parts = groups.map(({ title, bars }, index) => {
     const scale = BAR / Math.max(...bars.map(({ value }) => value));
-    const rows = bars.map(({ label, value, text }, row) => {
+    const rows = bars.map(({ label, value, text, ours }, row) => {
       const [y, width] = [(row + 1) * ROW, Math.round(value * scale)];
       return (
         `<text x="${LABEL - 6}" y="${y}" text-anchor="end">${label}</text>` +
-        `<rect x="${LABEL}" y="${y - 12}" width="${width}" height="15" fill="${row === 0 ? '#c2410c' : '#94a3b8'}"/>` +
+        `<rect x="${LABEL}" y="${y - 12}" width="${width}" height="15" fill="${ours ? '#c2410c' : '#94a3b8'}"/>` +
         `<text x="${LABEL + width + 6}" y="${y}">${text}</text>`
       );
     });

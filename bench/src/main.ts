@@ -1,5 +1,5 @@
-// npm run bench -- [measure ...] [--rounds 5] [--spare 5] [--seconds 2]
-//   [--workloads abcdef] [--peers fastify,hono] [--chart file]
+// npm run bench -- [measure ...] [--rounds 7] [--spare 2] [--seconds 1]
+//   [--workloads abcdefg] [--peers fastify,hono] [--chart file]
 import { spawnSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -23,9 +23,9 @@ const measures: Readonly<Record<string, (plan: ThroughputPlan) => Promise<void>>
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    rounds: { type: 'string', default: '5' },
-    spare: { type: 'string', default: '5' },
-    seconds: { type: 'string', default: '2' },
+    rounds: { type: 'string', default: '7' },
+    spare: { type: 'string', default: '2' },
+    seconds: { type: 'string', default: '1' },
     workloads: { type: 'string', default: Object.keys(workloads).join('') },
     peers: { type: 'string', default: peerNames.join() },
     chart: { type: 'string' },

@@ -1,17 +1,8 @@
 import type { Spread } from './rounds.js';
 
-/** What a ratio must reach, or stay under. */
-export type Target = { readonly atLeast: number } | { readonly atMost: number };
-
-export function formatRatio({ median, min, max }: Spread, target?: Target): string {
+export function formatRatio({ median, min, max }: Spread): string {
   const digits = median < 0.2 ? 3 : 2;
-  const range = min === max ? '' : ` (${min.toFixed(digits)}–${max.toFixed(digits)})`;
-  const missed = target !== undefined && ('atLeast' in target ? median < target.atLeast : median > target.atMost);
-  return `${median.toFixed(digits)}${range}${missed ? ' **missed**' : ''}`;
-}
-
-export function formatTarget(target: Target): string {
-  return 'atLeast' in target ? `≥ ${target.atLeast}` : `≤ ${target.atMost}`;
+  return `${median.toFixed(digits)}${min === max ? '' : ` (${min.toFixed(digits)}–${max.toFixed(digits)})`}`;
 }
 
 export function formatRate(rate: number): string {
@@ -28,17 +19,11 @@ export interface Comparison {
   readonly title: string;
   readonly figures: string;
   readonly ratio: Spread;
-  readonly target: Target;
 }
 
 export function printComparisons(comparisons: readonly Comparison[]): void {
   printTable(
-    ['Measure', 'Medians', 'Ratio', 'Target'],
-    comparisons.map(({ title, figures, ratio, target }) => [
-      title,
-      figures,
-      formatRatio(ratio, target),
-      formatTarget(target),
-    ]),
+    ['Measure', 'Medians', 'Ratio'],
+    comparisons.map(({ title, figures, ratio }) => [title, figures, formatRatio(ratio)]),
   );
 }

@@ -1,7 +1,7 @@
 import { deepStrictEqual, ok } from 'node:assert';
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { connect, createServer, type AddressInfo } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
@@ -9,6 +9,11 @@ import { browserHeaders, type Request, type Workload } from './workloads.js';
 
 const bun = `../node_modules/@oven/bun-linux-${process.arch === 'arm64' ? 'aarch64' : process.arch}/bin/bun`;
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+const runtimes = {
+  node: process.execPath,
+  bun: here(bun),
+  newest: here(`../node_modules/node-linux-${process.arch}/bin/node`),
+};
 const running = new Set<ChildProcess>();
 
 process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')));
@@ -18,25 +23,30 @@ export interface Launch {
   readonly env?: Readonly<Record<string, string>>;
   /** As taskset takes them. */
   readonly cores?: string;
+  readonly runtime?: keyof typeof runtimes;
 }
 
 /** One of the programs in `servers/`, running on loopback. */
 export class ServerProcess {
   readonly name: string;
   readonly port: number;
+  readonly url: string;
+  readonly http2: boolean;
   readonly #child: ChildProcess;
 
-  private constructor(name: string, port: number, child: ChildProcess) {
+  private constructor(name: string, port: number, child: ChildProcess, env: Launch['env']) {
+    this.url = `${env?.TLS_FOLDER ? 'https' : 'http'}://127.0.0.1:${port}`;
+    this.http2 = env?.HTTP2 !== undefined;
     this.name = name;
     this.port = port;
     this.#child = child;
   }
 
   /** Resolves as soon as its port accepts. */
-  static async start(name: string, { env, cores = '0' }: Launch = {}): Promise<ServerProcess> {
+  static async start(name: string, { env, cores = '0', runtime = 'node' }: Launch = {}): Promise<ServerProcess> {
     const port = await freePort();
-    const runtime = name === 'elysia' ? here(bun) : process.execPath;
-    const child = spawn('taskset', ['-c', cores, runtime, here(`servers/${name}.js`)], {
+
+    const child = spawn('taskset', ['-c', cores, runtimes[runtime], here(`servers/${name}.js`)], {
       env: { ...process.env, NODE_ENV: 'production', PORT: String(port), ...env },
       stdio: ['ignore', 'ignore', 'inherit'],
     });
@@ -44,7 +54,7 @@ export class ServerProcess {
     for (const end = performance.now() + 60_000; !(await accepts(port)); await setTimeout(2)) {
       if (child.exitCode !== null || performance.now() > end) throw new Error(`${name} did not start.`);
     }
-    return new ServerProcess(name, port, child);
+    return new ServerProcess(name, port, child, env);
   }
 
   /** Peak resident memory, in MiB. */
@@ -57,8 +67,16 @@ export class ServerProcess {
     return Number.parseInt(readFileSync(`/proc/${this.#child.pid}/schedstat`, 'utf8')) / 1e9;
   }
 
+  /** The same for all of its threads. */
+  get totalCpuTime(): number {
+    const tasks = `/proc/${this.#child.pid}/task`;
+    const timeOf = (task: string): number =>
+      existsSync(`${tasks}/${task}`) ? Number.parseInt(readFileSync(`${tasks}/${task}/schedstat`, 'utf8')) : 0;
+    return readdirSync(tasks).reduce((sum, task) => sum + timeOf(task), 0) / 1e9;
+  }
+
   send({ path, method, headers, body }: Request): Promise<Response> {
-    return fetch(`http://127.0.0.1:${this.port}${path}`, { method, body, headers: { ...browserHeaders, ...headers } });
+    return fetch(this.url + path, { method, body, headers: { ...browserHeaders, ...headers } });
   }
 
   /** Throws unless the server gives the workload's answer, and refuses what it must. */

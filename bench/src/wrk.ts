@@ -18,6 +18,9 @@ export interface Sample {
   readonly rate: number;
   /** In milliseconds. */
   readonly p99: number;
+  /** Microseconds of CPU time for a request: in all the server's threads, and in its event loop's. */
+  readonly cpu: number;
+  readonly loopCpu: number;
 }
 
 const folder = mkdtempSync(join(tmpdir(), 'tymbal-bench-'));
@@ -43,28 +46,40 @@ function script({ method = 'GET', path, headers, body, depth = 1 }: Request, pau
   ].join('\n');
 }
 
-/** Loads a server with wrk. Any error or refusal under load fails the benchmark. */
-export async function wrk(
-  server: ServerProcess,
+type Run = readonly [requests: number, rate: number, p99: number, errors: number];
+
+async function overHttp1(
+  url: string,
   request: Request,
   { seconds, connections = 64, pause, cores = '1' }: Load,
-): Promise<Sample> {
+): Promise<Run> {
   const file = join(folder, `${scripts++}.lua`);
   writeFileSync(file, script(request, pause));
   const flags = ['-t1', `-c${connections}`, `-d${seconds}s`, '--timeout', '10s', '-s', file];
-  const { stdout } = await promisify(execFile)('taskset', [
-    '-c',
-    cores,
-    'wrk',
-    ...flags,
-    `http://127.0.0.1:${server.port}`,
-  ]);
-  const [requests, micros, p99, errors] = /^result\t(.*)/m.exec(stdout)![1]!.split('\t').map(Number) as [
-    number,
-    number,
-    number,
-    number,
-  ];
-  if (errors > 0 || requests === 0) throw new Error(`${server.name} failed under load on ${request.path}:\n${stdout}`);
-  return { rate: (requests / micros) * 1e6, p99: p99 / 1000 };
+  const { stdout } = await promisify(execFile)('taskset', ['-c', cores, 'wrk', ...flags, url]);
+  const [requests, micros, p99, errors] = /^result\t(.*)/m.exec(stdout)![1]!.split('\t').map(Number);
+  return [requests!, (requests! / micros!) * 1e6, p99! / 1000, errors!];
+}
+
+/** The same 64 requests at a time, as 8 streams on each of 8 connections. h2load gives no percentiles. */
+async function overHttp2(url: string, { path }: Request, { seconds, cores = '1' }: Load): Promise<Run> {
+  const headers = Object.entries(browserHeaders).filter(([name]) => name !== 'Connection');
+  const flags = ['-c8', '-m8', `-D${seconds}`, ...headers.flatMap(([name, value]) => ['-H', `${name}: ${value}`])];
+  const { stdout } = await promisify(execFile)('taskset', ['-c', cores, 'h2load', ...flags, url + path]);
+  const [requests, failed] = /(\d+) succeeded, (\d+) failed/.exec(stdout)!.slice(1).map(Number);
+  return [requests!, Number(/([\d.]+) req\/s/.exec(stdout)![1]), NaN, failed!];
+}
+
+/** Loads a server with wrk, or for HTTP/2 with h2load. Any error or refusal under load fails the benchmark. */
+export async function wrk(server: ServerProcess, request: Request, load: Load): Promise<Sample> {
+  const [total, loop] = [server.totalCpuTime, server.cpuTime];
+  const [requests, rate, p99, errors] = await (server.http2 ? overHttp2 : overHttp1)(server.url, request, load);
+  if (errors > 0 || requests === 0)
+    throw new Error(`${server.name} had ${errors} errors under load on ${request.path}.`);
+  return {
+    rate,
+    p99,
+    cpu: ((server.totalCpuTime - total) / requests) * 1e6,
+    loopCpu: ((server.cpuTime - loop) / requests) * 1e6,
+  };
 }

@@ -1,4 +1,5 @@
 // The entry of the process under test: an ordinary application, and the measurements that its parent asks for.
+import { readdirSync, statSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { createApp, type Application, type Limits } from 'tymbal';
 import { errorLog } from './error-log.js';
@@ -21,11 +22,22 @@ export interface Sample {
 
 let app: Application;
 let errors = 0;
+let socketsAtRest = 0;
+
+/** Node does not know of the native transport's sockets. */
+function openSockets(): number {
+  if (process.env['SERVER_TRANSPORT'] !== 'native')
+    return process.getActiveResourcesInfo().filter((kind) => kind === 'TCPSocketWrap').length;
+  return readdirSync('/proc/self/fd').filter((fd) =>
+    statSync(`/proc/self/fd/${fd}`, { throwIfNoEntry: false })?.isSocket(),
+  ).length;
+}
 
 async function listen(limits: Partial<Limits>): Promise<number> {
   const logger = errorLog((line) => errors++ < 3 && process.stderr.write(line));
   const components = [EverydayController, SchemaController, StreamController, UploadController];
   app = await createApp({ components, limits, logger }).listen(0, '127.0.0.1');
+  socketsAtRest = openSockets();
   return app.port;
 }
 
@@ -38,7 +50,7 @@ async function sample(): Promise<Sample> {
   return {
     retained: heapUsed + external,
     resident: rss,
-    connections: process.getActiveResourcesInfo().filter((kind) => kind === 'TCPSocketWrap').length,
+    connections: openSockets() - socketsAtRest,
     startedStreams: streams.started,
     openStreams: streams.open,
     errors,

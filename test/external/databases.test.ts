@@ -27,8 +27,12 @@ const runners = {
   typeorm: (db, text) => db.query(text),
 };
 
+const modules = Object.fromEntries(
+  await Promise.all(Object.keys(runners).map(async (name) => [name, await load(`${name}.js`)])),
+);
+
 for (const [name, runOn] of Object.entries(runners)) {
-  const { Transactions, SourceConfiguration = PoolConfiguration } = await load(`${name}.js`);
+  const { Transactions, SourceConfiguration = PoolConfiguration } = modules[name];
   let gate;
 
   @Service()

@@ -76,7 +76,7 @@ async function compare(
   const rates = await interleave(names, plan, measure);
   for (const server of servers.values()) await server.stop();
   const figures = `${names.map((name) => formatRate(spread(rates[name]!).median)).join(' and ')} a CPU second`;
-  return { title, figures, ratio: ratio(rates[names[0]]!, rates[names[1]]!), target: { atLeast } };
+  return { title, figures, ratio: ratio(rates[names[0]]!, rates[names[1]]!) };
 }
 
 export async function channels(plan: Plan): Promise<void> {

@@ -50,12 +50,10 @@ export async function offload(plan: Plan): Promise<void> {
     {
       title: 'p99 of a light route beside a 20 ms route: offloaded, to not',
       ...both(latency, 'ms'),
-      target: { atMost: 0.1 },
     },
     {
       title: 'That 20 ms route on two threads, to the event loop',
       ...both(rates, 'a second'),
-      target: { atLeast: 1.7 },
     },
   ]);
 }

@@ -56,7 +56,6 @@ export async function remote(plan: Plan): Promise<void> {
       title: "A small route by `@Offload('nats')`, to a bare NATS request",
       figures: `${median('nats', 'rate')} and ${median('bare', 'rate')} a second`,
       ratio: ratio(all('nats', 'rate'), all('bare', 'rate')),
-      target: { atLeast: 0.7 },
     },
   ]);
   printTable(

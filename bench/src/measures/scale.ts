@@ -23,16 +23,15 @@ export async function startUp(plan: Plan): Promise<void> {
   const names = ['tymbal', 'nest', 'fastify', 'tymbal:2000'];
   await warmUp(names, timeToFirstAnswer);
   const times = await interleave(names, plan, timeToFirstAnswer);
-  const compare = (title: string, name: string, other: string, atMost: number) => ({
+  const compare = (title: string, name: string, other: string) => ({
     title,
     figures: `${spread(times[name]!).median.toFixed(0)} and ${spread(times[other]!).median.toFixed(0)} ms`,
     ratio: ratio(times[name]!, times[other]!),
-    target: { atMost },
   });
   printComparisons([
-    compare('Start to first answer, to NestJS’s', 'tymbal', 'nest', 0.5),
-    compare('Start to first answer, to Fastify’s', 'tymbal', 'fastify', 1),
-    compare('Start with 2,000 routes, to 200', 'tymbal:2000', 'tymbal', 10),
+    compare('Start to first answer, to NestJS’s', 'tymbal', 'nest'),
+    compare('Start to first answer, to Fastify’s', 'tymbal', 'fastify'),
+    compare('Start with 2,000 routes, to 200', 'tymbal:2000', 'tymbal'),
   ]);
 }
 
@@ -44,7 +43,5 @@ export async function manyRoutes(plan: Plan): Promise<void> {
   const { many, few } = await interleave(['many', 'few'], plan, load);
   for (const server of Object.values(servers)) await server.stop();
   const figures = `${formatRate(spread(many!).median)} and ${formatRate(spread(few!).median)} a second`;
-  printComparisons([
-    { title: '(b) among 2,000 routes, to 200', figures, ratio: ratio(many!, few!), target: { atLeast: 0.9 } },
-  ]);
+  printComparisons([{ title: '(b) among 2,000 routes, to 200', figures, ratio: ratio(many!, few!) }]);
 }

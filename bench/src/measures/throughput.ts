@@ -1,8 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { chart, type ChartGroup } from '../chart.js';
-import { formatRate, formatRatio, printComparisons, printTable, type Target } from '../report.js';
-import { interleave, ratio, spread, warmUp, type Plan } from '../rounds.js';
+import { contenders } from '../contenders.js';
+import { formatRate, formatRatio, printTable } from '../report.js';
+import { interleave, ratio, spread, warmUp, type Plan, type Spread } from '../rounds.js';
 import { ServerProcess } from '../server-process.js';
+import { certificate, postgres } from '../surroundings.js';
 import { workloads } from '../workloads.js';
 import { wrk, type Sample } from '../wrk.js';
 
@@ -13,98 +15,112 @@ export interface ThroughputPlan extends Plan {
   readonly chart: string | undefined;
 }
 
-const labels: Readonly<Record<string, string>> = {
-  tymbal: 'Tymbal',
-  fastify: 'Fastify',
-  hono: 'Hono',
-  nest: 'NestJS',
-  elysia: 'Elysia on Bun',
-  handler: 'app.handler',
-  ceiling: 'Ceiling',
-};
-export const peerNames = Object.keys(labels).slice(1);
+type Results = ReadonlyMap<string, Record<string, Sample[]>>;
 
-/** The contenders that do not run every workload. */
-const only: Readonly<Record<string, string>> = { ceiling: 'a', handler: 'abc' };
+export const peerNames = Object.keys(contenders).slice(1);
 
-function targetFor(peer: string, workload: string): Target | undefined {
-  if (peer === 'fastify') return { atLeast: workload === 'e' ? 1 : workload === 'f' ? 4 : 2 };
-  if (!'abcd'.includes(workload)) return undefined;
-  return peer === 'hono' ? { atLeast: 2 } : peer === 'nest' ? { atLeast: 3 } : undefined;
-}
-
-/** Requests a second, latency and memory. One process of each server runs every workload, as an application would. */
+/** Requests a second, CPU time, latency and memory. One process of each server runs all its workloads, as an application would. */
 export async function throughput(plan: ThroughputPlan): Promise<void> {
+  const names = ['tymbal', ...plan.peers];
+  const TLS_FOLDER = await certificate();
+  const PGHOST = plan.workloads.includes('g') ? postgres() : '';
+  // Only this process's own checks, of its own certificate.
+  process.env.NODE_TLS_REJECT_UNAUTHORIZED = '0';
   const servers = new Map<string, ServerProcess>();
-  for (const name of ['tymbal', ...plan.peers]) {
+  for (const name of names) {
+    const { program, env, tls, runs, ...launch } = contenders[name]!;
     servers.set(
       name,
-      await (name === 'handler' ? ServerProcess.start('tymbal', { env: { HANDLER: '1' } }) : ServerProcess.start(name)),
+      await ServerProcess.start(program, {
+        ...launch,
+        env: { ...env, ...(tls && { TLS_FOLDER }), PGHOST: runs.includes('g') ? PGHOST : '' },
+      }),
     );
   }
   const results = new Map<string, Record<string, Sample[]>>();
   for (const key of plan.workloads) {
     const workload = workloads[key]!;
-    const names = [...servers.keys()].filter((name) => only[name]?.includes(key) ?? true);
+    const running = names.filter((name) => contenders[name]!.runs.includes(key));
     const load = (name: string): Promise<Sample> => wrk(servers.get(name)!, workload, plan);
-    for (const name of names) await servers.get(name)!.check(workload);
-    await warmUp(names, load);
-    results.set(key, await interleave(names, plan, load));
+    for (const name of running) await servers.get(name)!.check(workload);
+    await warmUp(running, load);
+    results.set(key, await interleave(running, plan, load));
   }
-  const memory = new Map([...servers].map(([name, server]) => [name, server.peakMemory]));
+  const memory = names
+    .filter((name) => contenders[name]!.runs === contenders.tymbal!.runs)
+    .map((name) => [contenders[name]!.label, `${servers.get(name)!.peakMemory.toFixed(0)} MiB`]);
   for (const server of servers.values()) await server.stop();
-  print(plan, results, memory);
+  print(names, results);
+  printTable(['Server', 'Peak resident memory'], memory);
+  if (plan.chart !== undefined)
+    writeFileSync(plan.chart, chart([...results.keys()].map((key) => chartGroup(results, key))));
 }
 
-function print(
-  plan: ThroughputPlan,
-  results: ReadonlyMap<string, Record<string, Sample[]>>,
-  memory: ReadonlyMap<string, number>,
-): void {
-  const titleOf = (key: string): string => `(${key}) ${workloads[key]!.title}`;
-  const series = (key: string, name: string, field: keyof Sample = 'rate'): number[] | undefined =>
-    results.get(key)![name]?.map((sample) => sample[field]);
-  const compare = (key: string, name: string, peer: string, target?: Target, field?: keyof Sample): string => {
-    const [ours, theirs] = [series(key, name, field), series(key, peer, field)];
-    return ours && theirs ? formatRatio(ratio(ours, theirs), target) : '';
-  };
-  const peers = plan.peers.filter((name) => name !== 'handler');
-  const rate = (key: string, name: string): number => spread(series(key, name)!).median;
+const titleOf = (key: string): string => `(${key}) ${workloads[key]!.title}`;
 
+/** The one ratio that the tables and the chart show. */
+function compare(
+  results: Results,
+  key: string,
+  name: string,
+  other: string,
+  field: keyof Sample = 'rate',
+): Spread | undefined {
+  const [ours, theirs] = [name, other].map((each) => results.get(key)![each]?.map((sample) => sample[field]));
+  return ours && theirs && ratio(ours, theirs);
+}
+
+function print(names: readonly string[], results: Results): void {
+  const keys = [...results.keys()];
+  const head = keys.map((key) => `(${key})`);
+  const label = (name: string): string => contenders[name]!.label;
+  const row = (title: string, cell: (key: string) => string | undefined): string[] => [
+    title,
+    ...keys.map((key) => cell(key) ?? ''),
+  ];
+  const comparison = (name: string, other: string, field?: keyof Sample): string[] =>
+    row(`${label(name)} ÷ ${label(other)}`, (key) => {
+      const found = compare(results, key, name, other, field);
+      return found && formatRatio(found);
+    });
+  const present = (pairs: readonly (readonly [string, string])[]) =>
+    pairs.filter((pair) => pair.every((name) => names.includes(name)));
+  const ours = names.filter((name) => contenders[name]!.program === 'tymbal');
+  const pairs = ours.flatMap((name) => contenders[name]!.against.map((other) => [name, other] as const));
   printTable(
-    ['Workload', 'Requests a second', ...peers.map((name) => `× ${labels[name]}`)],
-    plan.workloads.map((key) => [
-      titleOf(key),
-      formatRate(rate(key, 'tymbal')),
-      ...peers.map((peer) => compare(key, 'tymbal', peer, targetFor(peer, key))),
-    ]),
+    ['Requests a second', ...head],
+    present([...pairs, ['hono', 'fastify'], ['nest', 'fastify'], ['elysia', 'fastify']]).map((pair) =>
+      comparison(...pair),
+    ),
   );
   printTable(
-    ['Workload', 'p99 latency', 'p99 × Fastify’s (target ≤ 1)', '`app.handler` × Fastify (target ≥ 0.9)'],
-    plan.workloads
-      .filter((key) => 'abcd'.includes(key))
-      .map((key) => [
-        titleOf(key),
-        `${spread(series(key, 'tymbal', 'p99')!).median.toFixed(1)} ms`,
-        compare(key, 'tymbal', 'fastify', { atMost: 1 }, 'p99'),
-        compare(key, 'handler', 'fastify', { atLeast: 0.9 }),
-      ]),
+    ['Thousands a second; CPU µs a request', ...head],
+    names.map((name) =>
+      row(label(name), (key) => {
+        const samples = results.get(key)![name];
+        const median = (field: keyof Sample): number => spread(samples!.map((sample) => sample[field])).median;
+        return samples && `${formatRate(median('rate') / 1000)}; ${formatRate(median('cpu'))}`;
+      }),
+    ),
   );
-  const [ours, theirs] = [memory.get('tymbal')!, memory.get('fastify')];
-  if (theirs !== undefined) {
-    const figures = `${ours.toFixed(0)} and ${theirs.toFixed(0)} MiB`;
-    printComparisons([
-      { title: 'Peak resident memory, to Fastify’s', figures, ratio: ratio([ours], [theirs]), target: { atMost: 1.2 } },
-    ]);
-  }
-  if (plan.chart === undefined) return;
-  const groups = plan.workloads.map((key): ChartGroup => ({
-    title: `${titleOf(key)}, requests a second`,
-    bars: Object.keys(results.get(key)!).map((name) => ({
-      label: labels[name]!,
-      value: rate(key, name),
-      text: formatRate(rate(key, name)),
-    })),
-  }));
-  writeFileSync(plan.chart, chart(groups));
+  printTable(
+    ['The event loop’s CPU time for a request', ...head],
+    present([['fastify', 'thread']]).map((pair) => comparison(...pair, 'loopCpu')),
+  );
+  printTable(
+    ['p99 latency', ...head],
+    present([
+      ['tymbal', 'fastify'],
+      ['native', 'fastify'],
+    ]).map((pair) => comparison(...pair, 'p99')),
+  );
+}
+
+function chartGroup(results: Results, key: string): ChartGroup {
+  const bars = ['native', 'tymbal', 'fastify', 'hono', 'nest', 'elysia'].flatMap((name) => {
+    const value = compare(results, key, name, 'fastify')?.median;
+    const { label, program } = contenders[name]!;
+    return value === undefined ? [] : { label, value, text: value.toFixed(2), ours: program === 'tymbal' };
+  });
+  return { title: `${titleOf(key)}: requests a second ÷ Fastify’s`, bars };
 }

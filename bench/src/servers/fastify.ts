@@ -1,5 +1,5 @@
 import Fastify, { type onRequestHookHandler } from 'fastify';
-import { host, port, products, receipt, resources, token, Users, type Order } from './shop.js';
+import { host, http2, storedUser, tls, port, products, receipt, resources, token, Users, type Order } from './shop.js';
 
 const [string, integer, number, boolean] = ['string', 'integer', 'number', 'boolean'].map((type) => ({ type }));
 const object = (properties: object): object => ({ type: 'object', properties, required: Object.keys(properties) });
@@ -14,7 +14,7 @@ const item = object({
 });
 
 const users = new Users();
-const app = Fastify();
+const app = Fastify((tls ? { http2, https: { ...tls, allowHTTP1: true } } : {}) as object);
 
 const authenticate: onRequestHookHandler = (request, reply, done) => {
   if (request.headers.authorization === token) done();
@@ -77,6 +77,11 @@ app.get(
     ),
   },
   () => products,
+);
+app.get<{ Params: { id: number } }>(
+  '/api/stored/:id',
+  { schema: { params, ...returns(object({ id: integer, name: string, lang: string })) } },
+  (request) => storedUser(request.params.id),
 );
 app.get('/text', () => 'Hello, World!');
 

@@ -1,4 +1,3 @@
-import { serve } from '@hono/node-server';
 import { Hono, type MiddlewareHandler } from 'hono';
 import { z } from 'zod';
 import { Order } from './schemas.js';
@@ -33,4 +32,8 @@ app.get('/api/products', (c) => c.json(products));
 app.get('/text', (c) => c.text('Hello, World!'));
 app.onError((error, c) => c.body(null, error instanceof z.ZodError ? 400 : 500));
 
-serve({ fetch: app.fetch, port, hostname: host });
+(Reflect.get(globalThis, 'Bun')?.serve ?? (await import('@hono/node-server')).serve)({
+  fetch: app.fetch,
+  port,
+  hostname: host,
+});

@@ -1,5 +1,7 @@
 // What every server has in common, so that they differ only in the framework.
 
+import { readFileSync } from 'node:fs';
+
 export const port = Number(process.env.PORT);
 export const host = '127.0.0.1';
 export const token = 'Bearer 0123456789abcdef';
@@ -50,4 +52,17 @@ export function receipt({ items }: Order): { count: number; total: number; first
     total: items.reduce((sum, item) => sum + item.price * item.quantity, 0),
     first: items[0]!.name,
   };
+}
+
+const { TLS_FOLDER, PGHOST } = process.env;
+export const tls = TLS_FOLDER
+  ? { key: readFileSync(`${TLS_FOLDER}/key`), cert: readFileSync(`${TLS_FOLDER}/cert`) }
+  : undefined;
+export const http2 = process.env.HTTP2 !== undefined;
+
+const database = PGHOST ? new (await import('pg')).Pool({ user: 'postgres', max: 8 }) : undefined;
+
+export async function storedUser(id: number): Promise<object> {
+  return (await database!.query({ name: 'user', text: 'select id, name, lang from users where id = $1', values: [id] }))
+    .rows[0];
 }

@@ -14,7 +14,7 @@ import {
 } from 'tymbal';
 import { z } from 'zod';
 import { Order } from './schemas.js';
-import { host, port, products, receipt, resources, token, Users } from './shop.js';
+import { host, http2, storedUser, tls, port, products, receipt, resources, token, Users } from './shop.js';
 
 const Message = z.object({ message: z.string() });
 const User = z.object({ id: z.int(), name: z.string(), lang: z.string() });
@@ -94,12 +94,20 @@ export class ShopController {
     return products;
   }
 
+  @GetMapping('/api/stored/:id', { returns: User })
+  stored(@PathVariable('id', z.int()) id: number): Promise<object> {
+    return storedUser(id);
+  }
+
   @GetMapping('/text')
   text(): string {
     return 'Hello, World!';
   }
 }
 
-if (process.env.HANDLER)
-  (await import('node:http')).createServer((await createApp().start()).handler).listen(port, host);
-else await createApp().listen(port, host);
+const app = createApp({ tls, http2 });
+if (process.env.HOST_API === 'handler')
+  (await import('node:http')).createServer((await app.start()).handler).listen(port, host);
+else if (process.env.HOST_API === 'fetch')
+  Reflect.get(globalThis, 'Bun').serve({ fetch: (await app.start()).fetch, port, hostname: host });
+else await app.listen(port, host);

@@ -46,3 +46,4 @@ export { WebSocketChannel } from './websocket/websocket-channel.js';
 export { IdleStateEvent, IdleStateHandler } from './handlers/idle-state-handler.js';
 export { inOrder } from './handlers/in-order.js';
 export { LoggingHandler } from './handlers/logging-handler.js';
+export type { Transport } from './transport/link.js';

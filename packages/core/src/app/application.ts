@@ -20,7 +20,7 @@ export interface Application {
   readonly fetch: (request: Request) => Promise<Response>;
   /** Checks and builds everything, without opening a port. Rejects with a `StartupError`. */
   start(): Promise<Application>;
-  /** Starts the application and opens its port; 0 picks a free one. Rejects with a `StartupError`. */
+  /** Starts the application and opens its port; 0 picks a free one, and a string with a slash is a Unix socket's path. Rejects with a `StartupError`. */
   listen(port?: number | string, host?: string): Promise<Application>;
   /** Starts the application as a worker, with no port and no schedules: it runs the calls that its extensions bring. */
   work(): Promise<Application>;

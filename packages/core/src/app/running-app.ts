@@ -186,12 +186,14 @@ export class RunningApp implements Application {
       const diagnostics = new Diagnostics();
       const address = resolveAddress(wanted, config, diagnostics);
       diagnostics.throwIfAny();
+      if (address.path !== undefined && clusterSize(this.request.options.cluster, config) > 0)
+        throw StartupError.of('TYMBAL_INVALID_OPTION', '`cluster` needs a port, and not the path of a socket.');
       if (started && clusterSize(this.request.options.cluster, config) > 0) {
         const message =
           'With `cluster`, `listen` must be what starts the application: not `start`, `work` or `handler`.';
         throw StartupError.of('TYMBAL_INVALID_OPTION', message);
       }
-      this.#address = { host: address.host, port: await this.role.listen(address) };
+      this.#address = { ...address, port: await this.role.listen(address) };
     });
   }
 

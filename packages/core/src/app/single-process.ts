@@ -9,6 +9,7 @@ import type { Role } from './role.js';
 import { assemble, type Assembly } from './start/assemble.js';
 import type { Plan } from './start/plan.js';
 import { Teardown } from './stop/teardown.js';
+import { chooseNative } from './start/native-transport.js';
 
 /** What a role needs of its application. Both are made on first use. */
 export interface RoleHost {
@@ -52,7 +53,7 @@ export class SingleProcess implements Role {
     });
     const drain = (): Promise<void> => server.drain(() => inFlight.endStreams(settings.limits.shutdownTimeout));
     this.#teardown.add(() => `${server.connections} open connections`, drain, server.abort);
-    this.onListening({ host: address.host, port: server.port });
+    this.onListening({ ...address, port: server.port });
     return server.port;
   }
 
@@ -68,15 +69,18 @@ export class SingleProcess implements Role {
     this.assembly!.container.startSchedules();
   }
 
-  protected async open({ port, host }: Address): Promise<Server> {
-    const { limits } = this.assembly!.settings;
+  protected async open({ host, path, port: number }: Address): Promise<Server> {
+    const port = path ?? number;
+    const { settings, base } = this.assembly!;
+    const { limits } = settings;
+    const transport = await chooseNative(this.options, settings, base, this.#host.log);
     const { tls: given, http2 = given !== undefined } = this.options;
     const tls = given && { ...given, handshakeTimeout: given.handshakeTimeout ?? limits.headTimeout };
     if (transportOf(this.options) === 'node') {
       const { listenOnNode } = await import('../web/transport/node/server.js');
       return listenOnNode(port, host, this.#host.handler, limits, this.#host.log, tls);
     }
-    const parts = channelPartsOf(this.assembly!, this.options, this.#host.log);
+    const parts = { ...channelPartsOf(this.assembly!, this.options, this.#host.log), transport };
     const protocols = http2 ? (await import('../web/transport/http2-protocols.js')).withHttp2 : http1;
     return listenOnChannels(port, host, parts, protocols(parts, tls));
   }

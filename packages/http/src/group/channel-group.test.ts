@@ -1,3 +1,4 @@
+import { transport } from 'transport/loopback.fixture.ts';
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect } from 'node:net';
@@ -37,7 +38,7 @@ it('settles when every member has, and reports failures by channel', async () =>
 });
 
 it('closes server channels first', async () => {
-  const server = await new ServerBootstrap({ initChannel() {} }).bind(0);
+  const server = await new ServerBootstrap({ transport, initChannel() {} }).bind(0);
   let serverWasActive;
   const member = new EmbeddedChannel({
     close: (ctx, promise) => ((serverWasActive = server.isActive), ctx.close(promise)),
@@ -51,7 +52,7 @@ it('closes server channels first', async () => {
 for (const slowMember of ['disconnect', 'skip']) {
   it(`bounds what it holds for a member that does not read, and serves the rest (${slowMember})`, async (t) => {
     const room = new ChannelGroup({ slowMember });
-    const server = await new ServerBootstrap({ initChannel: (channel) => room.add(channel) }).bind(0);
+    const server = await new ServerBootstrap({ transport, initChannel: (channel) => room.add(channel) }).bind(0);
     t.after(() => server.abort());
     const [deaf, reader] = [0, 1].map(() => connect(server.port, '127.0.0.1').on('error', () => {}));
     t.after(() => deaf.destroy());

@@ -1,3 +1,4 @@
+import { transport } from 'transport/loopback.fixture.ts';
 import assert from 'node:assert/strict';
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
@@ -37,6 +38,7 @@ test('inOrder keeps one channel in order through an error and a close, while ano
 test('inOrder answers all of a flood from a client that has stopped sending', async (t) => {
   const echo = inOrder({ channelRead: async (ctx, line) => void ctx.writeAndFlush(await turn(`${line}\n`)) });
   const server = await new ServerBootstrap({
+    transport,
     initChannel: (channel) => channel.pipeline.addLast(new LineFrameDecoder()).addLast(new StringCodec()).addLast(echo),
   }).bind(0);
   t.after(() => server.close());

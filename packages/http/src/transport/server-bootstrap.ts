@@ -1,17 +1,20 @@
 import { once } from 'node:events';
-import { createServer, type Socket } from 'node:net';
+import { createServer, type AddressInfo, type ListenOptions, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { TlsOptions } from 'node:tls';
 import type { Channel, ChannelErrorListener } from '../channel/channel.js';
 import { ServerChannel } from './server-channel.js';
 import { SocketChannel } from './socket-channel.js';
 import { detached } from '../time/detached.js';
+import { netOptions, placeOf, type SocketOptions } from './socket-options.js';
+import { SocketLink } from './socket-link.js';
+import type { Link, Transport } from './link.js';
 
 /** Node's default of 511 drops connections in a burst. The system lowers this to its own maximum. */
 const BACKLOG = 4096;
 
 /** What a {@link ServerBootstrap} does with the connections that it accepts. */
-export interface ServerBootstrapOptions {
+export interface ServerBootstrapOptions extends SocketOptions {
   /** Fills the pipeline of each new connection. If it returns a promise, reading waits for that. */
   initChannel(channel: Channel): unknown;
   /** Logs the errors that no handler dealt with; `console.error` by default. A peer's reset is not an error. */
@@ -21,6 +24,10 @@ export interface ServerBootstrapOptions {
    * has succeeded, for which it has `handshakeTimeout` (10 s). One that fails is closed, and is not an error.
    */
   tls?: TlsOptions;
+  /** How many connections may wait to be accepted; 4,096 by default. */
+  backlog?: number;
+  /** Moves the bytes in place of Node's sockets: `nativeTransport()` from `@tymbal/native`. Not with `tls`. */
+  transport?: Transport;
 }
 
 /**
@@ -37,41 +44,59 @@ export class ServerBootstrap {
   constructor(options: ServerBootstrapOptions) {
     if (typeof options?.initChannel !== 'function')
       throw new TypeError('ServerBootstrap needs an initChannel function.');
+    if (options.tls && options.transport)
+      throw new TypeError('A ServerBootstrap cannot have both tls and a transport.');
+    if (!Number.isInteger(options.backlog ?? 1) || options.backlog! < 1)
+      throw new RangeError(`backlog must be a whole number of at least 1, but is ${options.backlog}.`);
+    netOptions(options);
     this.#options = options;
   }
 
   /** Listens, on loopback unless `host` says otherwise. Rejects with Node's own error, such as EADDRINUSE. */
-  async bind(port: number, host = '127.0.0.1'): Promise<ServerChannel> {
-    return detached(() => this.#bind(port, host));
+  bind(port: number, host?: string): Promise<ServerChannel>;
+  /** Listens on a Unix socket, and removes its file on closing. */
+  bind(path: string): Promise<ServerChannel>;
+  async bind(port: number | string, host = '127.0.0.1'): Promise<ServerChannel> {
+    return detached(() => this.#bind({ ...placeOf(port, host), backlog: this.#options.backlog ?? BACKLOG }));
   }
 
-  async #bind(port: number, host: string): Promise<ServerChannel> {
-    const { onError, tls } = this.#options;
-    if (tls !== undefined) return this.#bindTls(port, host, tls);
-    const server = createServer({ allowHalfOpen: true, noDelay: true, pauseOnConnect: true });
-    await once(server.listen({ port, host, backlog: BACKLOG }), 'listening');
-    const parent = new ServerChannel(server, onError);
-    server.on('connection', (socket) => parent.adopt(this.accept(socket)));
+  async #bind(place: ListenOptions): Promise<ServerChannel> {
+    const { onError, tls, transport } = this.#options;
+    const options = netOptions(this.#options);
+    const adopt = (socket: Socket): void => parent.adopt(this.accept(socket));
+    const secure = tls && new (await import('./tls-listener.js')).TlsListener({ ...options, ...tls }, adopt);
+    const server = secure?.server ?? createServer({ ...options, allowHalfOpen: true, pauseOnConnect: true });
+    await once(server.listen(place), 'listening');
+    const bound = server.address() as AddressInfo | string;
+    const address =
+      typeof bound === 'string' ? { address: bound, port: 0 } : { address: bound.address, port: bound.port };
+    const parent: ServerChannel = new ServerChannel(address, onError, ({ onError, onClose }) => {
+      if (transport !== undefined) {
+        const keepAlive = options.keepAlive ? options.keepAliveInitialDelay : undefined;
+        return transport.takeOver(
+          server,
+          { noDelay: options.noDelay, keepAlive },
+          { onError, onClose, onLink: (link) => parent.adopt(this.#open(link)) },
+        );
+      }
+      if (secure === undefined) server.on('connection', adopt);
+      server.on('error', onError).on('close', onClose);
+      return { close: () => (server.close(), secure?.cutHandshakes()) };
+    });
     return parent;
   }
 
   /** Makes a channel of a connection that came some other way, such as one half of `stream.duplexPair()`. */
   accept(connection: Duplex): Channel {
+    return this.#open(new SocketLink(connection as Socket));
+  }
+
+  #open(link: Link): Channel {
     return detached(() => {
-      const channel = new SocketChannel(connection as Socket, this.#options.onError);
+      const channel = new SocketChannel(link, this.#options.onError);
       this.#initialise(channel);
       return channel;
     });
-  }
-
-  async #bindTls(port: number, host: string, tls: TlsOptions): Promise<ServerChannel> {
-    const { TlsListener } = await import('./tls-listener.js');
-    const listener = new TlsListener(tls, (socket) => parent.adopt(this.accept(socket)));
-    await once(listener.server.listen({ port, host, backlog: BACKLOG }), 'listening');
-    const parent: ServerChannel = new ServerChannel(listener.server, this.#options.onError, () =>
-      listener.cutHandshakes(),
-    );
-    return parent;
   }
 
   #initialise(channel: Channel): void {

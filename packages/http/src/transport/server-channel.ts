@@ -1,31 +1,34 @@
-import type { AddressInfo, Server } from 'node:net';
 import { Channel, type ChannelErrorListener, type SocketAddress } from '../channel/channel.js';
 import type { ChannelFuture } from '../channel/future.js';
+import type { ListenerEvents } from './link.js';
 
 /** A listening socket. `close()` stops accepting and closes the children; its future succeeds when all have closed. */
 export class ServerChannel extends Channel {
-  /** The port that was bound: the one that the system chose, if 0 was asked for. */
+  /** The port that was bound: the one that the system chose, if 0 was asked for. For a Unix socket it is 0. */
   readonly port: number;
-  readonly #server: Server;
+  readonly #listener: { close(): void };
   readonly #address: SocketAddress;
   readonly #children = new Set<Channel>();
-  readonly #onStop: (() => void) | undefined;
+  #aborted = false;
   #accepting = true;
   #listening = true;
 
   /** @internal */
-  constructor(server: Server, onError: ChannelErrorListener | undefined, onStop?: () => void) {
+  constructor(
+    address: SocketAddress,
+    onError: ChannelErrorListener | undefined,
+    listen: (events: Omit<ListenerEvents, 'onLink'>) => { close(): void },
+  ) {
     super(onError);
-    this.#onStop = onStop;
-    const { address, port } = server.address() as AddressInfo;
-    this.port = port;
-    this.#server = server;
-    this.#address = { address, port };
-    // A failed accept, as when file descriptors run out, must not end the server.
-    server.on('error', (error) => this.logError(error));
-    server.on('close', () => {
-      this.#accepting = this.#listening = false;
-      this.#finishIfEmpty();
+    this.port = address.port;
+    this.#address = address;
+    this.#listener = listen({
+      // A failed accept, as when file descriptors run out, must not end the server.
+      onError: (error) => this.logError(error),
+      onClose: () => {
+        this.#accepting = this.#listening = false;
+        this.#finishIfEmpty();
+      },
     });
   }
 
@@ -40,8 +43,7 @@ export class ServerChannel extends Channel {
 
   /** Frees the port and leaves the children open, but not unfinished TLS handshakes. Succeeds when the last of them has closed. */
   stopAccepting(): ChannelFuture {
-    if (this.#accepting) this.#server.close();
-    this.#onStop?.();
+    if (this.#accepting) this.#listener.close();
     this.#accepting = false;
     return this.closeFuture;
   }
@@ -49,6 +51,9 @@ export class ServerChannel extends Channel {
   /** @internal */
   adopt(child: Channel): void {
     this.#children.add(child);
+    // It may have been accepted just before the port closed.
+    if (this.#aborted) child.abort();
+    else if (!this.isActive) child.close();
     child.closeFuture.addListener(() => {
       this.#children.delete(child);
       this.#finishIfEmpty();
@@ -67,6 +72,7 @@ export class ServerChannel extends Channel {
   }
 
   protected doAbort(): void {
+    this.#aborted = true;
     this.stopAccepting();
     for (const child of this.#children) child.abort();
   }

@@ -1,13 +1,11 @@
-import type { Socket } from 'node:net';
-import type { TLSSocket } from 'node:tls';
 import { Channel, type ChannelErrorListener, type SocketAddress } from '../channel/channel.js';
 import { ChannelClosedError } from '../channel/errors.js';
 import type { ChannelPromise } from '../channel/future.js';
 import { Deadline } from '../time/deadline.js';
-import { readDirectly } from './direct-reading.js';
 import { OutboundQueue, type QueuedWrite } from './outbound-queue.js';
 import { scheduleSend } from './send-schedule.js';
 import { writeBatch } from './write-batch.js';
+import type { Link } from './link.js';
 
 /** How long a closing channel without a `sendTimeout` waits for a peer that reads nothing. */
 const CLOSE_TIMEOUT = 15_000;
@@ -19,11 +17,12 @@ const PEER_LEFT = new Set(['ECONNRESET', 'ECONNABORTED', 'EPIPE', 'ETIMEDOUT', '
 
 /** A channel on a connected stream socket. It reads Buffers, and writes bytes or strings (as UTF-8). */
 export class SocketChannel extends Channel {
-  readonly #socket: Socket;
-  readonly #direct: boolean;
+  readonly #link: Link;
   readonly #queue = new OutboundQueue();
   /** The batch that the operating system has not yet taken whole. */
   #sending: QueuedWrite | undefined;
+  /** The link will call `onSent`. */
+  #awaiting = false;
   #scheduled = false;
   #deadline: Deadline | undefined;
   #lingerEnd: number | undefined;
@@ -31,47 +30,51 @@ export class SocketChannel extends Channel {
   #remoteAddress: SocketAddress | undefined;
   #localAddress: SocketAddress | undefined;
 
-  /** The socket must allow half-open connections. A plain TCP one that is paused is read directly. */
-  constructor(given: Socket, onError?: ChannelErrorListener) {
+  constructor(link: Link, onError?: ChannelErrorListener) {
     super(onError);
-    const onData = (bytes: Buffer): void => this.#onData(bytes);
-    const socket = (this.#socket = readDirectly(given, onData) ?? given.on('data', onData).resume());
-    this.#direct = socket !== given;
-    socket.on('end', () => this.reportInputClosed());
-    socket.on('error', (error) => this.#onError(error));
-    socket.on('close', () => this.#onClose());
+    this.#link = link;
+    link.open({
+      onData: (bytes) => this.#onData(bytes),
+      onEnd: () => this.reportInputClosed(),
+      onSent: () => {
+        this.#awaiting = false;
+        this.#deadline!.suspend();
+        this.#onSent();
+      },
+      onError: (error) => this.#onError(error),
+      onClose: () => this.#onClose(),
+    });
   }
 
   override get remoteAddress(): SocketAddress | undefined {
-    return (this.#remoteAddress ??= toAddress(this.#socket.remoteAddress, this.#socket.remotePort));
+    return (this.#remoteAddress ??= this.#link.remoteAddress);
   }
 
   override get localAddress(): SocketAddress | undefined {
-    return (this.#localAddress ??= toAddress(this.#socket.localAddress, this.#socket.localPort));
+    return (this.#localAddress ??= this.#link.localAddress);
   }
 
   override get encrypted(): boolean {
-    return 'encrypted' in this.#socket;
+    return this.#link.encrypted === true;
   }
 
   get alpnProtocol(): string | undefined {
-    return (this.#socket as Partial<TLSSocket>).alpnProtocol || undefined;
+    return this.#link.alpnProtocol;
   }
 
   /** Sends one batch: a fast producer with a fast reader must leave turns for other channels. */
   send(): void {
     this.#scheduled = false;
-    const socket = this.#socket;
-    if (this.#sending !== undefined || !socket.writable) return;
-    if (!this.#queue.hasFlushed) {
-      if (!this.isActive) this.#linger();
-      return;
+    const link = this.#link;
+    if (this.#awaiting || !link.writable) return;
+    if (this.#queue.hasFlushed) {
+      writeBatch(link, (this.#sending = this.#queue.takeBatch()));
+      if (link.commit(false)) this.#onSent();
+      else this.#awaitSent();
+    } else if (!this.isActive) {
+      if (link.commit(true)) this.#linger();
+      else this.#awaitSent();
     }
-    writeBatch(socket, (this.#sending = this.#queue.takeBatch()));
-    if (socket.destroyed) return;
-    // Most writes are taken at once, and a callback would cost each of them a tick.
-    if (socket.writableLength === 0) this.#onSent();
-    else this.#awaitSent();
   }
 
   protected doWrite(message: unknown, promise: ChannelPromise): void {
@@ -89,27 +92,20 @@ export class SocketChannel extends Channel {
 
   protected doClose(): void {
     this.doSetReading(true);
-    if (this.#sending !== undefined && this.sendTimeout === Infinity) this.#cutAfter(CLOSE_TIMEOUT);
+    if (this.#awaiting && this.sendTimeout === Infinity) this.#cutAfter(CLOSE_TIMEOUT);
     this.doFlush();
   }
 
   protected doAbort(): void {
-    const socket = this.#socket;
-    if (socket.destroyed) return;
+    const link = this.#link;
     // What was flushed earlier in this turn is only waiting for the turn to end.
-    if (this.#sending === undefined && this.#queue.hasFlushed && socket.writable) {
-      writeBatch(socket, (this.#sending = this.#queue.takeBatch()));
-    }
-    // A reset, unlike a FIN, cannot be mistaken for the end of a message. Only an open, plain TCP socket can send one.
-    if (socket.writable && !this.encrypted && socket.localPort !== undefined) socket.resetAndDestroy();
-    else socket.destroy();
+    if (this.#sending === undefined && this.#queue.hasFlushed && link.writable)
+      writeBatch(link, (this.#sending = this.#queue.takeBatch()));
+    link.destroy();
   }
 
   protected doSetReading(reading: boolean): void {
-    if (!reading) this.#socket.pause();
-    // `resume` would start reading again a tick later, undoing a pause that came in between.
-    else if (this.#direct) this.#socket.read(0);
-    else this.#socket.resume();
+    this.#link.setReading(reading);
   }
 
   #schedule(): void {
@@ -120,11 +116,7 @@ export class SocketChannel extends Channel {
 
   #awaitSent(): void {
     this.#cutAfter(this.isActive || this.sendTimeout !== Infinity ? this.sendTimeout : CLOSE_TIMEOUT);
-    this.#socket.write('', (error) => {
-      if (error || this.#socket.destroyed) return;
-      this.#deadline!.suspend();
-      this.#onSent();
-    });
+    this.#awaiting = true;
   }
 
   #onSent(): void {
@@ -139,7 +131,7 @@ export class SocketChannel extends Channel {
 
   /** Closing with input unread would reset the connection and could destroy the last output (RFC 9112, 9.6). */
   #linger(): void {
-    this.#socket.end();
+    this.#link.end();
     this.#lingerEnd = this.clock.now() + LINGER_LIMIT;
     this.#cutAfter(LINGER_SILENCE);
     this.reportInactive();
@@ -165,9 +157,8 @@ export class SocketChannel extends Channel {
   #onError(error: NodeJS.ErrnoException): void {
     this.#failure = error;
     const code = error.code ?? '';
-    // A broken TLS record is the peer's doing, and Node leaves such a socket open.
-    if (code.startsWith('ERR_SSL_')) this.#socket.destroy();
-    else if (!PEER_LEFT.has(code)) this.pipeline.fireExceptionCaught(error);
+    // A broken TLS record is the peer's doing too.
+    if (!PEER_LEFT.has(code) && !code.startsWith('ERR_SSL_')) this.pipeline.fireExceptionCaught(error);
   }
 
   #onClose(): void {
@@ -183,8 +174,4 @@ export class SocketChannel extends Channel {
     this.reportQueued(0);
     this.reportClosed();
   }
-}
-
-function toAddress(address: string | undefined, port: number | undefined): SocketAddress | undefined {
-  return address === undefined || port === undefined ? undefined : { address, port };
 }

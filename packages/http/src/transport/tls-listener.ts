@@ -11,7 +11,7 @@ export class TlsListener {
 
   constructor(options: TlsOptions, onSecure: (socket: TLSSocket) => void) {
     const handshakeTimeout = options.handshakeTimeout ?? HANDSHAKE_TIMEOUT;
-    this.server = createServer({ noDelay: true, ...options, handshakeTimeout, allowHalfOpen: false });
+    this.server = createServer({ ...options, handshakeTimeout, allowHalfOpen: false });
     this.server.on('connection', (socket: Socket) => this.#watch(socket, handshakeTimeout));
     this.server.on('tlsClientError', (_error, socket) => socket.destroy());
     this.server.on('secureConnection', (socket) => {

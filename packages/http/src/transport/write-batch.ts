@@ -1,24 +1,22 @@
-import type { Socket } from 'node:net';
+import type { Link } from './link.js';
 import type { QueuedWrite } from './outbound-queue.js';
 
-/** Gives a list of writes to a socket in one system call. Neighbouring strings are joined; bytes are never copied. */
-export function writeBatch(socket: Socket, batch: QueuedWrite): void {
+/** Gives a list of writes to a link, for one system call. Neighbouring strings are joined. */
+export function writeBatch(link: Link, batch: QueuedWrite): void {
   if (batch.next === undefined) {
-    if (!batch.promise?.isCancelled) socket.write(batch.data);
+    if (!batch.promise?.isCancelled) link.write(batch.data, false);
     return;
   }
   let text = '';
-  socket.cork();
   for (let write: QueuedWrite | undefined = batch; write !== undefined; write = write.next) {
     if (write.promise?.isCancelled) continue;
     if (typeof write.data === 'string') {
       text += write.data;
     } else {
-      if (text !== '') socket.write(text);
+      if (text !== '') link.write(text, true);
       text = '';
-      socket.write(write.data);
+      link.write(write.data, true);
     }
   }
-  if (text !== '') socket.write(text);
-  socket.uncork();
+  if (text !== '') link.write(text, false);
 }

@@ -18,6 +18,7 @@ const NAMES: Readonly<Record<keyof AppOptions, true>> = {
   pool: true,
   pipeline: true,
   transport: true,
+  ioThreads: true,
   middleware: true,
   tls: true,
   http2: true,

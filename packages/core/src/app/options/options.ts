@@ -45,8 +45,13 @@ export interface AppOptions extends FeatureOptions {
   readonly pool?: Partial<PoolOptions>;
   /** Called with the pipeline of each new connection, or HTTP/2 stream. What it adds sits between `http` and `dispatcher`. */
   readonly pipeline?: (pipeline: ChannelPipeline) => unknown;
-  /** What `listen` serves on: Tymbal's own codec (the default), or `app.handler` on a `node:http` server. */
-  readonly transport?: 'tymbal' | 'node';
+  /**
+   * What `listen` serves on: Tymbal's own codec on Node's sockets, the same on `@tymbal/native`, or `app.handler` on a
+   * `node:http` server. The default is the second if the application depends on that package, and else the first.
+   */
+  readonly transport?: 'tymbal' | 'native' | 'node';
+  /** How many threads make the native transport's system calls. With 0, the default, the event loop does. */
+  readonly ioThreads?: number;
   /** Express-style functions, such as helmet, run in order before the dispatcher. Implies `transport: 'node'`. */
   readonly middleware?: readonly Middleware[];
   /** Serves https, with the options of `tls.createServer`: at least `key` and `cert`, or `pfx`. */

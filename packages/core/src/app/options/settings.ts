@@ -19,6 +19,8 @@ export interface Settings {
   readonly checksResults: boolean;
   readonly cookieSecrets: readonly string[];
   readonly deployed: DeployedOptions;
+  readonly transport: AppOptions['transport'];
+  readonly ioThreads: number | undefined;
   readonly limits: Limits;
   readonly pool: PoolOptions;
 }
@@ -78,7 +80,17 @@ export function resolveSettings(
     return faults.size === 0 ? (values as T) : defaults;
   };
   const list = (key: string): string[] | undefined => configuredList(config, key, diagnostics);
+  const transport = options.transport ?? configured(config, 'server.transport', String, diagnostics);
+  const ioThreads = options.ioThreads ?? configured(config, 'server.io-threads', Number, diagnostics);
+  const rules = {
+    transport: optionRules.oneOf('tymbal', 'native', ...(options.transport ? ['node'] : [])),
+    ioThreads: optionRules.wholeNumber(0, 64),
+  };
+  for (const fault of optionFaults((key) => key, { transport, ioThreads }, rules).values())
+    diagnostics.report('TYMBAL_INVALID_OPTION', fault);
   return {
+    transport: transport as AppOptions['transport'],
+    ioThreads,
     rootPath: options.rootPath ?? configured(config, 'server.root-path', String, diagnostics) ?? '',
     executor: options.executor ?? (configured(config, 'server.executor', String, diagnostics) || EVENT_LOOP),
     versioning: options.versioning,

@@ -4,7 +4,7 @@ import type { AppOptions } from './options.js';
 import { isDuration } from '../../base/option-checks.js';
 
 export function transportOf({ transport, middleware }: AppOptions): 'tymbal' | 'node' {
-  return transport ?? (middleware?.length ? 'node' : 'tymbal');
+  return transport === 'node' || (transport === undefined && middleware?.length) ? 'node' : 'tymbal';
 }
 
 function whyNode({ transport }: AppOptions): string {
@@ -22,8 +22,8 @@ export async function checkTransport(options: AppOptions, limits: Limits, diagno
     report(`\`http2\` needs Tymbal's own transport, but ${whyNode(options)}.`);
   if (!Array.isArray(middleware) || middleware.some((one) => typeof one !== 'function' || one.length > 3)) {
     report('`middleware` must be a list of (request, response, next) functions. For errors, use @ExceptionHandler.');
-  } else if (middleware.length > 0 && transport === 'tymbal') {
-    report("`middleware` runs on node:http, but `transport` is 'tymbal'.");
+  } else if (middleware.length > 0 && transportOf(options) === 'tymbal') {
+    report(`\`middleware\` runs on node:http, but \`transport\` is '${transport}'.`);
   }
   const runtime = ['Bun', 'Deno'].find((name) => name in globalThis);
   if (runtime !== undefined && options.cluster)

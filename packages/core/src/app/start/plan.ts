@@ -41,6 +41,7 @@ export interface Plan {
   readonly extensions: ExtensionHost;
   readonly factory: FactoryChoice;
   readonly warnings: readonly string[];
+  readonly base: AppRequest['base'];
   /** Whether `components` named the classes, so that others which are loaded are none of its business. */
   readonly listed: boolean;
 }
@@ -126,6 +127,7 @@ export async function plan(
     blueprint,
     extensions,
     factory,
+    base,
     warnings: [...diagnostics.warnings],
     listed: options.components !== undefined,
   };

@@ -1,5 +1,5 @@
 import type { TlsOptions } from 'node:tls';
-import { HttpServerCodec, ServerBootstrap, type Channel, type ChannelPipeline } from '#http';
+import { HttpServerCodec, ServerBootstrap, type Channel, type ChannelPipeline, type Transport } from '#http';
 import type { Logger } from 'pino';
 import type { Dispatcher } from '../dispatch/dispatcher.js';
 import type { Limits } from '../../base/limits.js';
@@ -10,6 +10,7 @@ export interface ChannelServerParts {
   readonly dispatcher: Dispatcher;
   readonly limits: Limits;
   readonly log: Logger;
+  readonly transport?: Transport | undefined;
   readonly initializers: readonly ((pipeline: ChannelPipeline) => unknown)[];
 }
 
@@ -51,23 +52,28 @@ export function createBootstrap(parts: ChannelServerParts, { tls, initChannel } 
   return new ServerBootstrap({
     tls,
     initChannel,
+    transport: parts.transport,
     onError: (error) => parts.log.error({ err: error }, 'A pipeline handler failed, and its connection was closed'),
   });
 }
 
 /** Serves on Tymbal's own codecs. */
 export async function listenOnChannels(
-  port: number,
+  port: number | string,
   host: string,
   parts: ChannelServerParts,
   protocols: Protocols,
 ): Promise<Server> {
   let accepted = 0;
+  let draining = false;
   const initChannel = (channel: Channel): void => {
     accepted++;
     protocols.initChannel(channel);
+    // A transport may hand over its last connections after the port has closed.
+    if (draining) protocols.drain(channel);
   };
-  const server = await createBootstrap(parts, { ...protocols, initChannel }).bind(port, host);
+  const bootstrap = createBootstrap(parts, { ...protocols, initChannel });
+  const server = await (typeof port === 'string' ? bootstrap.bind(port) : bootstrap.bind(port, host));
   return {
     port: server.port,
     get connections() {
@@ -75,6 +81,7 @@ export async function listenOnChannels(
     },
     async drain(onClosed) {
       await emptyBacklog(() => accepted);
+      draining = true;
       const closed = server.stopAccepting();
       for (const channel of server.children) protocols.drain(channel);
       onClosed();

@@ -17,7 +17,7 @@ const LINGER = 1000;
 
 /** Serves a listener on `node:http`, with the application's limits and the same shutdown as on our own codec. */
 export async function listenOnNode(
-  port: number,
+  port: number | string,
   host: string,
   listener: NodeListener,
   limits: Limits,
@@ -52,11 +52,14 @@ export async function listenOnNode(
       undefined,
     );
   });
-  await once(server.listen({ port, host, backlog: 4096 }), 'listening');
+  await once(
+    server.listen({ ...(typeof port === 'string' ? { path: port } : { port, host }), backlog: 4096 }),
+    'listening',
+  );
   server.on('error', (error) => log.error({ err: error }, 'A connection could not be accepted'));
 
   return {
-    port: (server.address() as AddressInfo).port,
+    port: (server.address() as Partial<AddressInfo>).port ?? 0,
     get connections() {
       return sockets.size;
     },

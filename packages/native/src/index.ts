@@ -1,0 +1,1 @@
+export { nativeTransport, type NativeOptions } from './transport.js';

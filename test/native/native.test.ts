@@ -1,0 +1,110 @@
+import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { it } from 'node:test';
+import { Worker } from 'node:worker_threads';
+import { nativeTransport } from '@tymbal/native';
+import { ServerBootstrap } from 'tymbal/http';
+import { scratch } from '../../packages/core/src/beans/scratch.fixture.js';
+import { settled, until } from '../support/client.fixture.js';
+import { launch, root } from '../support/process.fixture.js';
+import { onCodec } from '../support/serve.fixture.js';
+
+const ioThreads = Number(process.env.SERVER_IO_THREADS);
+const echo = { channelRead: (ctx, bytes) => ctx.writeAndFlush(bytes) };
+
+async function serve(t, initChannel, place = [0], threads = ioThreads) {
+  const server = await new ServerBootstrap({
+    transport: nativeTransport({ ioThreads: threads }),
+    keepAlive: 5000,
+    initChannel,
+  }).bind(...place);
+  t.after(() => (server.abort(), server.closeFuture));
+  return server;
+}
+
+async function echoed(place, bytes) {
+  return Buffer.concat(
+    await connect({ ...place, allowHalfOpen: true })
+      .end(bytes)
+      .toArray(),
+  );
+}
+
+it('is what the suites run on, and says so', async (t) => {
+  const { logs, close } = await onCodec({ components: [] });
+  t.after(close);
+  assert.equal(logs.find(({ transport }) => transport === 'native').ioThreads, ioThreads);
+});
+
+it('serves IPv6 and a Unix socket', async (t) => {
+  const seen = [];
+  const init = (channel) => (seen.push(channel.remoteAddress?.address), channel.pipeline.addLast(echo));
+  const path = scratch().path('echo.sock');
+  const { port } = await serve(t, init, [0, '::1']);
+  await serve(t, init, [path]);
+  for (const place of [{ port, host: '::1' }, { path }]) assert.equal(String(await echoed(place, 'hi')), 'hi');
+  assert.deepEqual(seen, ['::1', undefined]);
+});
+
+it("a reused descriptor gets none of its last owner's bytes, also with several threads", async (t) => {
+  const handler = { channelRead: (ctx, bytes) => (bytes[0] === 0 ? ctx.channel.abort() : ctx.writeAndFlush(bytes)) };
+  const { port, children } = await serve(t, ({ pipeline }) => pipeline.addLast(handler), [0], ioThreads * 3);
+  const visit = async (mark) => {
+    for (let round = 0; round < 60; round++) {
+      const doomed = echoed({ port }, Buffer.alloc(300_000)).catch(() => {});
+      const bytes = Buffer.alloc(1 + round * 3000, mark);
+      assert.ok((await echoed({ port }, bytes)).equals(bytes));
+      await doomed;
+    }
+  };
+  await Promise.all([1, 2, 3, 4, 5, 6].map(visit));
+  await until(() => children.size === 0);
+});
+
+it('a pause stops the sender, and loses and reorders nothing', async (t) => {
+  const pieces = [];
+  const handler = {
+    channelRead(ctx, bytes) {
+      assert.equal(ctx.channel.isReadingPaused, false);
+      ctx.channel.pauseReading();
+      if (pieces.push(bytes) > 1) setImmediate(() => ctx.channel.resumeReading());
+    },
+  };
+  const { port, children } = await serve(t, ({ pipeline }) => pipeline.addLast(handler));
+  const bytes = randomBytes(40_000_000);
+  const client = connect(port).end(bytes).resume();
+  await until(() => pieces.length);
+  assert.deepEqual([await settled(() => pieces.length), client.writableFinished], [1, false]);
+  [...children][0].resumeReading();
+  await once(client, 'close');
+  assert.ok(Buffer.concat(pieces).equals(bytes));
+});
+
+it('waits out a lack of descriptors, and then serves those who waited', async (t) => {
+  const program = `import { createApp } from 'tymbal'; await createApp().listen();`;
+  const server = await launch(
+    t,
+    ['-c', 'ulimit -n 80 && exec "$@"', '-', process.execPath, '--input-type=module', '-e', program],
+    { command: 'sh' },
+  ).listening();
+  const crowd = Array.from({ length: 100 }, () => connect(server.port).on('error', () => {}));
+  await server.printed(/accept EMFILE/);
+  const late = server.send('GET', '/');
+  for (const socket of crowd) socket.destroy();
+  assert.equal((await late).status, 404);
+});
+
+it('a thread that is ended takes its sockets with it', async () => {
+  const program = `(async () => {
+    const [{ nativeTransport }, { ServerBootstrap }] = await Promise.all(${JSON.stringify(['packages/native/dist/index.js', 'dist/http/index.js'].map((path) => join(root, path)))}.map((path) => import(path)));
+    const server = await new ServerBootstrap({ transport: nativeTransport({ ioThreads: ${ioThreads} }), initChannel: (channel) => channel.writeAndFlush('hi') }).bind(0);
+    require('node:worker_threads').parentPort.postMessage(server.port);
+  })()`;
+  const worker = new Worker(program, { eval: true });
+  const client = connect((await once(worker, 'message'))[0]);
+  await once(client, 'data');
+  await Promise.all([worker.terminate(), once(client, 'close')]);
+});
