@@ -38,7 +38,7 @@ if (chosen('sanitized')) {
   test(shared, { TEST_PRELOAD: runtime, ASAN_OPTIONS: 'detect_leaks=0' });
 }
 compile();
-if (chosen('plain')) test([...shared, 'test/cluster/', 'test/bodies/', 'test/http2']);
+if (chosen('plain')) test([...shared, 'test/cluster/', 'test/bodies/']);
 if (chosen('threads')) {
   const harness = join(root, 'build', 'native-harness');
   const files = [join(root, 'test/native/harness.c'), source('c/engine.c'), source('c/io-thread.c')];

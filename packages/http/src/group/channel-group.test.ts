@@ -1,4 +1,3 @@
-import { transport } from 'transport/loopback.fixture.ts';
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect } from 'node:net';
@@ -7,6 +6,7 @@ import { setImmediate } from 'node:timers/promises';
 import { EmbeddedChannel } from '../embedded/embedded-channel.js';
 import { ServerBootstrap } from '../transport/server-bootstrap.js';
 import { ChannelGroup, SlowChannelError } from './channel-group.js';
+import { transport } from '../transport/loopback.fixture.js';
 
 function groupOf(...channels) {
   const group = new ChannelGroup();

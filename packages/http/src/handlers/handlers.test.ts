@@ -1,4 +1,3 @@
-import { transport } from 'transport/loopback.fixture.ts';
 import assert from 'node:assert/strict';
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
@@ -11,6 +10,7 @@ import { ServerBootstrap } from '../transport/server-bootstrap.js';
 import { type IdleStateEvent, IdleStateHandler } from './idle-state-handler.js';
 import { inOrder } from './in-order.js';
 import { LoggingHandler } from './logging-handler.js';
+import { transport } from '../transport/loopback.fixture.js';
 
 test('inOrder keeps one channel in order through an error and a close, while another goes on', async () => {
   const seen = [];
