@@ -49,13 +49,13 @@ export async function daemon(t, name, args, port, options) {
   const exited = once(child, 'exit');
   let errors = '';
   child.stderr.on('data', (chunk) => (errors += chunk));
-  const stop = (signal = 'SIGTERM') => (child.kill(signal), exited);
+  const stop = (signal = 'SIGTERM') => (child.kill(signal), child.kill('SIGCONT'), exited);
   t.after(() => stop());
   await until(() => {
     if (child.exitCode !== null) throw new Error(`${name} ended: ${errors}`);
     return accepts(port);
   }, `${name} listening`);
-  return { port, stop, errors: () => errors };
+  return { port, stop, signal: (signal) => child.kill(signal), errors: () => errors };
 }
 
 /** nginx on loopback, in front of these ports, with upstream keep-alive. */

@@ -6,6 +6,7 @@ export type { ChannelHandler } from './channel/handler.js';
 export type { ChannelHandlerContext } from './channel/handler-context.js';
 export type { ChannelPipeline } from './channel/pipeline.js';
 export { EmbeddedChannel } from './embedded/embedded-channel.js';
+export { HttpClientCodec, HttpResponseError } from './http1/client-codec.js';
 export { HttpServerCodec } from './http1/server-codec.js';
 export { HttpContent } from './message/content.js';
 export { HttpHeaders } from './message/headers.js';

@@ -1,5 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import type { NatsConnection } from '@nats-io/transport-node';
+import { checkServerIdentity } from 'node:tls';
+import type { Authenticator, NatsConnection, TlsOptions } from '@nats-io/transport-node';
+import type { ExtensionContext } from '#core';
 import type { Settings } from './settings.js';
 
 type Client = typeof import('@nats-io/transport-node');
@@ -33,8 +36,27 @@ function parseServer(server: string, index: number): URL {
   return url;
 }
 
+/** Reads the file for each connection. An authenticator that throws would end the client for good, so the last good text is kept. */
+function rotatingCreds(client: Client, path: string, first: string, log: ExtensionContext['log']): Authenticator {
+  let good = client.credsAuthenticator(Buffer.from(first));
+  let warned = false;
+  return (nonce) => {
+    try {
+      const fresh = client.credsAuthenticator(readFileSync(path));
+      const answer = fresh(nonce);
+      [good, warned] = [fresh, false];
+      return answer;
+    } catch {
+      if (!warned)
+        log.warn('The file that nats.creds-file names cannot be read as credentials; using its last contents');
+      warned = true;
+      return good(nonce);
+    }
+  };
+}
+
 /** Fails if no server accepts. Once made, the connection is restored for ever. */
-export async function connect(settings: Settings): Promise<NatsConnection> {
+export async function connect(settings: Settings, log: ExtensionContext['log']): Promise<NatsConnection> {
   const client = await loadClient();
   const urls = settings.servers.map(parseServer);
   const servers = urls.map(({ host }) => host);
@@ -44,6 +66,16 @@ export async function connect(settings: Settings): Promise<NatsConnection> {
   const key = await readNamed('tls.key-file', settings.tls.keyFile);
   const secure =
     settings.tls.required || (ca ?? cert ?? key) !== undefined || urls.some((url) => url.protocol === 'tls:');
+  const { caFile, certFile, keyFile } = settings.tls;
+  let dialled = '';
+  // The client reads the files for each connection, and hands the rest to Node. Given an address, it names no host,
+  // and Node would check the certificate against `localhost`.
+  const tls: TlsOptions & Pick<import('node:tls').ConnectionOptions, 'checkServerIdentity'> = {
+    caFile: caFile || undefined,
+    certFile: certFile || undefined,
+    keyFile: keyFile || undefined,
+    checkServerIdentity: (_name, certificate) => checkServerIdentity(dialled, certificate),
+  };
   const outcome = await client
     .connect({
       servers,
@@ -51,8 +83,14 @@ export async function connect(settings: Settings): Promise<NatsConnection> {
       user: settings.user || undefined,
       pass: settings.password || undefined,
       token: settings.token || undefined,
-      authenticator: creds === undefined ? undefined : client.credsAuthenticator(Buffer.from(creds)),
-      ...(secure && { tls: { ca, cert, key } }),
+      authenticator: creds === undefined ? undefined : rotatingCreds(client, settings.credsFile!, creds, log),
+      ...(secure && { tls }),
+      reconnectToServer(pool) {
+        // The client has just moved its own choice to the end.
+        const server = pool.at(-1)!;
+        dialled = server.tlsName || server.hostname.replace(/^\[|\]$/g, '');
+        return server;
+      },
       timeout: 5000,
       maxReconnectAttempts: -1,
       ignoreAuthErrorAbort: true,

@@ -2,6 +2,7 @@ import { PubSub, type Extension, type ExtensionContext, type RemoteExecutor } fr
 import { Broker } from './broker.js';
 import { Caller, unavailable } from './caller.js';
 import { connect } from './connect.js';
+import { openLeases } from './leases.js';
 import { relay } from './relay.js';
 import { readSettings, type NatsOptions, type Settings } from './settings.js';
 import { Worker } from './worker.js';
@@ -29,7 +30,8 @@ interface Session {
 export function nats(options: NatsOptions = {}): Extension {
   let session: Session | undefined;
 
-  const executor: RemoteExecutor = {
+  const executor = (servesOnPool: boolean): RemoteExecutor => ({
+    servesOnPool,
     get load() {
       const { worker, caller } = session ?? {};
       return { running: worker?.running ?? caller?.waiting ?? 0, queued: worker?.queued ?? 0 };
@@ -38,11 +40,11 @@ export function nats(options: NatsOptions = {}): Extension {
       if (session === undefined) return Promise.reject(unavailable('There is no connection to NATS.'));
       return session.caller.send(call, route.timeout ?? session.settings.timeout, context);
     },
-  };
+  });
 
   return {
     name: 'nats',
-    configure: (app) => app.addExecutor(EXECUTOR, executor),
+    configure: (app) => app.addExecutor(EXECUTOR, executor(readSettings(options, app).pool)),
 
     async start(app) {
       if (session !== undefined) throw new Error('Each running application needs a nats() of its own.');
@@ -54,11 +56,12 @@ export function nats(options: NatsOptions = {}): Extension {
         if (routes.length > 0) throw new Error(`${routes[0]} runs on "${EXECUTOR}", but ${NO_SERVERS}`);
         return app.log.info('NATS is off, since no servers are set; messages stay in this process');
       }
-      const broker = new Broker(await connect(settings), app.log);
+      const broker = new Broker(await connect(settings, app.log), app.log);
       try {
         const caller = new Caller(broker, settings.name);
         app.get(PubSub).attach(relay(broker, settings.name));
         await broker.roundTrip();
+        await app.lockSchedules(() => openLeases(broker, settings));
         session = { app, settings, routes, broker, caller };
       } catch (error) {
         await broker.close();
@@ -71,10 +74,14 @@ export function nats(options: NatsOptions = {}): Extension {
       const { app, settings, routes, broker } = session;
       if (routes.length === 0) app.log.warn("No route is marked @Offload('nats'), so this worker gets no calls");
       session.worker = new Worker(broker, settings, routes, await app.serveCalls(EXECUTOR));
-      await broker.roundTrip();
+      await broker.check(`${settings.name}.call.`);
     },
 
-    ready: () => session?.broker.roundTrip(),
+    ready() {
+      if (session === undefined) return;
+      const { broker, settings, routes, worker } = session;
+      return routes.length === 0 ? broker.roundTrip() : broker.check(`${settings.name}.${worker ? 'call' : 'reply'}.`);
+    },
 
     // A process that makes calls too may be its own only worker, so it works on until its last request has ended.
     drain: () => (session?.caller.used ? undefined : session?.worker?.drain()),

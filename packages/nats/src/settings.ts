@@ -13,6 +13,10 @@ export interface NatsOptions {
   readonly concurrency?: number;
   /** How many more may wait in a worker before it answers 503; 1,000 by default. */
   readonly queue?: number;
+  /** Whether a worker runs calls on its worker pool, which CPU-heavy routes need; false by default. */
+  readonly pool?: boolean;
+  /** Milliseconds of silence after which the holder of an `exclusive` job counts as dead; 10,000 by default. */
+  readonly lease?: number;
 }
 
 const text = z.string().optional();
@@ -30,6 +34,8 @@ const shared = z.object({
     .default(30_000),
   concurrency: z.int().min(1).default(256),
   queue: z.int().min(0).default(1000),
+  pool: z.boolean().default(false),
+  lease: z.int().min(300).max(3_600_000).default(10_000),
 });
 
 const configured = shared.extend({

@@ -18,3 +18,5 @@ export const callSubject = (name: string, route: string): string => `${name}.cal
 export const abortSubject = (name: string): string => `${name}.abort`;
 export const replySubject = (name: string, process: string): string => `${name}.reply.${process}`;
 export const topicSubject = (name: string, topic: string): string => `${name}.topic.${tokenOf(topic)}`;
+export const offerSubject = (name: string, route: string): string => `${name}.share.offer.${tokenOf(route)}`;
+export const shareSubject = (name: string, worker: string): string => `${name}.share.${worker}`;

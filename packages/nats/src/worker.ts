@@ -1,8 +1,9 @@
-import type { Msg, Subscription } from '@nats-io/transport-node';
 import { HttpError, wireFormat, type ExtensionContext, type RemoteCall, type RemoteReply } from '#core';
 import type { Broker } from './broker.js';
 import type { Settings } from './settings.js';
+import { Sharing, type Parcel } from './sharing.js';
 import { abortSubject, callSubject } from './subjects.js';
+import type { Subscription } from './subscription.js';
 
 type Serve = Awaited<ReturnType<ExtensionContext['serveCalls']>>;
 
@@ -25,9 +26,13 @@ export class Worker {
   readonly #settings: Settings;
   readonly #serve: Serve;
   readonly #subscriptions: (Subscription | undefined)[];
-  /** Running and waiting, by the subject of the reply. */
+  /** Running, waiting and on their way to another worker, by the subject of the reply. */
   readonly #jobs = new Map<string, Job>();
   readonly #waiting = new Set<Job>();
+  readonly #concurrency: number;
+  readonly #sharing: Sharing;
+  #running = 0;
+  #starting = false;
   #draining: Promise<void> | undefined;
   #onIdle: (() => void) | undefined;
 
@@ -35,14 +40,25 @@ export class Worker {
     this.#broker = broker;
     this.#settings = settings;
     this.#serve = serve;
+    this.#concurrency = Math.min(settings.concurrency, serve.capacity ?? Infinity);
+    this.#sharing = new Sharing(broker, settings.name, routes, {
+      room: () => Math.max(0, this.#concurrency - this.#running - this.queued),
+      routes: () => new Set(Array.from(this.#waiting, ({ call }) => call.route)),
+      give: (route, most) => this.#give(route, most),
+      take: (route, replyTo, bytes) => this.#receive(route, replyTo, bytes),
+    });
     broker.subscribe(abortSubject(settings.name), (message) => abort(this.#jobs.get(message.string())));
     this.#subscriptions = routes.map((route) =>
-      broker.subscribe(callSubject(settings.name, route), (message) => this.#receive(route, message), QUEUE_GROUP),
+      broker.subscribe(
+        callSubject(settings.name, route),
+        ({ reply, data }) => this.#receive(route, reply, data),
+        QUEUE_GROUP,
+      ),
     );
   }
 
   get running(): number {
-    return this.#jobs.size - this.#waiting.size;
+    return this.#running;
   }
 
   get queued(): number {
@@ -52,14 +68,13 @@ export class Worker {
   /** Leaves the queue groups, and finishes every call that the broker had already sent here. */
   drain(): Promise<void> {
     return (this.#draining ??= (async () => {
-      await Promise.allSettled(
-        this.#subscriptions.map((each) => (this.#broker.connected ? each?.drain() : each?.unsubscribe())),
-      );
+      this.#sharing.leave();
+      await Promise.allSettled(this.#subscriptions.map((each) => each?.drain()));
       if (this.#jobs.size > 0) await new Promise<void>((resolve) => (this.#onIdle = resolve));
     })());
   }
 
-  #receive(route: string, { reply: replyTo, data }: Msg): void {
+  #receive(route: string, replyTo: string | undefined, data: Uint8Array): void {
     if (!replyTo || this.#jobs.has(replyTo)) {
       return this.#broker.log.warn({ route }, 'A remote call was dropped: it has no reply subject of its own');
     }
@@ -74,8 +89,7 @@ export class Worker {
       this.#broker.log.warn({ route }, '%s', (error as HttpError).message);
       return this.#reply(route, replyTo, error as HttpError);
     }
-    const busy = this.running >= this.#settings.concurrency;
-    if (busy && this.queued >= this.#settings.queue) {
+    if (this.#jobs.size >= this.#concurrency + this.#settings.queue) {
       return this.#reply(route, replyTo, new HttpError(503, 'The worker is busy and its queue is full.'));
     }
     const { call, timeout } = received;
@@ -90,21 +104,49 @@ export class Worker {
       served: undefined,
     };
     this.#jobs.set(replyTo, job);
-    if (busy) this.#waiting.add(job);
-    else this.#run(job);
+    this.#enqueue(job);
+  }
+
+  #enqueue(job: Job): void {
+    this.#waiting.add(job);
+    this.#sharing.offerSoon();
+    this.#startSoon();
+  }
+
+  /** One call in each turn of the event loop, so that between two of them replies leave and the broker is read. */
+  #startSoon(): void {
+    if (this.#starting || this.queued === 0 || this.#running >= this.#concurrency) return;
+    this.#starting = true;
+    setImmediate(() => {
+      this.#starting = false;
+      const [job] = this.#waiting;
+      if (job === undefined) return;
+      // A handler that held the event loop has kept the timers from firing.
+      if (performance.now() >= job.deadline) this.#expire(job);
+      else this.#run(job);
+      this.#startSoon();
+    });
   }
 
   #run(job: Job): void {
-    job.served = this.#serve(job.call);
+    this.#waiting.delete(job);
+    this.#running++;
+    job.served = this.#serve(job.call, timeLeft(job));
     if (job.aborted) job.served.abort();
     void job.served.reply.then((reply) => {
+      this.#running--;
       this.#finish(job, reply);
-      for (const next of this.#waiting) {
-        if (this.running >= this.#settings.concurrency) break;
-        // A handler that held the event loop has kept the timers from firing.
-        if (performance.now() >= next.deadline) this.#expire(next);
-        else if (this.#waiting.delete(next)) this.#run(next);
-      }
+      this.#startSoon();
+    });
+  }
+
+  /** Half of what waits at most, or the other worker would be the one with the queue. */
+  #give(route: string, most: number): Parcel[] {
+    const movable = [...this.#waiting].filter((job) => job.call.route === route && !job.aborted && timeLeft(job) > 1);
+    return movable.slice(0, Math.max(0, Math.min(most, Math.ceil(this.queued / 2)))).map((job) => {
+      const bytes = wireFormat.encodeCall(job.call, timeLeft(job));
+      this.#waiting.delete(job);
+      return { replyTo: job.replyTo, bytes, settle: (taken) => (taken ? this.#forget(job) : this.#enqueue(job)) };
     });
   }
 
@@ -112,15 +154,23 @@ export class Worker {
   #expire(job: Job): void {
     job.expired = true;
     if (this.#waiting.delete(job)) this.#finish(job, undefined);
-    else abort(job);
+    else if (job.served !== undefined) abort(job);
+    else {
+      this.#sharing.forget(job.replyTo);
+      this.#forget(job);
+    }
   }
 
   #finish(job: Job, reply: RemoteReply | undefined): void {
-    clearTimeout(job.timer);
-    this.#jobs.delete(job.replyTo);
     // What a handler makes of the abort at its deadline must not race with the front end's 504.
     const late = reply === undefined || job.expired;
     this.#reply(job.call.route, job.replyTo, late ? new HttpError(504, 'The call passed its deadline.') : reply);
+    this.#forget(job);
+  }
+
+  #forget(job: Job): void {
+    clearTimeout(job.timer);
+    this.#jobs.delete(job.replyTo);
     if (this.#jobs.size === 0) this.#onIdle?.();
   }
 
@@ -150,4 +200,8 @@ function abort(job: Job | undefined): void {
   if (job === undefined) return;
   job.aborted = true;
   job.served?.abort();
+}
+
+function timeLeft({ deadline }: Job): number {
+  return Math.max(1, Math.ceil(deadline - performance.now()));
 }

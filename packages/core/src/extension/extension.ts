@@ -7,11 +7,12 @@ import type { RequestContext } from '../web/request/request-context.js';
 import type { Filter } from '../web/dispatch/filter.js';
 import type { Executor, RemoteExecutor } from '../offload/executor.js';
 import type { Class } from '../base/metadata/class.js';
-import type { ServedCall } from '../offload/remote/call-server.js';
+import type { ScheduleLock } from '../beans/scheduling/job.js';
+import type { ServeCall } from '../offload/remote/call-server.js';
 import type { Limits } from '../base/limits.js';
 import type { WebDefinition } from '../web/routing/web-definition.js';
 import type { Redaction } from '../base/logging/redaction.js';
-import type { RemoteCall } from '../web/dispatch/calls.js';
+
 import type { ApiDescription } from '../web/contract/api-description.js';
 import type { AnySchema, OutputOf } from '../schema/standard/standard-schema.js';
 import type { Measurement } from '../base/measurement.js';
@@ -135,5 +136,7 @@ export interface ExtensionContext extends ExtensionBasics {
   /** As the `pipeline` option. */
   addPipeline(initialize: (pipeline: ChannelPipeline) => unknown): void;
   /** The receiving end of a `RemoteExecutor`: a function that runs, on this process's beans, calls for its routes. */
-  serveCalls(executor: string): Promise<(call: RemoteCall) => ServedCall>;
+  serveCalls(executor: string): Promise<ServeCall>;
+  /** Decides which instance runs each `exclusive` job. `open` is called only if there is such a job. */
+  lockSchedules(open: () => Promise<ScheduleLock>): Promise<void>;
 }

@@ -25,6 +25,8 @@ export interface Executor extends ExecutorLifecycle {
 export interface RemoteExecutor extends ExecutorLifecycle {
   /** Whether the other copy can read this process's temporary files. If not, a route with uploads is refused. */
   readonly sharesDisk?: boolean;
+  /** Whether `serveCalls` runs this executor's calls on the worker pool, which keeps the event loop free. */
+  readonly servesOnPool?: boolean;
   /** Enforces the route's `timeout`. Rejects, with an `HttpError` where one fits, if no reply comes. */
   send(call: RemoteCall, route: WebDefinition, context: RequestContext): Promise<RemoteReply>;
 }

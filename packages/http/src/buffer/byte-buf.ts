@@ -25,8 +25,8 @@ function within(what: string, value: number, most: number): number {
 }
 
 /**
- * Bytes that are read at `readerIndex` and appended at `writerIndex`. Written bytes never change, so slices share
- * memory safely. Numbers are big-endian unless told otherwise. A channel sends the readable bytes and moves no index.
+ * Bytes that are read at `readerIndex` and appended at `writerIndex`. Slices share memory until a `set` method
+ * is called, which copies it first, so what was sliced or sent never changes. Numbers are big-endian unless told otherwise. A channel sends the readable bytes and moves no index.
  *
  * @example
  * const packet = new ByteBuf().writeUInt16(7).writeString('hello');
@@ -38,6 +38,8 @@ export class ByteBuf {
   #bytes = EMPTY;
   #reader = 0;
   #writer = 0;
+  /** Whether anything else may hold a view of the memory. */
+  #shared = false;
 
   constructor(options: { maxCapacity?: number } = {}) {
     this.maxCapacity = within('maxCapacity', options.maxCapacity ?? 2 ** 31 - 1, constants.MAX_LENGTH);
@@ -62,6 +64,11 @@ export class ByteBuf {
   /** Where the next write starts. */
   get writerIndex(): number {
     return this.#writer;
+  }
+
+  /** How far `writerIndex` can go before the buffer has to grow. */
+  get capacity(): number {
+    return this.#bytes.length;
   }
 
   get readableBytes(): number {
@@ -157,10 +164,112 @@ export class ByteBuf {
     return this.#wrote(this.#room(8)[order === 'big' ? 'writeDoubleBE' : 'writeDoubleLE'](value, this.#writer));
   }
 
+  // `get` and `set` work on bytes that have been written, and move no index.
+
+  getInt8(index: number): number {
+    return this.#bytes.readInt8(this.#at(index, 1));
+  }
+
+  setInt8(index: number, value: number): this {
+    this.#own(index, 1).writeInt8(integer(value), index);
+    return this;
+  }
+
+  getUInt8(index: number): number {
+    return this.#bytes.readUInt8(this.#at(index, 1));
+  }
+
+  setUInt8(index: number, value: number): this {
+    this.#own(index, 1).writeUInt8(integer(value), index);
+    return this;
+  }
+
+  getInt16(index: number, order: ByteOrder = 'big'): number {
+    return this.#bytes[order === 'big' ? 'readInt16BE' : 'readInt16LE'](this.#at(index, 2));
+  }
+
+  setInt16(index: number, value: number, order: ByteOrder = 'big'): this {
+    this.#own(index, 2)[order === 'big' ? 'writeInt16BE' : 'writeInt16LE'](integer(value), index);
+    return this;
+  }
+
+  getUInt16(index: number, order: ByteOrder = 'big'): number {
+    return this.#bytes[order === 'big' ? 'readUInt16BE' : 'readUInt16LE'](this.#at(index, 2));
+  }
+
+  setUInt16(index: number, value: number, order: ByteOrder = 'big'): this {
+    this.#own(index, 2)[order === 'big' ? 'writeUInt16BE' : 'writeUInt16LE'](integer(value), index);
+    return this;
+  }
+
+  getInt32(index: number, order: ByteOrder = 'big'): number {
+    return this.#bytes[order === 'big' ? 'readInt32BE' : 'readInt32LE'](this.#at(index, 4));
+  }
+
+  setInt32(index: number, value: number, order: ByteOrder = 'big'): this {
+    this.#own(index, 4)[order === 'big' ? 'writeInt32BE' : 'writeInt32LE'](integer(value), index);
+    return this;
+  }
+
+  getUInt32(index: number, order: ByteOrder = 'big'): number {
+    return this.#bytes[order === 'big' ? 'readUInt32BE' : 'readUInt32LE'](this.#at(index, 4));
+  }
+
+  setUInt32(index: number, value: number, order: ByteOrder = 'big'): this {
+    this.#own(index, 4)[order === 'big' ? 'writeUInt32BE' : 'writeUInt32LE'](integer(value), index);
+    return this;
+  }
+
+  getBigInt64(index: number, order: ByteOrder = 'big'): bigint {
+    return this.#bytes[order === 'big' ? 'readBigInt64BE' : 'readBigInt64LE'](this.#at(index, 8));
+  }
+
+  setBigInt64(index: number, value: bigint, order: ByteOrder = 'big'): this {
+    this.#own(index, 8)[order === 'big' ? 'writeBigInt64BE' : 'writeBigInt64LE'](value, index);
+    return this;
+  }
+
+  getBigUInt64(index: number, order: ByteOrder = 'big'): bigint {
+    return this.#bytes[order === 'big' ? 'readBigUInt64BE' : 'readBigUInt64LE'](this.#at(index, 8));
+  }
+
+  setBigUInt64(index: number, value: bigint, order: ByteOrder = 'big'): this {
+    this.#own(index, 8)[order === 'big' ? 'writeBigUInt64BE' : 'writeBigUInt64LE'](value, index);
+    return this;
+  }
+
+  getFloat(index: number, order: ByteOrder = 'big'): number {
+    return this.#bytes[order === 'big' ? 'readFloatBE' : 'readFloatLE'](this.#at(index, 4));
+  }
+
+  setFloat(index: number, value: number, order: ByteOrder = 'big'): this {
+    this.#own(index, 4)[order === 'big' ? 'writeFloatBE' : 'writeFloatLE'](value, index);
+    return this;
+  }
+
+  getDouble(index: number, order: ByteOrder = 'big'): number {
+    return this.#bytes[order === 'big' ? 'readDoubleBE' : 'readDoubleLE'](this.#at(index, 8));
+  }
+
+  setDouble(index: number, value: number, order: ByteOrder = 'big'): this {
+    this.#own(index, 8)[order === 'big' ? 'writeDoubleBE' : 'writeDoubleLE'](value, index);
+    return this;
+  }
+
+  getBytes(index: number, length: number): Buffer {
+    return this.#view(this.#at(index, length), index + length);
+  }
+
+  setBytes(index: number, bytes: Uint8Array | ByteBuf): this {
+    const source = asBuffer(bytes);
+    this.#own(index, source.length).set(source, index);
+    return this;
+  }
+
   /** Reads `length` bytes, without copying. */
   readBytes(length: number = this.readableBytes): Buffer {
     const start = this.#take(length);
-    return this.#bytes.subarray(start, start + length);
+    return this.#view(start, start + length);
   }
 
   /** Appends a copy of `bytes`; of a ByteBuf, the readable ones. */
@@ -187,7 +296,7 @@ export class ByteBuf {
   /** The bytes between two indexes, as a buffer with its own indexes. Reads nothing. */
   slice(start: number = this.#reader, end: number = this.#writer): ByteBuf {
     within('The start', start, within('The end', end, this.#writer));
-    return ByteBuf.wrap(this.#bytes.subarray(start, end));
+    return ByteBuf.wrap(this.#view(start, end));
   }
 
   skipBytes(length: number): this {
@@ -211,7 +320,7 @@ export class ByteBuf {
 
   /** The readable bytes, without copying or reading them. */
   toBuffer(): Buffer {
-    return this.#bytes.subarray(this.#reader, this.#writer);
+    return this.#view(this.#reader, this.#writer);
   }
 
   /** The readable bytes in rows of sixteen, as hex and as ASCII. */
@@ -223,8 +332,33 @@ export class ByteBuf {
   feed(bytes: Buffer): void {
     if (this.#reader < this.#writer) return void this.discardReadBytes().writeBytes(bytes);
     this.#bytes = bytes;
+    this.#shared = true;
     this.#reader = 0;
     this.#writer = bytes.length;
+  }
+
+  #view(start: number, end: number): Buffer {
+    this.#shared = true;
+    return this.#bytes.subarray(start, end);
+  }
+
+  #at(index: number, length: number): number {
+    if (
+      Number.isInteger(index) &&
+      Number.isInteger(length) &&
+      index >= 0 &&
+      length >= 0 &&
+      index + length <= this.#writer
+    )
+      return index;
+    throw new BufferBoundsError(`Cannot reach ${length} bytes at ${index}: ${this.#writer} have been written.`);
+  }
+
+  #own(index: number, length: number): Buffer {
+    this.#at(index, length);
+    if (this.#shared) this.#bytes = Buffer.from(this.#bytes);
+    this.#shared = false;
+    return this.#bytes;
   }
 
   #take(length: number): number {

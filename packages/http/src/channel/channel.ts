@@ -49,7 +49,7 @@ export abstract class Channel {
   /** @internal When reading was last resumed, by the clock. */
   resumedAt = 0;
 
-  readonly #closed = new ChannelPromise();
+  readonly #closed = new ChannelPromise(this);
   readonly #onError: ChannelErrorListener;
   #open = true;
   #inactiveFired = false;
@@ -161,7 +161,10 @@ export abstract class Channel {
    * const eviction = channel.schedule(() => channel.close(), 5000);
    * eviction.cancel();
    */
-  schedule(task: () => unknown, delay: number): ChannelFuture {
+  schedule(task: () => unknown, delay: number): ChannelFuture;
+  /** The future gives the task's result. Name its type to use it: `await channel.schedule<number>(count, 100)`. */
+  schedule<T>(task: () => T | Promise<T>, delay: number): ChannelFuture<T>;
+  schedule(task: () => unknown, delay: number): ChannelFuture<unknown> {
     return (this.#scheduler ??= new Scheduler(this)).once(task, delay);
   }
 

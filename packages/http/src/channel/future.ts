@@ -1,3 +1,4 @@
+import type { Channel } from './channel.js';
 import { CancelledError } from './errors.js';
 import { detached } from '../time/detached.js';
 
@@ -9,12 +10,17 @@ import { detached } from '../time/detached.js';
  * channel.writeAndFlush('bye\n').addListener(() => channel.close());
  */
 export interface ChannelFuture<T = void> extends PromiseLike<T> {
+  /** The channel that the operation is on. That of a group or a pool has none, nor has a connection not yet made. */
+  readonly channel?: Channel | undefined;
   readonly isDone: boolean;
   readonly isSuccess: boolean;
   readonly isCancelled: boolean;
   /** Why it failed; undefined until then. */
   readonly cause: unknown;
-  /** Calls `listener` when the future is done, at once if it already is. Listeners run in the order added. */
+  /**
+   * Calls `listener` when the future is done, at once if it already is. Listeners run in the order added. One that would
+   * be nested in 32 others runs when those have returned.
+   */
   addListener(listener: (future: ChannelFuture<T>) => void): this;
   removeListener(listener: (future: ChannelFuture<T>) => void): this;
   /** Withdraws an operation that has not begun, and tells whether that worked. */
@@ -33,11 +39,23 @@ const SUCCEEDED = 2;
 const FAILED = 3;
 const CANCELLED = 4;
 
+const DEEPEST = 32;
+/** How many listeners are on the stack. */
+let depth = 0;
+/** Calls of listeners that wait for the stack to unwind. */
+const postponed: (() => void)[] = [];
+
 /** The writable side of a {@link ChannelFuture}. The first outcome stands; later ones return false. */
 export class ChannelPromise<T = void> implements ChannelFuture<T> {
+  channel?: Channel | undefined;
   #state = PENDING;
   #result: unknown;
+  /** Those not yet called. */
   #listeners: ((future: ChannelFuture<T>) => void)[] | undefined;
+
+  constructor(channel?: Channel) {
+    this.channel = channel;
+  }
 
   get isDone(): boolean {
     return this.#state >= SUCCEEDED;
@@ -84,8 +102,12 @@ export class ChannelPromise<T = void> implements ChannelFuture<T> {
   }
 
   addListener(listener: (future: ChannelFuture<T>) => void): this {
-    if (this.isDone) this.#notify(listener);
-    else (this.#listeners ??= []).push(listener);
+    if (this.#listeners !== undefined) this.#listeners.push(listener);
+    else if (this.isDone && depth < DEEPEST) this.#notify([listener]);
+    else {
+      this.#listeners = [listener];
+      if (this.isDone) this.#release();
+    }
     return this;
   }
 
@@ -116,21 +138,32 @@ export class ChannelPromise<T = void> implements ChannelFuture<T> {
     if (this.#state >= SUCCEEDED) return false;
     this.#state = state;
     this.#result = result;
-    const listeners = this.#listeners;
-    if (listeners !== undefined) {
-      this.#listeners = undefined;
-      detached(() => listeners.forEach((listener) => this.#notify(listener)));
-    }
+    if (this.#listeners !== undefined) this.#release();
     return true;
   }
 
+  #release(): void {
+    if (depth >= DEEPEST) return void postponed.push(() => this.#release());
+    const listeners = this.#listeners!;
+    this.#listeners = undefined;
+    detached(() => this.#notify(listeners));
+  }
+
   /** Listeners run inside the transport, which serves other channels too, so their errors must stop here. */
-  #notify(listener: (future: ChannelFuture<T>) => unknown): void {
+  #notify(listeners: readonly ((future: ChannelFuture<T>) => unknown)[]): void {
+    depth++;
     try {
-      const result = listener(this);
-      if (result instanceof Promise) result.catch(reportListenerError);
-    } catch (error) {
-      reportListenerError(error);
+      for (const listener of listeners) {
+        try {
+          const result = listener(this);
+          if (result instanceof Promise) result.catch(reportListenerError);
+        } catch (error) {
+          reportListenerError(error);
+        }
+      }
+      if (depth === 1) while (postponed.length > 0) for (const call of postponed.splice(0)) call();
+    } finally {
+      depth--;
     }
   }
 }

@@ -122,6 +122,7 @@ export class PipelineNode implements ChannelHandlerContext {
 
   write(message: unknown, given?: ChannelPromise): ChannelFuture {
     const promise = given ?? new ChannelPromise();
+    promise.channel ??= this.channel;
     let late: ChannelPromise | undefined;
     if (this.#owed === undefined) late = this.#held?.claim(given);
     else if (this.#owed === promise) this.#owed = undefined;
@@ -158,6 +159,7 @@ export class PipelineNode implements ChannelHandlerContext {
   close(given?: ChannelPromise): ChannelFuture {
     // Tied to the channel's own future, so that it settles whatever a handler does with it.
     const promise = (given ?? new ChannelPromise()).follow(this.channel.closeFuture);
+    promise.channel ??= this.channel;
     promise.setUncancellable();
     const node = this.#before(BIT.close);
     if (node === undefined) this.channel.acceptClose();

@@ -10,19 +10,19 @@ function checkDelay(name: string, value: number, least: number): void {
 export class Scheduler {
   readonly #channel: Channel;
   /** Each task's future, with what stops its timer. */
-  readonly #pending = new Map<ChannelPromise, () => void>();
+  readonly #pending = new Map<ChannelPromise<unknown>, () => void>();
 
   constructor(channel: Channel) {
     this.#channel = channel;
   }
 
-  once(task: () => unknown, delay: number): ChannelFuture {
+  once(task: () => unknown, delay: number): ChannelFuture<unknown> {
     const promise = this.#create(task, delay);
     this.#arm(promise, this.#channel.clock.now() + delay, () => {
       promise.setUncancellable();
       this.#run(
         task,
-        () => promise.succeed(),
+        (result) => promise.succeed(result),
         (error) => promise.fail(error),
       );
     });
@@ -41,24 +41,24 @@ export class Scheduler {
     };
     const run = (): void => this.#run(task, again, again);
     this.#arm(promise, due, run);
-    return promise;
+    return promise as ChannelFuture;
   }
 
   cancelAll(): void {
     for (const promise of this.#pending.keys()) promise.cancel();
   }
 
-  #create(task: unknown, delay: number): ChannelPromise {
+  #create(task: unknown, delay: number): ChannelPromise<unknown> {
     if (typeof task !== 'function') throw new TypeError(`The task must be a function, but got ${typeof task}.`);
     checkDelay('delay', delay, 0);
-    const promise = new ChannelPromise();
+    const promise = new ChannelPromise<unknown>(this.#channel);
     return promise.addListener(() => {
       this.#pending.get(promise)?.();
       this.#pending.delete(promise);
     });
   }
 
-  #arm(promise: ChannelPromise, time: number, run: () => void): void {
+  #arm(promise: ChannelPromise<unknown>, time: number, run: () => void): void {
     const channel = this.#channel;
     if (!channel.isActive) promise.cancel();
     if (promise.isDone) return;
@@ -68,7 +68,7 @@ export class Scheduler {
     );
   }
 
-  #run(task: () => unknown, onSuccess: () => void, onFailure: (error: unknown) => void): void {
+  #run(task: () => unknown, onSuccess: (result: unknown) => void, onFailure: (error: unknown) => void): void {
     const fail = (error: unknown): void => {
       onFailure(error);
       this.#channel.pipeline.fireExceptionCaught(error);
@@ -81,6 +81,6 @@ export class Scheduler {
     }
     // As in a handler, a ChannelFuture that an arrow function happens to return is being ignored.
     if (result instanceof Promise) result.then(onSuccess, fail);
-    else onSuccess();
+    else onSuccess(result instanceof ChannelPromise ? undefined : result);
   }
 }

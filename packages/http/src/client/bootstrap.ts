@@ -97,6 +97,7 @@ export class Bootstrap {
 
   async #initialise(socket: Socket, promise: ChannelPromise<Channel>): Promise<void> {
     const channel = new SocketChannel(new SocketLink(socket), this.#options.onError);
+    promise.channel = channel;
     promise.addListener(() => promise.isSuccess || channel.abort());
     const result = this.#options.initChannel(channel);
     if (result instanceof Promise) {

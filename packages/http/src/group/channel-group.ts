@@ -98,6 +98,13 @@ export class ChannelGroup implements Iterable<Channel> {
     return operation.seal();
   }
 
+  /** Succeeds when all those who are members now have closed. It closes nothing. */
+  newCloseFuture(matcher?: ChannelMatcher): ChannelFuture {
+    const operation = new GroupOperation();
+    for (const channel of this) if (matcher?.(channel) ?? true) operation.add(channel, channel.closeFuture);
+    return operation.seal();
+  }
+
   #broadcast(message: unknown, matcher: ChannelMatcher | undefined, flush: boolean): ChannelFuture {
     const operation = new GroupOperation();
     let slow: Channel[] | undefined;

@@ -1,7 +1,7 @@
 import { HttpContent } from '../message/content.js';
 import type { InputBuffer } from './input-buffer.js';
 
-/** Takes one request's body from the input, piece by piece. */
+/** Takes one message's body from the input, piece by piece. */
 export interface BodyDecoder {
   /** How many more bytes are known to be coming. */
   readonly remaining: number;

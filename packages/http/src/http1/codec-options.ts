@@ -19,7 +19,7 @@ export function resolveOptions(options: HttpServerCodecOptions): Required<HttpSe
   };
 }
 
-function positive(name: string, value: number): number {
+export function positive(name: string, value: number): number {
   if (typeof value === 'number' && value >= 1) return Math.floor(value);
   throw new RangeError(`The option ${name} must be a number of at least 1, but got ${String(value)}.`);
 }

@@ -9,15 +9,16 @@ const EMPTY_LINES = 0;
 const METHOD = 1;
 const TARGET = 2;
 const VERSION = 3;
-const NAME = 4;
-const VALUE = 5;
+const STATUS = 4;
+const NAME = 5;
+const VALUE = 6;
 
 /** `HTTP/1.1` and its line end, with `d` for a digit. */
 const VERSION_SHAPE = Buffer.from('HTTP/d.d\r\n');
 const DIGIT = 0x64;
 
 /**
- * Checks the syntax of a request head (RFC 9112, 2 to 5) and notes where its parts are, counted from its first byte.
+ * Checks the syntax of a head (RFC 9112, 2 to 5) and notes where its parts are, counted from its first byte.
  * It goes on from where the input ran out, so no byte is scanned again however the head is split.
  */
 export class HeadScanner {
@@ -53,6 +54,20 @@ export class HeadScanner {
     if (this.#state === METHOD) throw new ProtocolError(501, 'The method is too long.');
     if (this.#state < NAME) throw new ProtocolError(414, `The request line is longer than ${this.#limit} bytes.`);
     throw new ProtocolError(431, `The request head is larger than ${this.#limit} bytes.`);
+  }
+
+  /** The same for the head of a response, whose first line is left for the caller to check. */
+  scanResponse(input: InputBuffer): number[] | undefined {
+    if (input.length === 0) return undefined;
+    if (this.#state === EMPTY_LINES) [this.#state, this.#scanned] = [STATUS, 0];
+    const { bytes, start } = input;
+    const end = Math.min(input.end, start + this.#limit);
+    while (this.#state === STATUS && start + this.#scanned < end) {
+      if (bytes[start + this.#scanned++] === LF) [this.#state, this.#lineStart] = [NAME, this.#scanned];
+    }
+    const offsets = this.#state === STATUS ? undefined : this.#scanFields(bytes, start, end);
+    if (offsets !== undefined || end - start < this.#limit) return offsets;
+    throw new ProtocolError(502, `The head is larger than ${this.#limit} bytes.`);
   }
 
   #skipEmptyLines(input: InputBuffer): boolean {

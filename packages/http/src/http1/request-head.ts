@@ -28,8 +28,8 @@ export function interpretHead(head: string, methodEnd: number, targetEnd: number
   return new HttpRequest(method, target, version, headers, contentLength, readExpectation(headers, version));
 }
 
-/** Whether the client lets the connection go on after this request (RFC 9112, 9.3). */
-export function wantsKeepAlive(request: HttpRequest): boolean {
+/** Whether the sender lets the connection go on after this message (RFC 9112, 9.3). */
+export function wantsKeepAlive(request: Pick<HttpRequest, 'headers' | 'version'>): boolean {
   const connection = request.headers.get('connection');
   if (connection === undefined) return request.version === '1.1';
   if (connection === 'keep-alive') return true;
@@ -75,7 +75,7 @@ function toOriginForm(target: string, headers: HttpHeaders): string {
 }
 
 /** RFC 9112, 6.1 and 6.3. Whatever two recipients could frame differently is refused. */
-function readBodyLength(headers: HttpHeaders, version: HttpVersion): number {
+export function readBodyLength(headers: HttpHeaders, version: HttpVersion): number {
   const length = headers.get('content-length');
   const encoding = headers.get('transfer-encoding');
   if (encoding === undefined) {
@@ -94,7 +94,7 @@ function readBodyLength(headers: HttpHeaders, version: HttpVersion): number {
 }
 
 /** The grammar allows a trailing tab, but some parsers, Node's among them, take it for part of the value. */
-function checkFramingTabs(head: string): void {
+export function checkFramingTabs(head: string): void {
   if (head.includes('\t') && TAB_AFTER_FRAMING.test(head)) {
     throw new ProtocolError(400, 'A tab follows the value of Content-Length or Transfer-Encoding.');
   }

@@ -1,3 +1,4 @@
+import { ByteBuf } from '../buffer/byte-buf.js';
 import type { ChannelPromise } from '../channel/future.js';
 import type { ChannelHandlerContext } from '../channel/handler-context.js';
 import type { HttpContent } from '../message/content.js';
@@ -120,7 +121,12 @@ export class ResponseEncoder {
   }
 }
 
-function writeChunk(ctx: ChannelHandlerContext, data: Data, last: boolean, promise: ChannelPromise | undefined): void {
+export function writeChunk(
+  ctx: ChannelHandlerContext,
+  data: Data,
+  last: boolean,
+  promise: ChannelPromise | undefined,
+): void {
   const end = last ? '0\r\n\r\n' : '';
   const size = byteLength(data).toString(16);
   if (data.length === 0) {
@@ -174,9 +180,10 @@ function declaredLength(response: HttpResponse): number | undefined {
   return value !== undefined && /^\d{1,15}$/.test(value) ? Number(value) : undefined;
 }
 
-function checkData(data: unknown): Data {
+export function checkData(data: unknown): Data {
   if (typeof data === 'string' || data instanceof Uint8Array) return data;
-  throw new TypeError(`A response body must be a string or bytes, but got ${typeof data}.`);
+  if (data instanceof ByteBuf) return data.toBuffer();
+  throw new TypeError(`A body must be a string or bytes, but got ${typeof data}.`);
 }
 
 function byteLength(data: Data): number {

@@ -1,3 +1,4 @@
+import { asBuffer, ByteBuf } from '../buffer/byte-buf.js';
 import { ChannelClosedError } from '../channel/errors.js';
 import type { ChannelPromise } from '../channel/future.js';
 import type { ChannelHandler } from '../channel/handler.js';
@@ -132,6 +133,6 @@ export class StreamCodec implements ChannelHandler {
 
 function toBytes(data: unknown): Buffer {
   if (typeof data === 'string') return Buffer.from(data);
-  if (data instanceof Uint8Array) return Buffer.from(data.buffer, data.byteOffset, data.byteLength);
+  if (data instanceof Uint8Array || data instanceof ByteBuf) return asBuffer(data);
   throw new TypeError(`A response body must be a string or bytes, but got ${typeof data}.`);
 }

@@ -1,3 +1,4 @@
+import { ByteBuf } from '../buffer/byte-buf.js';
 import { HttpHeaders } from './headers.js';
 
 /**
@@ -16,9 +17,9 @@ export class HttpResponse {
   streamed = false;
   #headers: HttpHeaders | undefined;
 
-  constructor(status: number, body?: string | Uint8Array, contentType?: string) {
+  constructor(status: number, body?: string | Uint8Array | ByteBuf, contentType?: string) {
     this.status = status;
-    this.body = body;
+    this.body = typeof body === 'object' && body instanceof ByteBuf ? body.toBuffer() : body;
     this.contentType = contentType;
   }
 

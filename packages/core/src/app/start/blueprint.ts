@@ -5,7 +5,7 @@ import { activeComponents } from '../../beans/declarations/profiles.js';
 import { readsSignedCookie } from '../../web/request/binding/signed-cookie.js';
 import type { Config } from '../../config/config.js';
 import { trackRequests } from '../../web/request/current-request.js';
-import { POOL, executorNameOf } from '../../offload/offload.js';
+import { executorNameOf } from '../../offload/offload.js';
 import type { Class } from '../../base/metadata/class.js';
 import { InterceptorSelection, namedInterceptors } from '../../web/dispatch/interceptors/selection.js';
 import { methodName } from '../../base/metadata/annotations.js';
@@ -28,11 +28,11 @@ export interface Blueprint {
   readonly methods: OffloadedMethods;
 }
 
-/** With `onlyExecutor`, the container has just the beans that this executor's routes need. */
+/** With `only`, the container has just the beans that these executors' routes need. */
 export function readBlueprint(
   beans: ContainerOptions & { readonly config: Config },
   settings: Settings,
-  onlyExecutor?: string,
+  only?: readonly string[],
 ): Blueprint {
   const { components, config, diagnostics } = beans;
   // The container reports whatever is not a class.
@@ -62,7 +62,7 @@ export function readBlueprint(
     container: new Container({
       ...beans,
       components: [...components, ...named],
-      roots: onlyExecutor === undefined ? undefined : rootsOf({ routes, methods }, onlyExecutor),
+      roots: only && rootsOf({ routes, methods }, only),
       finish: methods.targets.length === 0 ? undefined : (type, instance) => methods.redirect(type, instance),
     }),
     interceptors: new InterceptorSelection(classes, settings.rootPath, diagnostics),
@@ -72,20 +72,23 @@ export function readBlueprint(
   };
 }
 
-/** The beans that an executor calls. */
-export function rootsOf({ routes, methods }: Pick<Blueprint, 'routes' | 'methods'>, executor: string): Class[] {
-  const controllers = routes.filter((route) => route.executor === executor).map(({ controller }) => controller);
-  return executor === POOL ? [...controllers, ...methods.targets.map(({ type }) => type)] : controllers;
+/** The beans that the pool's threads call, given the executors whose routes they run. */
+export function rootsOf(
+  { routes, methods }: Pick<Blueprint, 'routes' | 'methods'>,
+  pooled: readonly string[],
+): Class[] {
+  const controllers = routes.filter((route) => pooled.includes(route.executor)).map(({ controller }) => controller);
+  return [...controllers, ...methods.targets.map(({ type }) => type)];
 }
 
-/** Makes the far side of an executor's routes, on this thread's beans. */
+/** Makes the far side of some executors' routes, on this thread's beans. */
 export async function serveRoutes(
   { routes, container, errorCodec }: Blueprint,
-  executor: string,
+  executors: readonly string[],
   settings: Settings,
   log: Logger,
 ): Promise<(call: RemoteCall) => ServedCall> {
   const server = new CallServer(log, settings, errorCodec, settings.requestContext ? trackRequests() : undefined);
-  for (const route of routes) if (route.executor === executor) await server.add(route, container);
+  for (const route of routes) if (executors.includes(route.executor)) await server.add(route, container);
   return (call) => server.serve(call);
 }

@@ -14,6 +14,12 @@ export class ExecutorSet {
     return this.#executors;
   }
 
+  /** Those whose routes the pool's threads can run: the pool itself, and those that have it serve their calls. */
+  get pooled(): string[] {
+    const served = [...this.#executors].filter(([, executor]) => isRemote(executor) && executor.servesOnPool);
+    return [POOL, ...served.map(([name]) => name)];
+  }
+
   add(name: string, executor: Executor | RemoteExecutor): void {
     this.#executors.set(name, executor);
   }
@@ -41,9 +47,14 @@ export class ExecutorSet {
     for (const executor of new Set(this.#executors.values())) {
       const own = routes.filter((route) => this.of(route) === executor);
       if (own.length === 0 && !(poolHasMethods && executor === this.#executors.get(POOL))) continue;
-      this.#started.push(executor);
-      await executor.start?.(own);
+      await this.startOne(executor, own);
     }
+  }
+
+  async startOne(executor: Executor | RemoteExecutor, routes: readonly WebDefinition[]): Promise<void> {
+    if (this.#started.includes(executor)) return;
+    this.#started.push(executor);
+    await executor.start?.(routes);
   }
 
   async close(): Promise<void> {

@@ -29,6 +29,11 @@ import type { Container } from '../../beans/container/container.js';
 import type { ReadyMade } from '../../beans/recipes/ready-made.js';
 import type { Measurement } from '../../base/measurement.js';
 import type { Advice, Beans } from '../../beans/aspects/advice.js';
+import type { RemoteReply } from '../../web/dispatch/calls.js';
+import type { Reply } from '../../offload/remote/messages.js';
+import type { PoolExecutor } from '../../offload/pool/pool-executor.js';
+import { POOL } from '../../offload/offload.js';
+import type { ServeCall } from '../../offload/remote/call-server.js';
 
 /** Runs an application's extensions, and keeps what they add. */
 export class ExtensionHost {
@@ -144,8 +149,8 @@ export class ExtensionHost {
             ),
           addFilter: (filter) => add(() => this.filters.push(filter)),
           addPipeline: (initialize) => add(() => this.initializers.push(initialize)),
-          serveCalls: (executor) =>
-            serveRoutes(blueprint, executor, { ...this.#settings, requestContext: this.tracksRequests }, this.#log),
+          serveCalls: (executor) => this.#serveCalls(blueprint, executor),
+          lockSchedules: (open) => container.lockSchedules(open),
         } satisfies ExtensionContext),
       );
       if (extension.drain) draining.add(`the extension ${extension.name}`, () => extension.drain!());
@@ -165,6 +170,30 @@ export class ExtensionHost {
       throw StartupError.of('TYMBAL_INVALID_OPTION', '`work` needs an extension that brings calls, such as nats().');
     }
     for (const extension of working) await this.#run(extension, () => extension.work!());
+  }
+
+  async #serveCalls(blueprint: Blueprint, executor: string): Promise<ServeCall> {
+    // The test kit's stand-in for the pool has no threads, and runs every call here.
+    const pool = this.executors.byName.get(POOL) as PoolExecutor | undefined;
+    if (executor === POOL || !this.executors.pooled.includes(executor) || pool?.serve === undefined) {
+      return serveRoutes(blueprint, [executor], { ...this.#settings, requestContext: this.tracksRequests }, this.#log);
+    }
+    await this.executors.startOne(pool, []);
+    const failure = (error: unknown): RemoteReply => {
+      const reply: Reply = {
+        failed: true,
+        status: 0,
+        headers: [],
+        attributes: undefined,
+        error: blueprint.errorCodec.pack(error),
+      };
+      return reply;
+    };
+    const serve: ServeCall = (call, timeout) => {
+      const { reply, abort } = pool.serve(call, timeout);
+      return { reply: reply.catch(failure), abort };
+    };
+    return Object.assign(serve, { capacity: pool.capacity });
   }
 
   /** `add` guards against an addition after the hook has ended, which would silently have no effect. */

@@ -93,7 +93,8 @@ export async function plan(
   const beans = { components, factory: factory.factory, diagnostics, log, config, values, advice, ...test };
   const blueprint = readBlueprint(beans, settings);
   extensions.attach(blueprint.container);
-  if (rootsOf(blueprint, POOL).length > 0 && !executors.has(POOL)) {
+  const { pooled } = executors;
+  if (rootsOf(blueprint, pooled).length > 0 && !executors.has(POOL)) {
     if (isBundled()) {
       diagnostics.report(
         'TYMBAL_BUNDLED',
@@ -101,14 +102,14 @@ export async function plan(
       );
       diagnostics.throwIfAny();
     }
-    if (blueprint.container.requiredBy(rootsOf(blueprint, POOL)).some(({ type }) => type === PubSub)) {
+    if (blueprint.container.requiredBy(rootsOf(blueprint, pooled)).some(({ type }) => type === PubSub)) {
       diagnostics.report(
         'TYMBAL_CANNOT_OFFLOAD',
         "Code on the pool depends on PubSub, whose subscribers are the main thread's.",
       );
     }
     const { PoolExecutor } = await import('../../offload/pool/pool-executor.js');
-    const program = planThreads({ options, base }, components, blueprint, settings, config);
+    const program = planThreads({ options, base, pooled }, components, blueprint, settings, config);
     executors.add(
       POOL,
       new PoolExecutor(settings.pool, program, log, blueprint.methods, {

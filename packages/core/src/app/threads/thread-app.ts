@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import { chooseFactory } from '../../beans/factories/discovery.js';
 import { Config } from '../../config/config.js';
 import { Diagnostics } from '../../base/errors/startup-error.js';
-import { POOL } from '../../offload/offload.js';
+
 import { loadFeatures, serviceFeatures } from '../options/features.js';
 import type { ThreadApp, ThreadLink } from '../../offload/pool/protocol.js';
 import { readBlueprint, serveRoutes } from '../start/blueprint.js';
@@ -32,7 +32,7 @@ export async function startThread(plan: ThreadPlan, log: Logger, measure: Thread
   const { factory } = await chooseFactory(prototypeFactory ? 'prototype' : options?.beanFactory, base);
   const components = [...loaded, ...extensions.components];
   const beans = { components, factory, diagnostics, log, config, values: extensions.values, advice: extensions.advice };
-  const blueprint = readBlueprint(beans, settings, POOL);
+  const blueprint = readBlueprint(beans, settings, plan.pooled);
   const { container } = blueprint;
   try {
     extensions.attach(container);
@@ -40,7 +40,7 @@ export async function startThread(plan: ThreadPlan, log: Logger, measure: Thread
     await container.start();
     const serveRoute = await serveRoutes(
       blueprint,
-      POOL,
+      plan.pooled,
       { ...settings, requestContext: extensions.tracksRequests },
       log,
     );

@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { originOf, type Origin } from '../../beans/declarations/registry.js';
 import type { Config } from '../../config/config.js';
-import { POOL } from '../../offload/offload.js';
+
 import type { ThreadProgram } from '../../offload/pool/protocol.js';
 import { threadFile } from '../../offload/pool/thread-files.js';
 import type { Class } from '../../base/metadata/class.js';
@@ -16,13 +16,15 @@ export interface ThreadPlan {
   readonly settings: Settings;
   readonly config: Config['data'];
   readonly base: string | undefined;
+  /** The executors whose routes the threads run. */
+  readonly pooled: readonly string[];
   readonly prototypeFactory: boolean;
   /** Something that the threads need cannot be sent, so each runs `base` up to `listen` and takes its own options. */
   readonly rerunsBase: boolean;
 }
 
 export function planThreads(
-  { options, base }: { readonly options: AppOptions; readonly base: string | undefined },
+  { options, base, pooled }: Pick<ThreadPlan, 'base' | 'pooled'> & { readonly options: AppOptions },
   components: readonly Class[],
   blueprint: Blueprint,
   settings: Settings,
@@ -30,7 +32,7 @@ export function planThreads(
 ): ThreadProgram {
   const { beanFactory } = options;
   const unsendable = blueprint.container
-    .requiredBy(rootsOf(blueprint, POOL))
+    .requiredBy(rootsOf(blueprint, pooled))
     .some(
       ({ source, type }) =>
         (source === 'value' && type !== EventPublisher) ||
@@ -42,6 +44,7 @@ export function planThreads(
     settings,
     config: config.data,
     base,
+    pooled,
     prototypeFactory: beanFactory === 'prototype',
     rerunsBase: unsendable || (beanFactory !== undefined && beanFactory !== 'prototype'),
   };

@@ -21,6 +21,7 @@ import { describeToken, type Token } from '../token.js';
 import { detached } from '../../base/detached.js';
 import type { Pointcut } from '../aspects/pointcut.js';
 import type { Advice, Beans } from '../aspects/advice.js';
+import type { ScheduleLock } from '../scheduling/job.js';
 
 export interface ContainerOptions {
   readonly components: readonly Class[];
@@ -159,6 +160,10 @@ export class Container {
 
   get<T>(token: Token<T>): T {
     return this.#supply(this.#find(token)) as T;
+  }
+
+  lockSchedules(open: () => Promise<ScheduleLock>): Promise<void> {
+    return this.#scheduler.lockWith(open);
   }
 
   startSchedules(): void {

@@ -5,6 +5,22 @@ import { cronTimes } from './trigger.js';
 /** Timers do not follow the wall clock when it is set or the machine sleeps, so a cron job looks at it this often. */
 const CLOCK_CHECK = 60_000;
 
+type Run = (due: number) => Promise<void>;
+
+/** One time at which an `exclusive` job is due. */
+interface Turn {
+  readonly job: string;
+  /** Which of the job's schedules this is. */
+  readonly schedule: number;
+  /** In milliseconds since 1970. */
+  readonly due: number;
+  /** How long after the end of this run no turn of the schedule is granted. */
+  readonly rest: number;
+}
+
+/** Calls `run` if this instance gets the turn, and resolves when that has ended. `stopping` ends a wait for it. */
+export type ScheduleLock = (turn: Turn, run: () => Promise<void>, stopping: AbortSignal) => Promise<void>;
+
 /** One method with all its schedules. A time that comes while it is running is passed over. */
 export class Job {
   readonly #name: string;
@@ -12,7 +28,7 @@ export class Job {
   readonly #log: Logger;
   readonly #timers = new Set<NodeJS.Timeout>();
   #running: Promise<void> | undefined;
-  #stopped = false;
+  readonly #stopping = new AbortController();
 
   constructor(name: string, work: () => unknown, log: Logger) {
     this.#name = name;
@@ -20,37 +36,52 @@ export class Job {
     this.#log = log;
   }
 
-  follow({ fixedRate, fixedDelay, cron, timeZone, initialDelay = 0 }: Schedule): void {
-    this.#after(initialDelay, () => {
-      if (cron !== undefined) return this.#byCron(cronTimes(cron, timeZone));
-      if (fixedDelay !== undefined) return this.#withDelay(fixedDelay);
-      this.#timers.add(setInterval(() => void this.#run(), fixedRate));
-      void this.#run();
-    });
+  follow(schedules: readonly Schedule[], lock: ScheduleLock | undefined): void {
+    for (const [
+      schedule,
+      { fixedRate, fixedDelay, cron, timeZone, initialDelay = 0, exclusive },
+    ] of schedules.entries()) {
+      const shared = exclusive ? lock : undefined;
+      const run = (due: number): Promise<void> => {
+        const turn = { job: this.#name, schedule, due, rest: fixedDelay ?? 0 };
+        return this.#run(
+          shared ? () => shared(turn, () => this.#attempt(this.#work), this.#stopping.signal) : this.#work,
+        );
+      };
+      this.#after(initialDelay, () => {
+        if (cron !== undefined) return this.#atTimes(run, cronTimes(cron, timeZone));
+        if (fixedDelay !== undefined) return this.#withDelay(run, fixedDelay);
+        // Instances start at different times, and can only agree on multiples of the rate.
+        const current = (time: number): number => Math.floor(time / fixedRate) * fixedRate;
+        if (shared) return this.#atTimes(run, (after) => current(after) + fixedRate, current(Date.now()));
+        this.#timers.add(setInterval(() => void run(Date.now()), fixedRate));
+        void run(Date.now());
+      });
+    }
   }
 
   async stop(): Promise<void> {
-    this.#stopped = true;
+    this.#stopping.abort();
     for (const timer of this.#timers) clearTimeout(timer);
     this.#timers.clear();
     await this.#running;
   }
 
-  #withDelay(delay: number): void {
-    void this.#run().then(() => this.#after(delay, () => this.#withDelay(delay)));
+  #withDelay(run: Run, delay: number): void {
+    void run(Date.now()).then(() => this.#after(delay, () => this.#withDelay(run, delay)));
   }
 
-  #byCron(next: (after: number) => number | undefined, due = next(Date.now())): void {
+  #atTimes(run: Run, next: (after: number) => number | undefined, due = next(Date.now())): void {
     if (due === undefined) return;
     this.#after(Math.max(0, Math.min(due - Date.now(), CLOCK_CHECK)), () => {
-      if (Date.now() < due) return this.#byCron(next, due);
-      void this.#run();
-      this.#byCron(next);
+      if (Date.now() < due) return this.#atTimes(run, next, due);
+      void run(due);
+      this.#atTimes(run, next);
     });
   }
 
   #after(delay: number, action: () => void): void {
-    if (this.#stopped) return;
+    if (this.#stopping.signal.aborted) return;
     const timer = setTimeout(() => {
       this.#timers.delete(timer);
       action();
@@ -58,11 +89,15 @@ export class Job {
     this.#timers.add(timer);
   }
 
-  #run(): Promise<void> {
-    return (this.#running ??= new Promise((resolve) => resolve(this.#work()))
-      .catch((error: unknown) =>
-        this.#log.error({ err: error, job: this.#name }, 'The scheduled job %s failed', this.#name),
-      )
-      .then(() => (this.#running = undefined)));
+  #run(work: () => unknown): Promise<void> {
+    return (this.#running ??= this.#attempt(work).then(() => (this.#running = undefined)));
+  }
+
+  async #attempt(work: () => unknown): Promise<void> {
+    try {
+      await work();
+    } catch (error) {
+      this.#log.error({ err: error, job: this.#name }, 'The scheduled job %s failed', this.#name);
+    }
   }
 }

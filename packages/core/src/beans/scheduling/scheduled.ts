@@ -5,6 +5,8 @@ import { Annotations } from '../../base/metadata/annotations.js';
 export type Schedule = {
   /** The wait before the first run or, with `cron`, before the schedule begins. The default is none. */
   readonly initialDelay?: number;
+  /** Runs in one instance only, of all that share a NATS broker. Without the extension there is only this one. */
+  readonly exclusive?: boolean;
 } & (
   | { readonly fixedRate: number; readonly fixedDelay?: never; readonly cron?: never; readonly timeZone?: never }
   | { readonly fixedDelay: number; readonly fixedRate?: never; readonly cron?: never; readonly timeZone?: never }

@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import { Diagnostics } from '../../base/errors/startup-error.js';
 import { methodName, type MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
-import { Job } from './job.js';
+import { Job, type ScheduleLock } from './job.js';
 import { schedules, type Schedule } from './scheduled.js';
 import { checkSchedules } from './trigger.js';
 
@@ -10,6 +10,8 @@ import { checkSchedules } from './trigger.js';
 export class Scheduler {
   readonly #log: Logger;
   readonly #jobs = new Map<Job, readonly Schedule[]>();
+  readonly #names = new Map<string, number>();
+  #lock: ScheduleLock | undefined;
   #state: 'waiting' | 'started' | 'stopped' = 'waiting';
 
   constructor(log: Logger) {
@@ -23,16 +25,24 @@ export class Scheduler {
     diagnostics.throwIfAny();
     if (this.#state === 'stopped') return;
     for (const [key, list] of schedules.methods(type)) {
-      const job = new Job(methodName(type, key), () => bean[key]!(), this.#log);
+      // Two beans may be of one class, or of two with one name. Instances must not take one's job for the other's.
+      const name = methodName(type, key);
+      const count = (this.#names.get(name) ?? 0) + 1;
+      this.#names.set(name, count);
+      const job = new Job(count === 1 ? name : `${name} (${count})`, () => bean[key]!(), this.#log);
       this.#jobs.set(job, list);
-      if (this.#state === 'started') for (const schedule of list) job.follow(schedule);
+      if (this.#state === 'started') job.follow(list, this.#lock);
     }
+  }
+
+  async lockWith(open: () => Promise<ScheduleLock>): Promise<void> {
+    if ([...this.#jobs.values()].flat().some(({ exclusive }) => exclusive)) this.#lock = await open();
   }
 
   start(): void {
     if (this.#state !== 'waiting') return;
     this.#state = 'started';
-    for (const [job, list] of this.#jobs) for (const schedule of list) job.follow(schedule);
+    for (const [job, list] of this.#jobs) job.follow(list, this.#lock);
   }
 
   async stop(): Promise<void> {

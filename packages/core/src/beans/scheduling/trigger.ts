@@ -29,7 +29,8 @@ function faultOf(schedule: Schedule): string | undefined {
   if (kinds.filter((kind) => schedule?.[kind] !== undefined).length !== 1) {
     return 'needs exactly one of fixedRate, fixedDelay and cron';
   }
-  const { cron, timeZone, ...durations } = schedule;
+  const { cron, timeZone, exclusive = false, ...durations } = schedule;
+  if (typeof exclusive !== 'boolean') return `has ${inspect(exclusive)} for exclusive, not true or false`;
   for (const [name, value] of Object.entries(durations)) {
     if (!['fixedRate', 'fixedDelay', 'initialDelay'].includes(name)) return `has the unknown option ${name}`;
     const least = name === 'initialDelay' ? 0 : 1;

@@ -11,10 +11,9 @@ import { checkOptions } from '../../base/index.js';
 import type { Extension, ExtensionContext } from '../../extension/index.js';
 import type { Filter, RequestContext } from '../../web/index.js';
 import { knownMethod } from '../known-method.js';
+import { alignBuckets, type Figures } from './buckets.js';
 import type { MetricsOptions } from './options.js';
 import { aPath } from '../path-rule.js';
-
-type Figures = Awaited<ReturnType<Registry['getMetricsAsJSON']>>;
 
 const BUCKETS = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
 
@@ -30,7 +29,7 @@ export function feature(option: true | MetricsOptions): Extension {
       app.addBean(Registry, registry);
       sum = app.sumAcrossCluster<Figures>({
         read: () => registry.getMetricsAsJSON(),
-        sum: (parts) => AggregatorRegistry.aggregate(parts).getMetricsAsJSON(),
+        sum: (parts) => AggregatorRegistry.aggregate(alignBuckets(parts)).getMetricsAsJSON(),
         lasting: (figures) => figures.flatMap(cumulative),
       });
       checkOptions<MetricsOptions>('metrics', options, {

@@ -63,6 +63,10 @@ export class PoolExecutor implements RemoteExecutor {
     return { running, queued };
   }
 
+  get capacity(): number {
+    return this.#options.size * this.#options.concurrency;
+  }
+
   async start(): Promise<void> {
     this.#open = true;
     try {
@@ -78,7 +82,14 @@ export class PoolExecutor implements RemoteExecutor {
     return this.#run(call, route.timeout ?? this.#options.timeout, context as Context);
   }
 
-  #run(call: RemoteCall, timeout: number, ctx?: Context): Promise<RemoteReply> {
+  /** Runs a call that has come from another process, where it is only told that its client has left. */
+  serve(call: RemoteCall, timeout = this.#options.timeout): { reply: Promise<RemoteReply>; abort(): void } {
+    let onLost: ((reason: Error) => void) | undefined;
+    const reply = this.#run(call, timeout, { onLost: (listener) => void (onLost = listener) });
+    return { reply, abort: () => onLost?.(new HttpError(503, 'The call was dropped, since its client had left.')) };
+  }
+
+  #run(call: RemoteCall, timeout: number, ctx?: Pick<Context, 'onLost'>): Promise<RemoteReply> {
     return new Promise((resolve, reject) => {
       if (!this.#open) throw shuttingDown();
       const { size, concurrency, queue } = this.#options;

@@ -52,6 +52,13 @@ export interface ServedCall {
   abort(): void;
 }
 
+/** Runs a call. On the pool, one that still runs after `timeout` milliseconds is ended. */
+export interface ServeCall {
+  (call: RemoteCall, timeout?: number): ServedCall;
+  /** How many calls can run at once, where the pool bounds that. */
+  readonly capacity?: number;
+}
+
 /** The far side of a remote invocation: runs calls on this thread's own beans. */
 export class CallServer extends ContextHost<Context> {
   readonly #errors: ErrorCodec;

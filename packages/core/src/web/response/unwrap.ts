@@ -1,3 +1,4 @@
+import { ByteBuf } from '#http';
 import type { Context } from '../request/context.js';
 import { isAsyncIterable, isBlob, isWebResponse } from './streams/body-stream.js';
 import { adoptStream } from './streams/open-stream.js';
@@ -33,6 +34,7 @@ function unwrapInstance(ctx: Context, result: object): unknown {
     for (const [name, value] of Object.entries(result.headers)) ctx.setHeader(name, value);
     return body;
   }
+  if (result instanceof ByteBuf) return result.toBuffer();
   if (isWebResponse(result)) return unwrapResponse(ctx, result);
   if (isBlob(result)) {
     if (!ctx.responseHeaders?.has('content-type')) {

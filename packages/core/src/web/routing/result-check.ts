@@ -1,3 +1,4 @@
+import type { ByteBuf } from '#http';
 import type { ResponseEntity } from '../response/response-entity.js';
 import type { DeferredBody } from '../response/deferred-body.js';
 import type { InputOf, OutputOf, AnySchema } from '../../schema/standard/standard-schema.js';
@@ -31,7 +32,7 @@ type Mixed<Value, Other> = Value extends string
           : Value;
 
 /** Results that are not values, and so say nothing of what they hold. */
-type Unchecked = Blob | Uint8Array | ArrayBuffer | { readonly bodyUsed: boolean } | DeferredBody;
+type Unchecked = ByteBuf | Blob | Uint8Array | ArrayBuffer | { readonly bodyUsed: boolean } | DeferredBody;
 
 /** Those of a method's results that do not fit. */
 type Misfits<Result, Fit> = unknown extends Result
@@ -39,7 +40,7 @@ type Misfits<Result, Fit> = unknown extends Result
   : Result extends Fit | Unchecked | ResponseEntity
     ? never
     : Result extends AsyncIterable<infer Item>
-      ? Exclude<Item, Fit | Uint8Array | { readonly data?: Fit; readonly event?: string }>
+      ? Exclude<Item, Fit | Uint8Array | ByteBuf | { readonly data?: Fit; readonly event?: string }>
       : Result extends void
         ? undefined extends Fit
           ? never

@@ -4,9 +4,21 @@ import { HttpError } from '../../base/errors/http-error.js';
 import type { Limits } from '../../base/limits.js';
 import type { Dispatcher } from '../dispatch/dispatcher.js';
 import type { BodySink, Exchange, ExchangeListener } from '../request/exchange.js';
+import { detached } from '../../base/detached.js';
 
 const EMPTY = Buffer.alloc(0);
 const ROOM = 64 * 1024;
+/** Under Bun, a body that is declared to be no longer than this is read whole, which costs far less than a stream. */
+const SMALL_BODY = 16 * 1024;
+
+/** Requests of this turn of the event loop. Most are answered within it, and never pay for a listener or a timer. */
+let recent: FetchExchange[] = [];
+
+function watchRecent(): void {
+  const exchanges = recent;
+  recent = [];
+  for (const exchange of exchanges) exchange.watch();
+}
 
 /** What Bun and Deno pass after the request. */
 interface HostInfo {
@@ -20,7 +32,7 @@ export function serveFetch(dispatcher: Dispatcher, limits: Limits, request: Requ
     const exchange = new FetchExchange(request, info as HostInfo | undefined, limits, resolve, reject);
     if (exchange.target.length <= limits.headSize) dispatcher.dispatch(exchange);
     else dispatcher.reject(exchange, new HttpError(414, `The target is longer than ${limits.headSize} bytes.`));
-    exchange.watch();
+    if (!exchange.answered && recent.push(exchange) === 1) detached(() => setImmediate(watchRecent));
   });
 }
 
@@ -34,13 +46,16 @@ class FetchExchange implements Exchange {
   readonly #resolve: (response: Response) => void;
   readonly #reject: (reason: unknown) => void;
   #length: number | undefined;
-  #answered = false;
+  answered = false;
   #sink: BodySink | undefined;
   #resumed: Promise<void> | undefined;
   #onResume: (() => void) | undefined;
   #output: ReadableStreamDefaultController<Uint8Array> | undefined;
   #blocked: NodeJS.Timeout | undefined;
   #onAbort: (() => void) | undefined;
+  #watched = false;
+  #readsWhole = false;
+  #stall: NodeJS.Timeout | undefined;
 
   constructor(
     request: Request,
@@ -62,9 +77,16 @@ class FetchExchange implements Exchange {
 
   get contentLength(): number {
     if (this.#length !== undefined) return this.#length;
-    if (this.method === 'GET' || this.method === 'HEAD' || this.#request.body === null) return (this.#length = 0);
-    const declared = this.#request.headers.get('content-length') ?? '';
-    return (this.#length = /^\d+$/.test(declared) ? Number(declared) : -1);
+    if (this.method === 'GET' || this.method === 'HEAD') return (this.#length = 0);
+    const header = this.#request.headers.get('content-length') ?? '';
+    const declared = /^\d+$/.test(header) ? Number(header) : -1;
+    // Bun holds a body to its declared length, and makes a stream of it as soon as `body` is looked at.
+    this.#readsWhole = this.#isBun && declared > 0 && declared <= SMALL_BODY;
+    return (this.#length = this.#readsWhole || this.#request.body !== null ? declared : 0);
+  }
+
+  get #isBun(): boolean {
+    return this.#info?.requestIP !== undefined;
   }
 
   get body(): Buffer | undefined {
@@ -89,9 +111,10 @@ class FetchExchange implements Exchange {
     return Object.assign(Object.create(null), Object.fromEntries(this.#request.headers), { host: this.header('host') });
   }
 
-  /** Call once dispatching has returned. A request that was answered at once needs no listener. */
   watch(): void {
-    if (this.#answered) return;
+    if (this.answered) return;
+    this.#watched = true;
+    if (this.#readsWhole && this.#sink !== undefined) this.#limitStall();
     const { signal } = this.#request;
     this.#onAbort = () => this.#gone(signal.reason);
     if (signal.aborted) this.#onAbort();
@@ -99,26 +122,33 @@ class FetchExchange implements Exchange {
   }
 
   read(sink: BodySink): void {
-    if (this.#answered) return sink.fail(new Error('The request was answered before its body was read.'));
+    if (this.answered) return sink.fail(new Error('The request was answered before its body was read.'));
     if (this.#request.bodyUsed) return sink.fail(new Error('The host has already read the body.'));
     this.#sink = sink;
-    this.#pump().then(
-      () => this.#closeBody(),
+    const whole = this.contentLength > 0 && this.#readsWhole;
+    if (whole && this.#watched) this.#limitStall();
+    (whole ? this.#request.arrayBuffer() : this.#pump()).then(
+      (bytes) => {
+        if (bytes) this.#sink?.data(Buffer.from(bytes));
+        this.#closeBody();
+      },
       (error: unknown) => this.#closeBody(error instanceof HttpError ? error : new ClientGone()),
     );
   }
 
+  #limitStall(cancel?: () => void): void {
+    const { bodyTimeout } = this.#limits;
+    this.#stall = setTimeout(() => {
+      this.#closeBody(new HttpError(408, `The body stalled for ${bodyTimeout} ms.`));
+      cancel?.();
+    }, bodyTimeout).unref();
+  }
+
   async #pump(): Promise<void> {
     const reader = this.#request.body!.getReader();
-    const { bodyTimeout } = this.#limits;
-    let stall: NodeJS.Timeout | undefined;
-    const stalled = (): void => {
-      this.#closeBody(new HttpError(408, `The body stalled for ${bodyTimeout} ms.`));
-      reader.cancel().catch(() => {});
-    };
     for (let pieces = 1; this.#sink !== undefined; pieces++) {
-      stall = setTimeout(stalled, bodyTimeout).unref();
-      const { done, value } = await reader.read().finally(() => clearTimeout(stall));
+      this.#limitStall(() => void reader.cancel().catch(() => {}));
+      const { done, value } = await reader.read().finally(() => clearTimeout(this.#stall));
       if (done) return;
       this.#sink?.data(Buffer.from(value.buffer, value.byteOffset, value.byteLength));
       // A source that is always ready would leave no turn for anything else.
@@ -148,7 +178,9 @@ class FetchExchange implements Exchange {
     }
     if (!typed) headers.push(['content-type', contentType!]);
     const isHead = this.method === 'HEAD';
-    if (!bodiless && body !== undefined) headers.push(['content-length', String(Buffer.byteLength(body))]);
+    // Bun counts the body itself.
+    if (!bodiless && body !== undefined && (isHead || !this.#isBun))
+      headers.push(['content-length', String(Buffer.byteLength(body))]);
     const content = bodiless || isHead ? null : streamed ? this.#stream() : (body ?? null);
     this.#resolve(new Response(content, { status, headers }));
     if (!streamed) this.#release();
@@ -193,7 +225,7 @@ class FetchExchange implements Exchange {
   }
 
   #gone(reason: unknown): void {
-    if (this.#answered) return;
+    if (this.answered) return;
     this.#cut(reason);
     this.#closeBody(new ClientGone());
     this.listener?.onGone(true);
@@ -205,7 +237,7 @@ class FetchExchange implements Exchange {
   }
 
   #release(): void {
-    this.#answered = true;
+    this.answered = true;
     if (this.#blocked !== undefined) clearTimeout(this.#blocked);
     if (this.#onAbort !== undefined) this.#request.signal.removeEventListener('abort', this.#onAbort);
     if (this.#sink !== undefined) this.#closeBody(new Error('The request was answered before its body was read.'));
@@ -214,6 +246,7 @@ class FetchExchange implements Exchange {
   #closeBody(error?: Error): void {
     const sink = this.#sink;
     this.#sink = undefined;
+    if (this.#readsWhole && this.#stall !== undefined) clearTimeout(this.#stall);
     this.resume();
     if (error === undefined) sink?.end();
     else sink?.fail(error);

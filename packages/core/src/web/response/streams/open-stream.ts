@@ -1,9 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
+import { ByteBuf } from '#http';
 import type { Context } from '../../request/context.js';
 import { JsonText, stringify } from '../../../base/text/stringify.js';
 import { Returns } from '../returns.js';
 import { StreamSource, type BodyStream } from './body-stream.js';
 import { dropStaleCoding } from './stale-coding.js';
+
+const isBytes = (value: unknown): boolean => value instanceof Uint8Array || value instanceof ByteBuf;
 
 const sources = new WeakMap<object, { readonly ctx: Context; readonly source: StreamSource }>();
 
@@ -31,7 +34,7 @@ export async function openStream(ctx: Context, source: StreamSource, eager: bool
   // Bytes are a part of the body rather than a value, and an event stream's frames have been filtered.
   const read = async (): Promise<IteratorResult<unknown>> => {
     const step = await source.next();
-    if (step.done || step.value instanceof Uint8Array || source.framed) return step;
+    if (step.done || isBytes(step.value) || source.framed) return step;
     const piece: unknown = await filterPiece(ctx, step.value);
     // A stream of values stays one of JSON lines, whatever `returns` has made of each.
     return {
@@ -53,7 +56,7 @@ export async function openStream(ctx: Context, source: StreamSource, eager: bool
   // A stream of values is one also when it is empty.
   const value: unknown = first?.done && next === read && ctx.route?.textual !== 'always' ? null : (first?.value ?? '');
   if (value instanceof Uint8Array) dropStaleCoding(ctx.responseHeaders, value);
-  const kind = typeof value === 'string' ? 'text' : value instanceof Uint8Array ? 'bytes' : 'values';
+  const kind = typeof value === 'string' ? 'text' : isBytes(value) ? 'bytes' : 'values';
   return { body: { [Symbol.asyncIterator]: () => iterator }, kind };
 }
 
@@ -65,5 +68,6 @@ export function filterPiece(ctx: Context, value: unknown): unknown {
 
 function encode(piece: unknown): string | Uint8Array {
   if (typeof piece === 'string' || piece instanceof Uint8Array) return piece;
+  if (piece instanceof ByteBuf) return piece.toBuffer();
   return `${piece instanceof JsonText ? piece.text : stringify(piece)}\n`;
 }
