@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
-/** Those that the starter holds. The native transport is installed apart. */
+/** Those that the `tymbal` package holds. The native transport is installed apart. */
 export const packages = readdirSync(join(root, 'packages')).filter((name) => name !== 'native');
 export const manifestOf = (name) => JSON.parse(readFileSync(join(root, 'packages', name, 'package.json'), 'utf8'));
 

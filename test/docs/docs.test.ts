@@ -14,8 +14,8 @@ const examples = pages
   .filter((page) => page.path.includes(process.env.DOCS ?? '') && !isRecipe(page))
   .map(({ path, text }) => ({
     path,
-    name: basename(path, '.md'),
-    cwd: join(folder, basename(path, '.md')),
+    name: path.replace(/\W/g, '-'),
+    cwd: join(folder, path.replace(/\W/g, '-')),
     ...examplesOf(text),
   }));
 
@@ -40,11 +40,22 @@ describe('the examples run', { concurrency: 2 }, () => {
   }
 });
 
-it('has no broken link, and the README lists every page', () => {
+it('has no link to a missing file or heading, and the index lists every page', () => {
+  const headingsOf = (text) =>
+    [...text.matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const textOf = (wanted) => pages.find(({ path }) => path === wanted).text;
   for (const { path, text } of pages) {
-    for (const [, link] of text.matchAll(/\]\((?!https?:)([^)#]+)/g)) {
-      assert.ok(existsSync(join(root, dirname(path), link)), `${path} links to ${link}`);
+    for (const [, file, anchor] of text.matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)) {
+      const target = file ? join(dirname(path), file) : path;
+      assert.ok(existsSync(join(root, target)), `${path} links to ${file}`);
+      assert.ok(!anchor || headingsOf(textOf(target)).includes(anchor), `${path} links to ${file}#${anchor}`);
     }
-    assert.ok(path === 'README.md' || pages[0].text.includes(`(${path})`), `The README does not list ${path}`);
+    if (/^docs\/.+\//.test(path))
+      assert.ok(textOf('docs/README.md').includes(`(${path.slice(5)})`), `The index lacks ${path}`);
   }
 });

@@ -4,7 +4,7 @@ import { remedies } from '../../packages/core/src/base/errors/catalogue.js';
 import { pages } from './pages.fixture.js';
 
 it('lists every start-up error with its remedy', () => {
-  const { text } = pages.find(({ path }) => path === 'docs/errors.md');
+  const { text } = pages.find(({ path }) => path === 'docs/reference/errors.md');
   const rows = [...text.matchAll(/^\| `(TYMBAL_\w+)` +\|[^|]+\| (.*?) +\|$/gm)];
   const plain = (remedy) => remedy.replaceAll('`', '');
   assert.deepEqual(

@@ -45,10 +45,12 @@ it('a dead thread costs only the call that it had begun', async (t) => {
 
 it('calls whose clients have left are dropped', async (t) => {
   const server = await start(t, { size: 1 });
-  const { sockets, answered } = await burst(t, server, ['/block?ms=1500', ...quick(30)]);
+  const blocking = server.send('GET', '/block?ms=2500');
+  await server.printed(/blocking/);
+  const { sockets } = await burst(t, server, quick(30));
   await until(async () => (await gauge(server, 'queued')) === 30);
-  for (const socket of sockets.slice(1)) socket.destroy();
-  await answered(1);
+  for (const socket of sockets) socket.destroy();
+  await blocking;
   assert.equal((await server.send('GET', '/quick')).json.ran, 1);
 });
 

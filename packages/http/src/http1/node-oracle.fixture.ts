@@ -74,7 +74,7 @@ export async function readWithNode(bytes: Buffer): Promise<Reading> {
   return { requests, refusal };
 }
 
-/** What we refuse and node:http may take, by the start of our refusal. docs/channels.md gives the reasons. */
+/** What we refuse and node:http may take, by the start of our refusal. docs/network/channels.md gives the reasons. */
 const STRICTER = [
   /^400 The Host header/,
   /^400 A tab follows/,

@@ -1,4 +1,4 @@
-/** Every start-up error code, with its remedy. Codes are stable, and a test holds docs/errors.md to this list. */
+/** Every start-up error code, with its remedy. Codes are stable, and a test holds docs/reference/errors.md to this list. */
 export const remedies = {
   TYMBAL_MISSING_BEAN: 'Decorate the class with @Service() and load it (import, `scan` or `components`).',
   TYMBAL_AMBIGUOUS_BEAN: 'Mark one candidate `primary`, or inject one by name.',

@@ -3,7 +3,7 @@ import { inspectable } from './inspectable.js';
 
 /** One reason why an application cannot start. */
 export interface StartupProblem {
-  /** A stable code, listed in docs/errors.md. */
+  /** A stable code, listed in docs/reference/errors.md. */
   readonly code: string;
   readonly message: string;
   readonly remedy: string;
