@@ -202,4 +202,8 @@ it('a scan runs no script or entry module, and its released form still imports t
     assert.deepEqual(await imported({ folder: 'src', exclude }), ['shop']);
   assert.deepEqual(await imported('src'), ['seed', 'old', 'shop']);
   await assert.rejects(imported({ folder: 'src', exlcude: 'a' }), /exlcude is not one of folder, exclude/);
+  folder.write({ 'src/fill.js': "console.log('fill'); await createApp().start(); // __decorate(" });
+  assert.deepEqual(await imported({ folder: 'src' }), ['old', 'shop']);
+  folder.write({ 'src/login.js': 'await createApp().listen(); // __decorate([Interceptor()' });
+  await assert.rejects(imported({ folder: 'src' }), /left out .*login.js.*may be a guard/);
 });

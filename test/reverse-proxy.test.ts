@@ -35,6 +35,16 @@ it('carries many clients over two connections, and survives an upstream that bre
   assert.equal((await send('POST', '/', { body: 'again' })).text, 'again');
 });
 
+it('frees the connection of a client that leaves', async (t) => {
+  const { server, port } = await upstream(t, () => {});
+  const sent = request({ host: '127.0.0.1', port, agent: false })
+    .on('error', () => {})
+    .end();
+  const [{ socket }] = await once(server, 'request');
+  sent.destroy();
+  await until(() => socket.destroyed);
+});
+
 it('reads the upstream no faster than the client reads', async (t) => {
   const [piece, total] = [Buffer.alloc(2 ** 20), 200];
   let [written, blockedAt] = [0, Infinity];

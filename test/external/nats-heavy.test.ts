@@ -189,7 +189,7 @@ describe('faults of the broker', { concurrency: 2 }, () => {
 });
 
 describe('an exclusive job', () => {
-  const jetStream = (t) => natsServer(t, { config: `jetstream { store_dir: "${temporaryFolder(t)}" }` });
+  const jetStream = (t, port?) => natsServer(t, { port, config: `jetstream { store_dir: "${temporaryFolder(t)}" }` });
   const runs = (ran) => ran().map((line) => line.split(' ').map(Number));
 
   it('needs JetStream, but nothing in one process', async (t) => {
@@ -215,6 +215,16 @@ describe('an exclusive job', () => {
       seconds.every((second, index) => second - seconds[0] >= index),
       String(seconds),
     );
+  });
+
+  it('goes on when the broker comes back without its store', async (t) => {
+    const broker = await jetStream(t);
+    const { start, ran } = fleet(t, [broker], { JOB: '{"fixedRate":200}' });
+    await start();
+    await broker.stop();
+    await jetStream(t, broker.port);
+    const before = ran().length;
+    await eventually(() => ran().length > before + 1, 'more runs');
   });
 
   it('keeps a fixed delay between runs of all instances', async (t) => {

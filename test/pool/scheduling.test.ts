@@ -36,6 +36,15 @@ it('no call or reply waits behind a slow call while a thread is free, and a cust
   await server.printed(/"level":25.*blocking/);
 });
 
+it('with `concurrency`, no call waits on a blocked thread while another has room', async (t) => {
+  const server = await start(t, { size: 2, concurrency: 4 });
+  await burst(t, server, ['/block?ms=60000']);
+  await server.printed(/blocking/);
+  // These two wait for a third, and make the other thread look the busier.
+  await burst(t, server, ['/meet', '/meet']);
+  await (await burst(t, server, quick(3))).answered(3);
+});
+
 it('a dead thread costs only the call that it had begun', async (t) => {
   const server = await start(t, { size: 1 });
   const { answered, statuses } = await burst(t, server, [...quick(3), '/die', ...quick(3)]);

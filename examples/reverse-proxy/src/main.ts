@@ -12,6 +12,7 @@ import {
   HttpRequest,
   HttpResponse,
   HttpServerCodec,
+  inputClosed,
   ServerBootstrap,
 } from 'tymbal/http';
 
@@ -36,7 +37,8 @@ const isLast = (message: HttpRequest | HttpResponse | HttpContent): boolean =>
 /** RFC 9110, 7.6.1. */
 function dropHopByHop(headers: HttpHeaders): void {
   const named = (headers.get('connection') ?? '').split(',').map((name) => name.trim());
-  for (const name of [...named, 'connection', 'keep-alive', 'proxy-connection', 'te', 'upgrade']) headers.delete(name);
+  for (const name of [...named, 'connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'upgrade'])
+    headers.delete(name);
 }
 
 /** Each side is read only while the other can be written to. */
@@ -105,6 +107,8 @@ function begin(client: Channel, { headers }: HttpRequest): void {
 
 const fromClient: ChannelHandler<HttpRequest | HttpContent> = {
   ...common,
+  // A client that has stopped sending counts as gone, or it would keep a connection from the others.
+  userEventTriggered: ({ channel }, event) => event === inputClosed && exchanges.has(channel) && channel.abort(),
   channelRead({ channel }, message) {
     if (message instanceof HttpRequest) begin(channel, message);
     const exchange = exchanges.get(channel);

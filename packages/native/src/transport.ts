@@ -29,7 +29,7 @@ const descriptorOf = (owner: Server | Socket): number =>
  */
 export function nativeTransport({ ioThreads = 0 }: NativeOptions = {}): Transport {
   if (!Number.isInteger(ioThreads) || ioThreads < 0 || ioThreads > 64)
-    throw new RangeError(`ioThreads is ${ioThreads}, not a whole number from 0 to 64.`);
+    throw new RangeError(`ioThreads is ${JSON.stringify(ioThreads)}, not a whole number from 0 to 64.`);
   const addon = loadAddon();
   const places = ioThreads === 0 ? [0] : Array.from({ length: ioThreads }, (_, index) => index + 1);
   const own = places.map((place) => (drivers[place] ??= root.runInAsyncScope(() => new Driver(addon, place > 0))));

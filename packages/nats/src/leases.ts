@@ -42,7 +42,9 @@ async function openStore({ connection }: Broker, name: string): Promise<KV> {
  * the revision stays the same for the lease's time, which needs no agreement between clocks.
  */
 export async function openLeases(broker: Broker, { name, lease: time }: Settings): Promise<Lock> {
-  const store = await openStore(broker, name);
+  let store = await openStore(broker, name);
+  /** After a failure the bucket is made again if need be, since a broker may have come back without it. */
+  let suspect = false;
   const leaseIn = (entry: KvEntry | null): Lease =>
     entry?.operation === 'PUT' ? entry.json() : { next: {}, running: false };
 
@@ -55,6 +57,8 @@ export async function openLeases(broker: Broker, { name, lease: time }: Settings
     };
     try {
       if (!broker.connected) throw new Error('There is no connection to NATS.');
+      if (suspect) store = await openStore(broker, name);
+      suspect = false;
       const entry = await store.get(key);
       const { next, running } = leaseIn(entry);
       if (due < (next[schedule] ?? 0)) return;
@@ -68,6 +72,7 @@ export async function openLeases(broker: Broker, { name, lease: time }: Settings
       if (running) broker.log.warn({ job }, 'Took over %s from an instance that fell silent', job);
     } catch (error) {
       if (stopping.aborted || (error as { code?: unknown }).code === WRONG_REVISION) return;
+      suspect = true;
       return broker.log.warn({ job, err: error }, 'A run of %s was left out here: its lease could not be taken', job);
     }
 

@@ -93,6 +93,10 @@ export class RunningApp implements Application {
       throw new Parked();
     }
     const fetch = (request: Request, info?: unknown): Promise<Response> => {
+      if (typeof request?.url !== 'string')
+        return Promise.reject(
+          new TypeError('app.fetch takes a web Request. For a path, use the fetch of createTestApp.'),
+        );
       const { assembly } = this.role;
       if (assembly === undefined) return this.#start().then(() => fetch(request, info));
       return serveFetch(assembly.dispatcher, assembly.settings.limits, request, info);

@@ -42,6 +42,9 @@ export class Bootstrap {
   constructor(options: BootstrapOptions) {
     if (typeof options?.initChannel !== 'function') throw new TypeError('Bootstrap needs an initChannel function.');
     netOptions(options);
+    const { localPort = 0 } = options;
+    if (!Number.isInteger(localPort) || localPort < 0 || localPort > 65_535)
+      throw new RangeError(`localPort must be from 0 to 65,535, but is ${localPort}.`);
     this.#options = options;
     this.#timeout = checkTimeLimit('connectTimeout', options.connectTimeout ?? 10_000);
   }

@@ -22,6 +22,10 @@ it('binds and connects to a Unix socket, and removes its file', async (t) => {
   assert.deepEqual([await heard, connecting.channel], ['hello', client]);
   await Promise.all([client.close(), server.close()]);
   assert.equal(existsSync(path), false);
+  await assert.rejects(
+    async () => new ServerBootstrap({ initChannel: echo }).bind(path + 'x'.repeat(100)),
+    /at most 10\d bytes/,
+  );
 });
 
 it('applies the socket options', async (t) => {
@@ -42,5 +46,6 @@ it('applies the socket options', async (t) => {
   assert.ok(keepAlive.mock.calls.some((call) => String(call.arguments) === 'true,5000'));
   assert.ok(noDelay.mock.calls.some((call) => call.arguments[0] === false));
   assert.throws(() => new Bootstrap({ ...options, keepAlive: -1 }), /keepAlive/);
+  assert.throws(() => new Bootstrap({ ...options, localPort: 70_000 }), /localPort/);
   await Promise.all([client.close(), server.close()]);
 });

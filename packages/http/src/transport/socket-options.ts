@@ -28,5 +28,9 @@ export function netOptions({ noDelay = true, keepAlive = false }: SocketOptions)
 
 /** Where to listen or connect. A string that is not a number is the path of a Unix socket. */
 export function placeOf(port: number | string, host: string): { port: number; host: string } | { path: string } {
-  return typeof port === 'string' && !/^\s*\d*\s*$/.test(port) ? { path: port } : { port: port as number, host };
+  if (typeof port !== 'string' || /^\s*\d*\s*$/.test(port)) return { port: port as number, host };
+  // Node would shorten it without a word.
+  const most = process.platform === 'win32' ? Infinity : process.platform === 'linux' ? 107 : 103;
+  if (Buffer.byteLength(port) > most) throw new RangeError(`The path of a Unix socket can have at most ${most} bytes.`);
+  return { path: port };
 }

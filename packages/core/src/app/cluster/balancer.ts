@@ -77,6 +77,8 @@ export class Balancer {
       this.#takers.set(child, socket);
       // The bare handle, because a socket would arrive already reading, and be closed here before it was confirmed.
       child.send({ tymbal: 'connection' }, (socket as unknown as { _handle: SendHandle })._handle);
+      // Node drops that message if the process has no descriptor left. This one still arrives, after it.
+      child.send({ tymbal: 'sent' });
     }
     if (this.#waiting.length === 0) this.#onEmpty?.();
   }

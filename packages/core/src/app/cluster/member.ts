@@ -29,6 +29,7 @@ export class Member {
   #scrapeCount = 0;
 
   #lastConnection = -Infinity;
+  #confirmed = false;
   #leaving: Promise<void> | undefined;
   #onAddress!: (address: Address) => void;
   #onReleased: (() => void) | undefined;
@@ -108,8 +109,12 @@ export class Member {
       case 'connection':
         void send({ tymbal: 'taken' });
         this.#lastConnection = performance.now();
-        // The handle is lost when this process has no file descriptor left.
+        this.#confirmed = true;
         return handle ? this.#accept?.(handle) : undefined;
+      case 'sent':
+        if (!this.#confirmed) void send({ tymbal: 'taken' });
+        this.#confirmed = false;
+        return;
       case 'released':
         return this.#onReleased?.();
       case 'schedule':

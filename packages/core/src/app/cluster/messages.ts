@@ -10,7 +10,7 @@ export type Figures = Readonly<Record<string, unknown>>;
 /** From the primary to a member. The channel keeps the order. */
 export type Order =
   | { readonly tymbal: 'address'; readonly address: Address }
-  | { readonly tymbal: 'connection' | 'released' | 'schedule' | 'measure' | 'stop' }
+  | { readonly tymbal: 'connection' | 'sent' | 'released' | 'schedule' | 'measure' | 'stop' }
   | { readonly tymbal: 'sum'; readonly id: number; readonly sum?: unknown; readonly error?: string };
 
 /** From a member to the primary. */

@@ -6,7 +6,8 @@ import { inspect } from 'node:util';
 import { messageOf, StartupError, type Diagnostics } from '../../base/errors/startup-error.js';
 import { entryPath } from './entry-module.js';
 import { findImportCycle } from './import-cycle.js';
-import { excludes, looksLikeEntry, usesDecorators, type ScanFolder } from './selection.js';
+import { loadedComponents, originOf } from '../declarations/registry.js';
+import { declaresInterceptor, excludes, looksLikeEntry, usesDecorators, type ScanFolder } from './selection.js';
 
 const moduleFile = /\.(?:[cm]?[jt]s|tsx)$/;
 const typeScriptFile = /\.(?:[cm]?ts|tsx)$/;
@@ -29,6 +30,8 @@ export async function scan(
   const skipped = new Set(running.map((path) => stem(existsSync(path) ? realpathSync(path) : path)));
   const typeScript = importsTypeScript(running);
   const files = new Set<string>();
+  /** Modules with decorators that are left out for starting an application, and whether that may stop the start. */
+  const entries = new Map<string, boolean>();
 
   for (const given of folders) {
     const selective = typeof given === 'object' && given !== null && 'folder' in given;
@@ -39,7 +42,9 @@ export async function scan(
       let found = modulesIn(root, typeScript);
       for (const pattern of [exclude].flat()) found = found.filter((file) => !excludes(pattern, root, file));
       for (const file of found) {
-        if ((!selective || usesDecorators(file)) && !((selective || testing) && looksLikeEntry(file))) files.add(file);
+        if (selective && !usesDecorators(file)) continue;
+        if (!((selective || testing) && looksLikeEntry(file, selective))) files.add(file);
+        else if (usesDecorators(file)) entries.set(file, selective);
       }
     } catch (error) {
       diagnostics.report('TYMBAL_SCAN_FAILED', `Cannot scan ${String(folder)}: ${messageOf(error)}`);
@@ -51,7 +56,10 @@ export async function scan(
     try {
       if (await importUnlessStuck(file)) continue;
       const reason = 'it is, or imports, a module that is waiting for the application to start';
-      return diagnostics.report('TYMBAL_SCAN_FAILED', `Importing ${file} never ends: ${reason}.`);
+      return diagnostics.report(
+        'TYMBAL_SCAN_FAILED',
+        `Importing ${file} never ends: ${reason}. The scan's \`exclude\` can leave it out.`,
+      );
     } catch (error) {
       const early =
         error instanceof ReferenceError && /^Cannot access '(.+)' before initialization/.exec(error.message)?.[1];
@@ -68,6 +76,18 @@ export async function scan(
         diagnostics.report('TYMBAL_SCAN_FAILED', `Importing ${file} failed: ${messageOf(error)}`, error);
       }
     }
+  }
+  reportLeftOut(entries, diagnostics);
+}
+
+function reportLeftOut(entries: ReadonlyMap<string, boolean>, diagnostics: Diagnostics): void {
+  const loaded = new Set(loadedComponents().map((type) => stem(originOf(type).url)));
+  for (const [file, strict] of entries) {
+    if (loaded.has(stem(pathToFileURL(file).href))) continue;
+    const message = `The scan left out ${file}, which starts an application, so its decorated classes have no effect. Move them or the start to another module, or name the file in \`exclude\`.`;
+    if (strict && declaresInterceptor(file))
+      diagnostics.report('TYMBAL_SCAN_FAILED', `${message} One of them may be a guard.`);
+    else diagnostics.warn(message);
   }
 }
 

@@ -20,9 +20,14 @@ export function usesDecorators(file: string): boolean {
 }
 
 /** Whether importing a module would start an application, as far as its source shows. */
-export function looksLikeEntry(file: string): boolean {
+export function looksLikeEntry(file: string, evenWithoutPort: boolean): boolean {
   const source = readFileSync(file, 'utf8');
-  return /\.listen\(/.test(source) && (/\bcreateApp\)?\(/.test(source) || /^main\./.test(basename(file)));
+  if (!(evenWithoutPort ? /\.(?:listen|start|work)\(/ : /\.listen\(/).test(source)) return false;
+  return /\bcreateApp\)?\(|^(?:const \w+ = )?await app\./m.test(source) || /^main\./.test(basename(file));
+}
+
+export function declaresInterceptor(file: string): boolean {
+  return /\bInterceptor\)?\(/.test(readFileSync(file, 'utf8'));
 }
 
 export function excludes(pattern: string | RegExp, folder: string, file: string): boolean {

@@ -127,8 +127,11 @@ export class PoolExecutor implements RemoteExecutor {
     this.#dealing = false;
     if (!this.#open) return;
     const now = performance.now();
+    // With `concurrency`, a thread that one call blocks still has room.
+    const heldUp = (thread: PoolThread): boolean =>
+      now - thread.sentAt >= PATIENCE && [...thread.jobs.values()].some((job) => !thread.hasBegun(job));
     const free = [...this.#threads]
-      .filter(({ ready, jobs }) => ready && jobs.size < this.#options.concurrency)
+      .filter((thread) => thread.ready && thread.jobs.size < this.#options.concurrency && !heldUp(thread))
       .sort((a, b) => a.jobs.size - b.jobs.size);
     for (const thread of free.length === 0 ? [] : this.#threads) {
       if (now - thread.sentAt < PATIENCE || thread.jobs.size === 0) continue;
@@ -193,7 +196,7 @@ export class PoolExecutor implements RemoteExecutor {
     const { size } = this.#options;
     while (this.#open && this.#threads.size < size && this.#threads.size + this.#ending.size < 2 * size) {
       this.#spawn().catch((error: unknown) => {
-        this.#log.error({ err: error }, 'A worker thread could not be replaced');
+        if (this.#open) this.#log.error({ err: error }, 'A worker thread could not be replaced');
         if (this.#threads.size === 0) for (const job of this.#queue.splice(0)) job.reject(died(error));
       });
     }

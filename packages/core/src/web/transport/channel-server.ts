@@ -1,5 +1,12 @@
 import type { TlsOptions } from 'node:tls';
-import { HttpServerCodec, ServerBootstrap, type Channel, type ChannelPipeline, type Transport } from '#http';
+import {
+  HttpServerCodec,
+  ServerBootstrap,
+  ServerChannel,
+  type Channel,
+  type ChannelPipeline,
+  type Transport,
+} from '#http';
 import type { Logger } from 'pino';
 import type { Dispatcher } from '../dispatch/dispatcher.js';
 import type { Limits } from '../../base/limits.js';
@@ -53,7 +60,13 @@ export function createBootstrap(parts: ChannelServerParts, { tls, initChannel } 
     tls,
     initChannel,
     transport: parts.transport,
-    onError: (error) => parts.log.error({ err: error }, 'A pipeline handler failed, and its connection was closed'),
+    onError: (error, channel) =>
+      parts.log.error(
+        { err: error },
+        channel instanceof ServerChannel
+          ? 'A connection could not be accepted'
+          : 'A pipeline handler failed, and its connection was closed',
+      ),
   });
 }
 

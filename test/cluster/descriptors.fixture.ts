@@ -1,0 +1,3 @@
+import { createApp } from 'tymbal';
+
+await createApp({ cluster: 1 }).listen(0);
