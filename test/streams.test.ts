@@ -258,7 +258,9 @@ for (const [name, serve] of Object.entries(transports)) {
 
 for (const transport of ['tymbal', 'node']) {
   it(`ends an event stream cleanly at shutdown, and cuts a feed, on the transport ${transport}`, async () => {
-    const { port, close, logs } = await onCodec({ components, transport, limits: { shutdownTimeout: 1500 } });
+    // The native suite chooses its transport by configuration.
+    const chosen = transport === 'node' && { transport, ioThreads: 0 };
+    const { port, close, logs } = await onCodec({ components, ...chosen, limits: { shutdownTimeout: 1500 } });
     events = [];
     const [stream, feed] = await Promise.all([open(port, '/events/quiet'), open(port, '/waiting?first=1')]);
     await Promise.all([close(), stream.toArray(), assert.rejects(feed.toArray())]);
