@@ -80,6 +80,8 @@ function print(names: readonly string[], results: Results): void {
   ];
   const comparison = (name: string, other: string, field?: keyof Sample): string[] =>
     row(`${label(name)} ÷ ${label(other)}`, (key) => {
+      // wrk gives no valid latency for pipelined requests.
+      if (field === 'p99' && workloads[key]!.depth) return undefined;
       const found = compare(results, key, name, other, field);
       return found && formatRatio(found);
     });
