@@ -92,7 +92,7 @@ describe('faults of the broker', { concurrency: 2 }, () => {
     assert.equal(await readiness(front), 200);
   });
 
-  it('loses only calls in flight when a node of three is killed and another frozen', async (t) => {
+  it('recovers, and runs no call twice, when a node of three is killed and another frozen', async (t) => {
     const nodes = await natsCluster(t);
     const { start, ran } = fleet(t, nodes, { NATS_TIMEOUT: '1000' });
     const [front, ...workers] = await Promise.all([start('front'), start('worker'), start('worker')]);
@@ -115,8 +115,13 @@ describe('faults of the broker', { concurrency: 2 }, () => {
       await recovered();
       t.diagnostic(`After the kill: ${JSON.stringify(counts)}`);
       const port = [...front.output.matchAll(/onnected to NATS at 127.0.0.1:(\d+)/g)].at(-1)[1];
-      nodes.find((node) => node.port === Number(port)).signal('SIGSTOP');
-      await eventually(() => /does not answer/.test(front.output), 'the freeze to be noticed');
+      const frozen = nodes.find((node) => node.port === Number(port));
+      frozen.signal('SIGSTOP');
+      await eventually(() => /does not answer[^]*Reconnected/.test(front.output), 'the failover');
+      const before = counts.answered;
+      await eventually(() => counts.answered > before + 10, 'answers from the last node');
+      // Until the frozen node is gone, the last one may go on sending it the share of the workers that it had.
+      await frozen.stop('SIGKILL');
       await recovered();
     } finally {
       loading = false;
@@ -205,10 +210,10 @@ describe('an exclusive job', () => {
   it('runs once for each due time on a cluster, also when a node dies', async (t) => {
     const nodes = await natsCluster(t);
     const { start, ran } = fleet(t, nodes, { JOB: '{"cron":"* * * * * *"}', NATS_LEASE: '600' });
-    const instances = await times(3, () => start());
-    await eventually(() => ran().length >= 3, 'three runs');
+    const instances = await times(5, () => start());
+    await eventually(() => ran().length >= 6, 'six runs');
     await inUse(nodes, instances[0]).stop('SIGKILL');
-    await eventually(() => ran().length >= 7, 'seven runs');
+    await eventually(() => ran().length >= 10, 'ten runs');
     // A run may start late, but the runs can never outnumber the seconds.
     const seconds = runs(ran).map(([time]) => Math.floor(time / 1000));
     assert.ok(

@@ -19,7 +19,7 @@ export async function natsCluster(t) {
   const routes = ports.map((port) => `"nats://127.0.0.1:${port}"`).join(', ');
   const nodes = [];
   for (const port of ports) {
-    const config = `server_name: n${port}\nping_interval: "2s"\njetstream { store_dir: "${temporaryFolder(t)}" }
+    const config = `server_name: n${port}\njetstream { store_dir: "${temporaryFolder(t)}" }
       cluster { name: fleet, listen: 127.0.0.1:${port}, no_advertise: true, routes: [${routes}] }`;
     nodes.push(await natsServer(t, { config }));
   }

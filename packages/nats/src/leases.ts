@@ -16,13 +16,13 @@ interface Lease {
 /** JetStream's code for a write whose expected revision is not the last. */
 const WRONG_REVISION = 10_071;
 
-async function openStore({ connection }: Broker, name: string): Promise<KV> {
+async function openStore({ connection }: Broker, bucket: string): Promise<KV> {
   const { Kvm } = await import('@nats-io/kv').catch((error: unknown) => {
     throw new Error('An exclusive @Scheduled job needs the key-value client: run `npm install @nats-io/kv`.', {
       cause: error,
     });
   });
-  const bucket = `${name.replaceAll('_', '__').replaceAll('.', '_-')}_schedules`;
+
   const create = (replicas: number): Promise<KV> => new Kvm(connection).create(bucket, { replicas, history: 1 });
   try {
     // A cluster of two cannot hold three copies.
@@ -37,12 +37,33 @@ async function openStore({ connection }: Broker, name: string): Promise<KV> {
 }
 
 /**
+ * Writes a key if it still has that revision, and gives the new one. A cluster of nats-server 2.9 checks the revision before it orders
+ * writes, and so accepts several that come together. It does refuse a repeated message id, which the client's `put` cannot send.
+ */
+async function replace({ connection }: Broker, subject: string, revision: number, lease: Lease): Promise<number> {
+  const headers = (await import('@nats-io/transport-node')).headers();
+  headers.set('Nats-Expected-Last-Subject-Sequence', String(revision));
+  headers.set('Nats-Msg-Id', `${subject}.${revision}`);
+  const reply = await connection.request(subject, JSON.stringify(lease), { headers, timeout: 5000 });
+  const { seq, duplicate, error } = reply.json<{
+    seq: number;
+    duplicate?: boolean;
+    error?: { err_code: number; description: string };
+  }>();
+  if (!duplicate && !error) return seq;
+  throw Object.assign(new Error(error?.description ?? 'Another instance has written first.'), {
+    code: error?.err_code ?? WRONG_REVISION,
+  });
+}
+
+/**
  * Grants each due time to one instance. A turn is written down before it runs, by a write that succeeds only against the
  * revision that was read, so no fault can grant it twice. A holder renews its lease while it runs, and counts as dead when
  * the revision stays the same for the lease's time, which needs no agreement between clocks.
  */
 export async function openLeases(broker: Broker, { name, lease: time }: Settings): Promise<Lock> {
-  let store = await openStore(broker, name);
+  const bucket = `${name.replaceAll('_', '__').replaceAll('.', '_-')}_schedules`;
+  let store = await openStore(broker, bucket);
   /** After a failure the bucket is made again if need be, since a broker may have come back without it. */
   let suspect = false;
   const leaseIn = (entry: KvEntry | null): Lease =>
@@ -53,11 +74,11 @@ export async function openLeases(broker: Broker, { name, lease: time }: Settings
     let revision = 0;
     let held: Lease;
     const write = async (lease: Lease): Promise<void> => {
-      revision = await store.put(key, JSON.stringify(lease), { previousSeq: revision });
+      revision = await replace(broker, `$KV.${bucket}.${key}`, revision, lease);
     };
     try {
       if (!broker.connected) throw new Error('There is no connection to NATS.');
-      if (suspect) store = await openStore(broker, name);
+      if (suspect) store = await openStore(broker, bucket);
       suspect = false;
       const entry = await store.get(key);
       const { next, running } = leaseIn(entry);
