@@ -53,6 +53,15 @@ export class NativeLink implements Link, Receiver {
     else this.#command(READING, reading ? 1 : 0);
   }
 
+  catchUp(): void {
+    if (!this.#reading || this.#held !== undefined) return;
+    // An I/O thread polls between any two batches. The command itself changes nothing.
+    for (let batch = 0; batch < 2; batch++) {
+      this.#command(READING, 1);
+      this.#driver.submit(true);
+    }
+  }
+
   end(): void {
     this.#command(END, 0);
     this.writable = false;

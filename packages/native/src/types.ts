@@ -23,6 +23,7 @@ export interface Link {
   write(data: string | Uint8Array): void;
   commit(strict: boolean): boolean;
   setReading(reading: boolean): void;
+  catchUp?(): void;
   end(): void;
   destroy(): void;
 }

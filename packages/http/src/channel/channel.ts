@@ -186,6 +186,11 @@ export abstract class Channel {
     (this.#backlog ??= []).push(task);
   }
 
+  /** @internal Runs `task` once the input that the system holds now has been read. */
+  afterPoll(task: () => void): void {
+    this.clock.afterPoll(task);
+  }
+
   #runBacklog(): void {
     const tasks = this.#backlog;
     if (tasks === undefined || this.isReadingPaused) return;

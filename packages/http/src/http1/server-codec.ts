@@ -83,7 +83,7 @@ export class HttpServerCodec implements ChannelHandler {
     this.#draining = true;
     const { clock, closeFuture } = this.#ctx.channel;
     const finish = (): void =>
-      clock.afterPoll(() => {
+      this.#ctx.channel.afterPoll(() => {
         this.#drainEnd = this.#decoder.position + this.#decoder.unread;
         this.#decodeWaiting();
       });

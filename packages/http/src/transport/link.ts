@@ -27,6 +27,8 @@ export interface Link {
   /** Whether what was written counts as sent; with `strict`, only if the system has it all. If not, `onSent` will tell. */
   commit(strict: boolean): boolean;
   setReading(reading: boolean): void;
+  /** For a link that another thread reads: has what the system holds now reach the event loop's next poll. */
+  catchUp?(): void;
   /** Closes this side. The link closes once the peer has too. */
   end(): void;
   /** Closes at once. Before `end` that is a reset, which cannot be mistaken for the end of a message. */

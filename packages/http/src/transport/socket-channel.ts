@@ -108,6 +108,12 @@ export class SocketChannel extends Channel {
     this.#link.setReading(reading);
   }
 
+  /** @internal */
+  override afterPoll(task: () => void): void {
+    this.#link.catchUp?.();
+    super.afterPoll(task);
+  }
+
   #schedule(): void {
     if (this.#scheduled) return;
     this.#scheduled = true;
