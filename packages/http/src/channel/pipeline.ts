@@ -4,7 +4,8 @@ import { PipelineNode } from './handler-context.js';
 import { detached } from '../time/detached.js';
 
 const NO_HANDLER: ChannelHandler = {};
-const owners = new WeakMap<ChannelHandler, Channel>();
+/** Channels by id: a young collection keeps a WeakMap's values, and a channel would keep its whole pipeline. */
+const owners = new WeakMap<ChannelHandler, string>();
 
 /**
  * A channel's handlers, in order. Inbound events run from first to last, outbound operations from last to first. It may
@@ -128,10 +129,10 @@ export class ChannelPipeline {
       throw new Error(`The pipeline already has a handler named '${name}'.`);
     }
     if (handler.sharable === false) {
-      if ((owners.get(handler) ?? this.channel) !== this.channel || this.#find(handler) !== undefined) {
+      if ((owners.get(handler) ?? this.channel.id) !== this.channel.id || this.#find(handler) !== undefined) {
         throw new Error(`The handler '${name}' keeps state and cannot be shared: create one for each channel.`);
       }
-      owners.set(handler, this.channel);
+      owners.set(handler, this.channel.id);
     }
     return new PipelineNode(this.channel, name, handler);
   }

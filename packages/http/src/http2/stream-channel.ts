@@ -14,6 +14,8 @@ const SLICE = 64 * 1024;
 const DISCARD_LIMIT = 256 * 1024;
 const DISCARD_TIME = 1000;
 
+const NO_ERROR = 0;
+
 interface Write {
   readonly head: ResponseHead | undefined;
   data: Buffer;
@@ -65,6 +67,8 @@ export class StreamChannel extends Channel {
     const stream = this.#stream;
     this.pipeline.fireChannelActive();
     this.#read(head);
+    // Node destroys a stream whose input has been read as soon as it closes, and makes an error for the last write.
+    if (stream.endAfterHeaders) return;
     stream.on('data', (data: Buffer) => {
       if (!this.#sent) this.#read(new HttpContent(data, false));
       else if ((this.#discarded += data.length) > DISCARD_LIMIT) this.#stopUpload();
@@ -80,8 +84,11 @@ export class StreamChannel extends Channel {
     this.clock.soon(() => this.#stream.destroy());
     this.#deadline.cancel();
     this.reportInactive();
-    for (const write of [...(this.#sending ?? []), ...this.#queue.splice(0)]) {
-      write.promise.fail(new ChannelClosedError());
+    // A stream that ends in order may close before Node reports its last write.
+    const delivered = this.#sending?.at(-1)?.last && this.#stream.closed && this.#stream.rstCode === NO_ERROR;
+    for (const { promise } of [...(this.#sending ?? []), ...this.#queue.splice(0)]) {
+      if (delivered) promise.succeed();
+      else promise.fail(new ChannelClosedError());
     }
     this.#flushed = 0;
     this.reportQueued(0);

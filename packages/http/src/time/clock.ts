@@ -14,7 +14,7 @@ export abstract class Clock {
   /** Runs a task once the current call stack has unwound. */
   abstract soon(task: () => void): void;
 
-  /** Runs a task once input that the operating system already holds has been read. */
+  /** Runs a task once input that the operating system already holds has been read, and given to handlers. */
   abstract afterPoll(task: () => void): void;
 
   /** Runs a task at `time`, outside the slots: never early, and as exactly as it can. Returns what cancels it. */

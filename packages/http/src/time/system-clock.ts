@@ -17,8 +17,8 @@ class SystemClock extends Clock {
   }
 
   afterPoll(task: () => void): void {
-    // The first immediate may run before the loop polls again; the second cannot.
-    detached(setImmediate, () => setImmediate(task));
+    // The first immediate may run before the loop polls again, and the second before that poll's reads are delivered.
+    detached(setImmediate, () => setImmediate(() => setImmediate(task)));
   }
 
   at(time: number, task: () => void): () => void {
@@ -37,7 +37,7 @@ class SystemClock extends Clock {
     clearTimeout(this.#timer);
     const delay = this.#delayUntil(time);
     // Input is read before the verdict, so that a blocked event loop is not blamed on a peer that sent in time.
-    const wake = (): unknown => setImmediate((due) => this.expire(due), this.now());
+    const wake = (due = this.now()): void => this.afterPoll(() => this.expire(due));
     this.#timer = detached(() => setTimeout(wake, delay)).unref();
   }
 }

@@ -1,9 +1,10 @@
+import { AsyncResource } from 'node:async_hooks';
 import { Channel, type ChannelErrorListener, type SocketAddress } from '../channel/channel.js';
 import { ChannelClosedError } from '../channel/errors.js';
 import type { ChannelPromise } from '../channel/future.js';
 import { Deadline } from '../time/deadline.js';
 import { OutboundQueue, type QueuedWrite } from './outbound-queue.js';
-import { scheduleSend } from './send-schedule.js';
+import { scheduleSend } from './turn.js';
 import { writeBatch } from './write-batch.js';
 import type { Link } from './link.js';
 
@@ -153,11 +154,16 @@ export class SocketChannel extends Channel {
 
   #onData(bytes: Buffer): void {
     if (this.isActive) {
-      this.pipeline.fireChannelRead(bytes);
-      this.pipeline.fireChannelReadComplete();
+      // One callback brings many connections' reads, and a handler's `enterWith` must not reach the others.
+      new AsyncResource('tymbal.read').runInAsyncScope(this.#read, this, bytes);
     } else if (this.#lingerEnd !== undefined && this.clock.now() < this.#lingerEnd) {
       this.#cutAfter(LINGER_SILENCE);
     }
+  }
+
+  #read(bytes: Buffer): void {
+    this.pipeline.fireChannelRead(bytes);
+    this.pipeline.fireChannelReadComplete();
   }
 
   #onError(error: NodeJS.ErrnoException): void {

@@ -2,12 +2,14 @@ import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import type { SocketAddress } from '../channel/channel.js';
 import { readDirectly } from './direct-reading.js';
+import { Inbox } from './inbox.js';
 import type { Link, LinkEvents } from './link.js';
 
 /** A link on one of Node's sockets, which must allow half-open connections. A plain one that is paused is read directly. */
 export class SocketLink implements Link {
   #socket: Socket;
   #events!: LinkEvents;
+  #inbox!: Inbox;
   #direct = false;
 
   constructor(socket: Socket) {
@@ -36,13 +38,18 @@ export class SocketLink implements Link {
 
   open(events: LinkEvents): void {
     const given = this.#socket;
-    const onData = (bytes: Buffer): void => events.onData(bytes);
+    const inbox = (this.#inbox = new Inbox(events));
+    const onData = (bytes: Buffer): void => inbox.add(bytes);
     const socket = (this.#socket = readDirectly(given, onData) ?? given.on('data', onData).resume());
     this.#events = events;
     this.#direct = socket !== given;
-    socket.on('end', () => events.onEnd());
-    socket.on('close', () => events.onClose());
+    socket.on('end', () => inbox.end());
+    socket.on('close', () => {
+      inbox.empty();
+      events.onClose();
+    });
     socket.on('error', (error) => {
+      inbox.empty();
       events.onError(error);
       // Node leaves a socket open after a broken TLS record.
       socket.destroy();
@@ -65,6 +72,7 @@ export class SocketLink implements Link {
   }
 
   setReading(reading: boolean): void {
+    this.#inbox.setOpen(reading);
     if (!reading) this.#socket.pause();
     // `resume` would start reading again a tick later, undoing a pause that came in between.
     else if (this.#direct) this.#socket.read(0);

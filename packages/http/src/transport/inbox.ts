@@ -1,0 +1,50 @@
+import type { LinkEvents } from './link.js';
+import { scheduleDelivery, type Receiver } from './turn.js';
+
+/** Keeps a socket's latest read until the handlers' part of the turn, or until reading is resumed. */
+export class Inbox implements Receiver {
+  readonly #events: LinkEvents;
+  #bytes: Buffer | undefined;
+  /** The end of the input has come, and has not been told. */
+  #ended = false;
+  #open = true;
+
+  constructor(events: LinkEvents) {
+    this.#events = events;
+  }
+
+  add(bytes: Buffer): void {
+    // A socket may be read many times in a turn, and only its handlers can pause it.
+    this.deliver();
+    this.#bytes = this.#bytes === undefined ? bytes : Buffer.concat([this.#bytes, bytes]);
+    scheduleDelivery(this);
+  }
+
+  end(): void {
+    this.#ended = true;
+    this.deliver();
+  }
+
+  setOpen(open: boolean): void {
+    this.#open = open;
+    if (open && (this.#bytes !== undefined || this.#ended)) scheduleDelivery(this);
+  }
+
+  /** The socket is going, so what was read cannot wait for a pause to end. */
+  empty(): void {
+    this.#open = true;
+    this.deliver();
+  }
+
+  deliver(): void {
+    const bytes = this.#bytes;
+    if (bytes !== undefined && this.#open) {
+      this.#bytes = undefined;
+      this.#events.onData(bytes);
+    }
+    if (this.#ended && this.#open) {
+      this.#ended = false;
+      this.#events.onEnd();
+    }
+  }
+}
