@@ -2,6 +2,7 @@
 export type HttpHeaderValue = string | number | readonly string[];
 
 const TOKEN = /^[!#$%&'*+\-.^_`|~0-9A-Za-z]+$/;
+const LINES = /^(?:[!#$%&'*+\-.^_`|~0-9A-Za-z]+:[\t\x20-\x7e\x80-\xff]*\r\n)*$/;
 const NOT_FIELD_TEXT = /[^\t\x20-\x7e\x80-\xff]/;
 
 /** Throws unless the value can go into a head without changing its structure (RFC 9110, 5.5). */
@@ -52,6 +53,15 @@ export class HttpHeaders implements Iterable<[string, string]> {
 
   constructor(init?: Readonly<Record<string, HttpHeaderValue>>) {
     if (init !== undefined) for (const name of Object.keys(init)) this.append(name, init[name]!);
+  }
+
+  /** Reads what `toString` gives. Throws a TypeError for any other text. */
+  static parse(lines: string): HttpHeaders {
+    if (!LINES.test(lines)) throw new TypeError('Each header line needs a name, a colon, a value and CRLF.');
+    const offsets: number[] = [];
+    for (let at = 0; at < lines.length; at = lines.indexOf('\n', at) + 1) offsets.push(at, lines.indexOf(':', at));
+    offsets.push(lines.length);
+    return HttpHeaders.ofHead(lines, offsets);
   }
 
   /** @internal A view of a head that has been checked. */
@@ -124,10 +134,20 @@ export class HttpHeaders implements Iterable<[string, string]> {
   /** A record with no prototype, by lower-case name, with repeats joined as `get` joins them. */
   toObject(): Record<string, string> {
     const record: Record<string, string> = Object.create(null);
-    for (const [name, value] of this) {
-      record[name] = name in record ? record[name] + (name === 'cookie' ? '; ' : ', ') + value : value;
+    const fields = this.fields();
+    for (let index = 0; index < fields.length; index += 2) {
+      const name = fields[index]!;
+      const earlier = record[name];
+      record[name] = (earlier === undefined ? '' : earlier + (name === 'cookie' ? '; ' : ', ')) + fields[index + 1];
     }
     return record;
+  }
+
+  /** The lines as HTTP/1.1 writes them, each with its CRLF. For a head that was received, this copies nothing. */
+  toString(): string {
+    const offsets = this.#offsets;
+    if (offsets !== undefined) return this.#head.slice(offsets[0], offsets.at(-1));
+    return Array.from(this, ([name, value]) => `${name}: ${value}\r\n`).join('');
   }
 
   /** @internal */

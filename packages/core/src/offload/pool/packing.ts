@@ -1,27 +1,17 @@
 import type { RemoteCall, RemoteReply } from '../../web/dispatch/calls.js';
 import type { Call, Reply } from '../remote/messages.js';
+import { asBuffer } from '../remote/crossing.js';
 
-// Structured cloning of a small object costs several times what JSON does, so the usual calls and replies cross as text.
+// Structured cloning spends far more on an object, or on a view of bytes, than on a string or a number. So a route's call
+// crosses as a list of its members, and the usual reply as text.
 
-export type PackedCall = string | RemoteCall;
+export type PackedCall = ReturnType<typeof listOf> | RemoteCall;
 
 const SMALL_BODY = 8192;
-/** A route's call has this many members, unless a filter has added one. */
-const MEMBERS = 16;
 
-export function packCall(given: RemoteCall): PackedCall {
-  const call = given as Call;
-  const { body } = call;
-  if (
-    Object.keys(call).length !== MEMBERS ||
-    call.customValues.length > 0 ||
-    call.attributes ||
-    call.parts ||
-    (body?.length ?? 0) > SMALL_BODY
-  )
-    return call;
-  const text = body && Buffer.from(body.buffer, body.byteOffset, body.length).toString('latin1');
-  return JSON.stringify([
+function listOf(call: Call) {
+  const { body, pathValues, customValues } = call;
+  return [
     call.route,
     call.method,
     call.path,
@@ -30,19 +20,43 @@ export function packCall(given: RemoteCall): PackedCall {
     call.id,
     call.ip,
     call.encrypted,
-    call.pathValues,
     call.status,
     call.wantsValue,
     call.responseType,
-    text,
-  ]);
+    body !== undefined && body.length <= SMALL_BODY ? asBuffer(body).toString('latin1') : body,
+    pathValues.length === 0 ? undefined : pathValues,
+    customValues.length === 0 ? undefined : customValues,
+    call.parts,
+    call.attributes,
+    call.trace,
+  ] as const;
+}
+
+export function packCall(call: RemoteCall): PackedCall {
+  return 'method' in call ? listOf(call as Call) : call;
 }
 
 export function unpackCall(packed: PackedCall): RemoteCall {
-  if (typeof packed !== 'string') return packed;
-  const [route, method, path, query, headers, id, ip, encrypted, pathValues, status, wantsValue, type, text] =
-    JSON.parse(packed);
-  const body = text === null ? undefined : Buffer.from(text, 'latin1');
+  if ('route' in packed) return packed;
+  const [
+    route,
+    method,
+    path,
+    query,
+    headers,
+    id,
+    ip,
+    encrypted,
+    status,
+    wantsValue,
+    responseType,
+    body,
+    pathValues = [],
+    customValues = [],
+    parts,
+    attributes,
+    trace,
+  ] = packed;
   const call: Call = {
     route,
     method,
@@ -52,14 +66,15 @@ export function unpackCall(packed: PackedCall): RemoteCall {
     id,
     ip,
     encrypted,
-    pathValues,
     status,
     wantsValue,
-    body,
-    responseType: type ?? undefined,
-    parts: undefined,
-    customValues: [],
-    attributes: undefined,
+    responseType,
+    body: typeof body === 'string' ? Buffer.from(body, 'latin1') : body,
+    pathValues,
+    customValues,
+    parts,
+    attributes,
+    trace,
   };
   return call;
 }

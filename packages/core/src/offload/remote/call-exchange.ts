@@ -1,6 +1,9 @@
+import { HttpHeaders } from '#http';
 import type { Exchange, ExchangeListener } from '../../web/request/exchange.js';
 import { asBuffer } from './crossing.js';
 import type { Call } from './messages.js';
+
+const EMPTY = Buffer.alloc(0);
 
 function elsewhere(): never {
   throw new Error('The connection of an offloaded request belongs to the thread that accepted it.');
@@ -15,24 +18,30 @@ export class CallExchange implements Exchange {
   readonly remoteAddress: string;
   readonly encrypted: boolean;
   listener: ExchangeListener | undefined;
-  readonly #headers: Record<string, string | undefined>;
+  #given: Call['headers'];
+  #parsed: HttpHeaders | undefined;
 
   constructor(call: Call) {
     this.method = call.method;
     this.remoteAddress = call.ip;
     this.encrypted = call.encrypted;
     this.target = `/?${call.query}`;
-    this.body = call.body === undefined ? Buffer.alloc(0) : asBuffer(call.body);
+    this.body = call.body === undefined ? EMPTY : asBuffer(call.body);
     this.contentLength = this.body.length;
-    this.#headers = Object.assign(Object.create(null), call.headers);
+    const { headers } = call;
+    this.#given = typeof headers === 'string' ? headers : Object.assign(Object.create(null), headers);
   }
 
   header(name: string): string | undefined {
-    return this.#headers[name.toLowerCase()];
+    const given = this.#given;
+    return typeof given === 'string'
+      ? (this.#parsed ??= HttpHeaders.parse(given)).get(name)
+      : given[name.toLowerCase()];
   }
 
   headers(): Record<string, string | undefined> {
-    return this.#headers;
+    const given = this.#given;
+    return typeof given === 'string' ? (this.#given = HttpHeaders.parse(given).toObject()) : given;
   }
 
   readonly read = elsewhere;

@@ -111,14 +111,16 @@ const succeed: ValueStep = (ctx, result) => {
   settle(ctx, { value: obstacleIn(result) === undefined ? result : JSON.parse(stringify(result)) });
 };
 
-function settle(ctx: Context, outcome: Outcome): void {
+function settle(ctx: Context, { json, value, error }: Outcome): void {
   ctx.state = 'answered';
   for (let cleanUp; (cleanUp = ctx.takeCleanUp()) !== undefined;) void Promise.resolve().then(cleanUp).catch(ignore);
   (ctx as CallContext).reply({
-    failed: outcome.error !== undefined,
+    failed: error !== undefined,
     status: ctx.chosenStatus,
-    headers: [...(ctx.responseHeaders ?? [])],
-    attributes: ctx.attributes.size === 0 ? undefined : packAttributes(ctx.attributes),
-    ...outcome,
+    headers: ctx.responseHeaders === undefined ? [] : [...ctx.responseHeaders],
+    attributes: ctx.hasAttributes ? packAttributes(ctx.attributes) : undefined,
+    json,
+    value,
+    error,
   });
 }

@@ -9,7 +9,8 @@ export interface Call extends RemoteCall {
   readonly id: string;
   readonly ip: string;
   readonly encrypted: boolean;
-  readonly headers: Record<string, string | undefined>;
+  /** To the pool they may go as lines of text, which cost next to nothing until they are read. */
+  readonly headers: Record<string, string | undefined> | string;
   readonly pathValues: readonly string[];
   readonly body: Uint8Array | undefined;
   /** In the place of a multipart body, which is split as it arrives. */

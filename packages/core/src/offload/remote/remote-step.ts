@@ -15,6 +15,7 @@ import type { ErrorCodec } from './error-codec.js';
 import { filteredSend } from './filtered-send.js';
 import type { Call, Reply } from './messages.js';
 import type { RemoteReply } from '../../web/dispatch/calls.js';
+import { POOL } from '../offload.js';
 
 /** The near side of a remote invocation: packs the request, and makes the reply look like a local result. */
 export function remoteStep(
@@ -26,30 +27,43 @@ export function remoteStep(
 ): Step {
   const key = routeKey(route);
 
-  const send = async (ctx: Context, body: Buffer | undefined, parts?: FormPart[]): Promise<RemoteReply> => {
-    // The user's own parameters read what interceptors left on this thread, so they are resolved here.
-    const customValues: unknown[] = [];
-    for (const parameter of route.parameters) {
-      if (parameter.source !== 'custom') continue;
+  const custom = route.parameters.filter(({ source }) => source === 'custom');
+  const toPool = route.executor === POOL;
+
+  // The user's own parameters read what interceptors left on this thread, so they are resolved here.
+  const resolveCustom = async (ctx: Context): Promise<unknown[]> => {
+    const values: unknown[] = [];
+    for (const parameter of custom) {
       const value = await parameter.resolve!(ctx);
       const obstacle = obstacleIn(value);
       if (obstacle !== undefined) throw cannotCross(`Parameter ${parameter.index + 1} of ${key}`, obstacle);
-      customValues[parameter.index] = value;
+      values[parameter.index] = value;
     }
+    return values;
+  };
+
+  const send = (
+    ctx: Context,
+    body: Buffer | undefined,
+    parts?: FormPart[],
+    customValues?: unknown[],
+  ): Promise<RemoteReply> => {
+    if (customValues === undefined && custom.length > 0)
+      return resolveCustom(ctx).then((values) => send(ctx, body, parts, values));
     const call: Call = {
       route: key,
       method: ctx.method,
       path: ctx.path,
       query: ctx.query,
-      headers: { ...ctx.headers },
+      headers: (toPool ? ctx.headerLines : undefined) ?? { ...ctx.headers },
       id: ctx.id,
       ip: ctx.ip,
       encrypted: ctx.scheme === 'https',
       pathValues: ctx.pathValues,
       body: body?.length ? ownBytes(body) : undefined,
       parts,
-      customValues,
-      attributes: ctx.attributes.size === 0 ? undefined : packAttributes(ctx.attributes),
+      customValues: customValues ?? [],
+      attributes: ctx.hasAttributes ? packAttributes(ctx.attributes) : undefined,
       status: ctx.chosenStatus,
       responseType: ctx.responseType,
       wantsValue: ctx.wantsValue,
@@ -60,7 +74,7 @@ export function remoteStep(
   const receive: ValueStep<RemoteReply> = (ctx, given) => {
     const { status, headers, attributes, json, value, error } = given as Reply;
     if (status !== 0) ctx.setStatus(status);
-    for (const [name] of new Map(headers)) {
+    for (const [name] of headers.length === 0 ? headers : new Map(headers)) {
       ctx.setHeader(
         name,
         headers.filter((header) => header[0] === name).map((header) => header[1]),

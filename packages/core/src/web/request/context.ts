@@ -104,8 +104,10 @@ export class Context implements BindingInput, ExchangeListener {
   }
 
   get ip(): string {
+    if (this.#ip !== undefined) return this.#ip;
+    const address = this.exchange.remoteAddress;
     // A dual-stack socket reports an IPv4 client in IPv6 form.
-    return (this.#ip ??= this.exchange.remoteAddress.replace(/^::ffff:(?=\d+\.)/, ''));
+    return (this.#ip = address[0] === ':' ? address.replace(/^::ffff:(?=\d+\.)/, '') : address);
   }
 
   set ip(ip: string) {
@@ -127,12 +129,22 @@ export class Context implements BindingInput, ExchangeListener {
     return headers;
   }
 
+  /** The headers as text, unless someone has had `headers`, and may have changed them. */
+  get headerLines(): string | undefined {
+    return this.#headers === undefined ? this.exchange.headerLines?.() : undefined;
+  }
+
   get log(): Logger {
     return (this.#log ??= this.host.log.child({ requestId: this.id }));
   }
 
   get attributes(): Map<string | symbol, unknown> {
     return (this.#attributes ??= new Map());
+  }
+
+  /** Asking does not make them. */
+  get hasAttributes(): boolean {
+    return this.#attributes !== undefined && this.#attributes.size > 0;
   }
 
   set attributes(attributes: Map<string | symbol, unknown>) {

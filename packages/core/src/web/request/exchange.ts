@@ -29,6 +29,8 @@ export interface IncomingRequest {
   readonly encrypted: boolean;
   header(name: string): string | undefined;
   headers(): Record<string, string | undefined>;
+  /** The same as lines of text, where a transport has those at hand. */
+  headerLines?(): string;
 }
 
 /** One request and its response on some transport. This is all that the dispatcher knows of transports. */

@@ -46,6 +46,10 @@ export class ChannelExchange implements Exchange {
     return this.#request.headers.toObject();
   }
 
+  headerLines(): string {
+    return this.#request.headers.toString();
+  }
+
   read(sink: BodySink): void {
     if (this.#closed !== undefined) return sink.fail(this.#closedError());
     this.#sink = sink;
