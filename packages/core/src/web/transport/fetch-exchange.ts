@@ -5,6 +5,7 @@ import type { Limits } from '../../base/limits.js';
 import type { Dispatcher } from '../dispatch/dispatcher.js';
 import type { BodySink, Exchange, ExchangeListener } from '../request/exchange.js';
 import { detached } from '../../base/detached.js';
+import { fetchHeaders } from './fetch-headers.js';
 
 const EMPTY = Buffer.alloc(0);
 const ROOM = 64 * 1024;
@@ -14,10 +15,14 @@ const SMALL_BODY = 16 * 1024;
 /** Requests of this turn of the event loop. Most are answered within it, and never pay for a listener or a timer. */
 let recent: FetchExchange[] = [];
 
-function watchRecent(): void {
+function awaitTurnEnd(exchange: FetchExchange): void {
+  if (recent.push(exchange) === 1) detached(() => setImmediate(endTurn));
+}
+
+function endTurn(): void {
   const exchanges = recent;
   recent = [];
-  for (const exchange of exchanges) exchange.watch();
+  for (const exchange of exchanges) exchange.onTurnEnd();
 }
 
 /** What Bun and Deno pass after the request. */
@@ -32,7 +37,7 @@ export function serveFetch(dispatcher: Dispatcher, limits: Limits, request: Requ
     const exchange = new FetchExchange(request, info as HostInfo | undefined, limits, resolve, reject);
     if (exchange.target.length <= limits.headSize) dispatcher.dispatch(exchange);
     else dispatcher.reject(exchange, new HttpError(414, `The target is longer than ${limits.headSize} bytes.`));
-    if (!exchange.answered && recent.push(exchange) === 1) detached(() => setImmediate(watchRecent));
+    if (!exchange.answered) awaitTurnEnd(exchange);
   });
 }
 
@@ -54,6 +59,8 @@ class FetchExchange implements Exchange {
   #blocked: NodeJS.Timeout | undefined;
   #onAbort: (() => void) | undefined;
   #watched = false;
+  /** The whole body has been read, and its end will be told when the turn's other bodies have come. */
+  #bodyWaits = false;
   #readsWhole = false;
   #stall: NodeJS.Timeout | undefined;
 
@@ -111,8 +118,14 @@ class FetchExchange implements Exchange {
     return Object.assign(Object.create(null), Object.fromEntries(this.#request.headers), { host: this.header('host') });
   }
 
-  watch(): void {
+  /** Called at the end of a turn that has not answered the request. */
+  onTurnEnd(): void {
     if (this.answered) return;
+    if (this.#bodyWaits) {
+      this.#bodyWaits = false;
+      this.#closeBody();
+      return awaitTurnEnd(this);
+    }
     this.#watched = true;
     if (this.#readsWhole && this.#sink !== undefined) this.#limitStall();
     const { signal } = this.#request;
@@ -130,7 +143,9 @@ class FetchExchange implements Exchange {
     (whole ? this.#request.arrayBuffer() : this.#pump()).then(
       (bytes) => {
         if (bytes) this.#sink?.data(Buffer.from(bytes));
-        this.#closeBody();
+        // Parsing a turn's bodies together, and not each between two system calls, saves a quarter of the request.
+        if (whole && !this.#watched) this.#bodyWaits = true;
+        else this.#closeBody();
       },
       (error: unknown) => this.#closeBody(error instanceof HttpError ? error : new ClientGone()),
     );
@@ -167,20 +182,10 @@ class FetchExchange implements Exchange {
   }
 
   send(response: HttpResponse): void {
-    const { status, body, contentType, streamed } = response;
+    const { status, body, streamed } = response;
     const bodiless = status === 204 || status === 205 || status === 304;
-    const headers: [string, string][] = [];
-    let typed = bodiless || contentType === undefined;
-    for (const [name, value] of response.hasHeaders ? response.headers : []) {
-      typed ||= name === 'content-type';
-      const framing = name === 'transfer-encoding' || (name === 'content-length' && (bodiless || body !== undefined));
-      if (!framing) headers.push([name, value]);
-    }
-    if (!typed) headers.push(['content-type', contentType!]);
     const isHead = this.method === 'HEAD';
-    // Bun counts the body itself.
-    if (!bodiless && body !== undefined && (isHead || !this.#isBun))
-      headers.push(['content-length', String(Buffer.byteLength(body))]);
+    const headers = fetchHeaders(response, bodiless, this.#isBun && !isHead);
     const content = bodiless || isHead ? null : streamed ? this.#stream() : (body ?? null);
     this.#resolve(new Response(content, { status, headers }));
     if (!streamed) this.#release();

@@ -20,6 +20,7 @@ export class GrowingBuffer {
   }
 
   get bytes(): Buffer {
-    return this.#bytes?.subarray(0, this.size) ?? Buffer.alloc(0);
+    const bytes = this.#bytes ?? Buffer.alloc(0);
+    return bytes.length === this.size ? bytes : bytes.subarray(0, this.size);
   }
 }
