@@ -42,7 +42,24 @@ const BIT = {
   flush: 256,
   close: 512,
 } as const;
-const EVENTS = Object.keys(BIT) as (keyof typeof BIT)[];
+
+const bitIf = (method: unknown, bit: number): number => (typeof method === 'function' ? bit : 0);
+
+/** Spelt out, since HTTP/2 builds a pipeline for each request, and a loop over the names is several times slower. */
+function eventsOf(handler: ChannelHandler): number {
+  return (
+    bitIf(handler.channelActive, BIT.channelActive) |
+    bitIf(handler.channelInactive, BIT.channelInactive) |
+    bitIf(handler.channelRead, BIT.channelRead) |
+    bitIf(handler.channelReadComplete, BIT.channelReadComplete) |
+    bitIf(handler.channelWritabilityChanged, BIT.channelWritabilityChanged) |
+    bitIf(handler.userEventTriggered, BIT.userEventTriggered) |
+    bitIf(handler.exceptionCaught, BIT.exceptionCaught) |
+    bitIf(handler.write, BIT.write) |
+    bitIf(handler.flush, BIT.flush) |
+    bitIf(handler.close, BIT.close)
+  );
+}
 
 type Notice =
   | 'handlerAdded'
@@ -60,7 +77,7 @@ export class PipelineNode implements ChannelHandlerContext {
   previous: PipelineNode | undefined;
   next: PipelineNode | undefined;
   /** A bit for each event that the handler takes; none once it is removed. */
-  events = 0;
+  events: number;
   /** The promise of the write that the handler is inside, until the handler passes it on. */
   #owed: ChannelPromise | undefined;
   /** The last write that the handler made while it owed a promise. */
@@ -71,7 +88,7 @@ export class PipelineNode implements ChannelHandlerContext {
     this.name = name;
     this.channel = channel;
     this.handler = handler;
-    for (const event of EVENTS) if (typeof handler[event] === 'function') this.events |= BIT[event];
+    this.events = eventsOf(handler);
   }
 
   get pipeline(): ChannelPipeline {

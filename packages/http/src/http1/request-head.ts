@@ -101,7 +101,7 @@ export function checkFramingTabs(head: string): void {
 }
 
 /** RFC 9110, 10.1.1. */
-function readExpectation(headers: HttpHeaders, version: HttpVersion): boolean {
+export function readExpectation(headers: HttpHeaders, version: HttpVersion): boolean {
   const expect = headers.get('expect');
   if (expect === undefined || version === '1.0') return false;
   const members = listMembers(expect).filter((member) => member !== '');

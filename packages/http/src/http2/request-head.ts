@@ -1,7 +1,7 @@
 import { METHODS } from 'node:http';
-import { listMembers } from '../http1/grammar.js';
+import { readExpectation } from '../http1/request-head.js';
 import { ProtocolError } from '../http1/protocol-error.js';
-import { HttpHeaders } from '../message/headers.js';
+import { HttpHeaders, isBlank, NOT_FIELD_TEXT } from '../message/headers.js';
 import { HttpRequest } from '../message/request.js';
 
 const AUTHORITY = /^(?:(?:[\w\-.~!$&'()*+,;=]|%[0-9a-f]{2})*|\[[0-9a-f:.]+\])(?::\d*)?$/i;
@@ -40,29 +40,26 @@ export class RequestHead {
     const headers = this.#headers();
     const length = this.#endsStream ? 0 : Number(headers.get('content-length') ?? -1);
     if (!Number.isSafeInteger(length)) throw new ProtocolError(400, 'Content-Length is out of range.');
-    const expected = listMembers(headers.get('expect') ?? '').filter((member) => member !== '');
-    if (expected.some((member) => member !== '100-continue')) {
-      throw new ProtocolError(417, 'The only Expect value that can be met is 100-continue.');
-    }
-    return new HttpRequest(method, target, '2', headers, length, expected.length > 0);
+
+    return new HttpRequest(method, target, '2', headers, length, readExpectation(headers, '2'));
   }
 
   #headers(): HttpHeaders {
     const fields = this.#fields;
-    const headers = new HttpHeaders();
-    // RFC 9113, 8.2.1.
-    if (fields.some((text) => /^[ \t]|[ \t]$/.test(text))) {
-      throw new ProtocolError(400, "A header's value starts or ends with white space.");
-    }
-    try {
-      for (let index = 0; index < fields.length; index += 2) {
-        if (fields[index]![0] !== ':') headers.append(fields[index]!, fields[index + 1]!);
+    const lines: string[] = [];
+    for (let index = 0; index < fields.length; index += 2) {
+      const value = fields[index + 1]!;
+      // RFC 9113, 8.2.1.
+      if (value !== '' && (isBlank(value.charCodeAt(0)) || isBlank(value.charCodeAt(value.length - 1)))) {
+        throw new ProtocolError(400, "A header's value starts or ends with white space.");
       }
-    } catch {
-      throw new ProtocolError(400, 'A header holds a character that is not allowed.');
+      if (fields[index]![0] === ':') continue;
+      if (NOT_FIELD_TEXT.test(value)) throw new ProtocolError(400, 'A header holds a character that is not allowed.');
+      lines.push(fields[index]!, value);
     }
+    const headers = HttpHeaders.ofFields(lines);
     // RFC 9113, 8.2.3 and 8.3.1.
-    if (headers.has('cookie')) headers.set('cookie', headers.get('cookie')!);
+    if (headers.getAll('cookie').length > 1) headers.set('cookie', headers.get('cookie')!);
     const host = headers.get('host');
     const authority = this.#pseudo(':authority') ?? host;
     if (authority === undefined || !AUTHORITY.test(authority)) {

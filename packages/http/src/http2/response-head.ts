@@ -1,4 +1,4 @@
-import { checkHeaderValue } from '../message/headers.js';
+import { checkHeaderValue, isBlank } from '../message/headers.js';
 import type { HttpResponse } from '../message/response.js';
 
 /** The codec's own length, and what belongs to an HTTP/1.1 connection (RFC 9113, 8.2.2). */
@@ -56,7 +56,7 @@ export class ResponseHead {
 
 /** Blanks around a value, which HTTP/1.1 ignores, make an HTTP/2 message malformed (RFC 9113, 8.2.1). */
 function trim(value: string): string {
-  const blank = (index: number): boolean => value[index] === ' ' || value[index] === '\t';
+  const blank = (index: number): boolean => isBlank(value.charCodeAt(index));
   let [start, end] = [0, value.length];
   while (start < end && blank(start)) start++;
   while (end > start && blank(end - 1)) end--;

@@ -14,7 +14,6 @@ import { ResponseHead } from './response-head.js';
 
 /** A stream's `http` handler: one request and its response, by the rules of the HTTP/1.1 codec. */
 export class StreamCodec implements ChannelHandler {
-  readonly sharable = false;
   readonly #limits: Http2Limits;
   #ctx!: ChannelHandlerContext;
   #timer: ClientTimer | undefined;

@@ -3,7 +3,7 @@ export type HttpHeaderValue = string | number | readonly string[];
 
 const TOKEN = /^[!#$%&'*+\-.^_`|~0-9A-Za-z]+$/;
 const LINES = /^(?:[!#$%&'*+\-.^_`|~0-9A-Za-z]+:[\t\x20-\x7e\x80-\xff]*\r\n)*$/;
-const NOT_FIELD_TEXT = /[^\t\x20-\x7e\x80-\xff]/;
+export const NOT_FIELD_TEXT = /[^\t\x20-\x7e\x80-\xff]/;
 
 /** Throws unless the value can go into a head without changing its structure (RFC 9110, 5.5). */
 export function checkHeaderValue(name: string, value: unknown): string {
@@ -30,7 +30,7 @@ function lower(code: number): number {
   return code >= 0x41 && code <= 0x5a ? code | 0x20 : code;
 }
 
-function isBlank(code: number): boolean {
+export function isBlank(code: number): boolean {
   return code === 0x20 || code === 0x09;
 }
 
@@ -72,6 +72,13 @@ export class HttpHeaders implements Iterable<[string, string]> {
     let lengths = 0;
     for (let index = 0; index < offsets.length - 1; index += 2) lengths |= 1 << (offsets[index + 1]! - offsets[index]!);
     headers.#lengths = lengths;
+    return headers;
+  }
+
+  /** @internal Takes lower-case names and their values in turn, which have been checked. */
+  static ofFields(fields: string[]): HttpHeaders {
+    const headers = new HttpHeaders();
+    headers.#fields = fields;
     return headers;
   }
 
