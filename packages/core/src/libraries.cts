@@ -1,5 +1,8 @@
+/// <reference types="reflect-metadata" preserve="true" />
+
 // Libraries that are needed on first use and without waiting. CommonJS, since a plain `require` is both lazy and
-// visible to a bundler, which `createRequire` is not.
+// visible to a bundler, which `createRequire` is not. It also starts faster: Node scans the source of a CommonJS module
+// that is imported, which for pino and reflect-metadata took a tenth of the start-up.
 
 try {
   require('node:path');
@@ -10,6 +13,8 @@ try {
     { cause },
   );
 }
+
+require('reflect-metadata');
 
 /**
  * Node remembers a failed `import()` for good, and also a package.json that it could not open. So these are required, and
@@ -36,6 +41,7 @@ export = {
   cookie: lazy(() => require('cookie')),
   croner: lazy(() => require('croner')),
   mimeTypes: lazy(() => require('mime-types')),
+  pino: lazy(() => require('pino')),
   pretty: lazy(() => require('pino-pretty')),
   zod: lazy(() => require('zod')),
 

@@ -1,4 +1,4 @@
-import 'reflect-metadata';
+import '#ioc-libraries';
 import type { BeanLookUp, ForeignDeclaration, ForeignInjection, ForeignProvider, Token } from '#core';
 import { container, Lifecycle, type DependencyContainer } from 'tsyringe';
 // @ts-expect-error This is the only record of @injectable(), and tsyringe's index does not export it.

@@ -1,5 +1,4 @@
-// tsyringe refuses to load without this.
-import 'reflect-metadata';
+import '#ioc-libraries';
 import type { BeanDefinition, BeanFactory, ForeignDeclaration, Token } from '#core';
 import { container, instanceCachingFactory, type DependencyContainer } from 'tsyringe';
 import { declarationOf } from './declarations.js';

@@ -1,6 +1,6 @@
 import { createServer } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { pino, type Logger } from 'pino';
+import type { Logger } from 'pino';
 import type { Application } from '../app/application.js';
 import type { AppOptions } from '../app/options/options.js';
 import { RunningApp } from '../app/running-app.js';
@@ -10,6 +10,7 @@ import { createBootstrap } from '../web/transport/channel-server.js';
 import { inlinePool } from './inline-pool.js';
 import { memoryFetch, type TestRequestInit } from './memory-fetch.js';
 import { channelPartsOf } from '../app/single-process.js';
+import { pino } from '../base/logging/pino.js';
 
 export interface TestAppOptions extends AppOptions {
   /** Pairs of a token and what to inject in its place. The bean that is replaced is never built. */

@@ -1,8 +1,5 @@
 import { isatty } from 'node:tty';
-// Before pino, so that a bundle in which pino cannot load is told why.
-// oxlint-disable-next-line import/no-unassigned-import
-import '#core-libraries';
-import { pino, type Logger } from 'pino';
+import type { Logger } from 'pino';
 import type { Config } from '../../config/config.js';
 import type { Diagnostics } from '../../base/errors/startup-error.js';
 import type { AppOptions } from './options.js';
@@ -10,6 +7,7 @@ import { configured } from './settings.js';
 import { terminalLog } from '../../base/logging/terminal-log.js';
 import { safeLogger } from '../../base/logging/safe-logger.js';
 import { standardOutput } from '../../base/logging/output.js';
+import { pino } from '../../base/logging/pino.js';
 
 export function createLogger(option: AppOptions['logger']): Logger {
   if (option === false) return pino({ enabled: false }, { write() {} });

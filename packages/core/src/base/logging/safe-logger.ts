@@ -1,5 +1,6 @@
-import { symbols, type Logger } from 'pino';
+import type { Logger } from 'pino';
 import { describe, inspectable } from '../errors/inspectable.js';
+import { symbols } from './pino.js';
 
 type Write = (this: unknown, fields: unknown, message: unknown, level: number) => void;
 

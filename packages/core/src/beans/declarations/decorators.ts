@@ -1,4 +1,4 @@
-import 'reflect-metadata';
+import '#core-libraries';
 import type { Class } from '../../base/metadata/class.js';
 import { classDecorator } from '../../base/metadata/placement.js';
 import { registerComponent, type ComponentOptions } from './registry.js';

@@ -1,4 +1,4 @@
-import 'reflect-metadata';
+import '#core-libraries';
 import { Annotations, type MemberKey, noteUse } from '../../base/metadata/annotations.js';
 import type { ForeignInjection } from '../factories/bean-factory.js';
 import { misplaced, rejectStandardDecorator } from '../../base/metadata/placement.js';

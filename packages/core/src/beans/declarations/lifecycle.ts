@@ -1,4 +1,4 @@
-import 'reflect-metadata';
+import '#core-libraries';
 import { types } from 'node:util';
 import { Annotations, type MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';

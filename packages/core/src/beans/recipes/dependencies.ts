@@ -1,4 +1,4 @@
-import 'reflect-metadata';
+import '#core-libraries';
 import type { MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
 import { readSignature, type SourceParameter } from '../../base/metadata/signature.js';

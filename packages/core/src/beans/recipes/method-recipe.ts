@@ -1,4 +1,4 @@
-import 'reflect-metadata';
+import '#core-libraries';
 import { methodName, type MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
 import type { BeanMethod } from '../declarations/configuration.js';

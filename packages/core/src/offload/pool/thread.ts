@@ -1,5 +1,4 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { levels, pino } from 'pino';
 import { messageOf } from '../../base/errors/startup-error.js';
 import { safeLogger } from '../../base/logging/safe-logger.js';
 import type { Measurement } from '../../base/measurement.js';
@@ -16,6 +15,7 @@ import {
   type ToThread,
 } from './protocol.js';
 import { ReplyRing } from './reply-ring.js';
+import { levels, pino } from '../../base/logging/pino.js';
 
 type Untagged<Message> = Message extends unknown ? Omit<Message, 'tymbal'> : never;
 

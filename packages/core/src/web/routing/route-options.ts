@@ -1,4 +1,4 @@
-import 'reflect-metadata';
+import '#core-libraries';
 import type { ZodType } from 'zod';
 import { messageOf } from '../../base/errors/startup-error.js';
 import type { Class } from '../../base/metadata/class.js';

@@ -1,4 +1,4 @@
-import 'reflect-metadata';
+import '#core-libraries';
 import type { RequestContext } from '../request-context.js';
 import type { Class } from '../../../base/metadata/class.js';
 import { noteUse } from '../../../base/metadata/annotations.js';
