@@ -198,6 +198,7 @@ test('the heartbeat drops a peer that does not answer, and keeps one that does',
   const live = await client(served, '/beat');
   const dead = await client(served, '/beat', { autoPong: false });
   await dead.closed;
+  await until(() => events.length, 'the close event');
   await once(live.socket, 'ping');
   assert.deepEqual(events, [[1006, 'The peer did not answer a ping.']]);
 });

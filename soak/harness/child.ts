@@ -31,7 +31,7 @@ export class Child {
   constructor(entry: URL, flags: readonly string[] = []) {
     this.#process = fork(entry, {
       execArgv: ['--expose-gc', `--max-old-space-size=${HEAP_CAP / MiB}`, ...flags],
-      env: { ...process.env, TMPDIR: this.temporaryFolder },
+      env: { ...process.env, TMPDIR: this.temporaryFolder, LD_PRELOAD: process.env['TEST_PRELOAD'] },
     });
     Child.#running.add(this);
     this.died = once(this.#process, 'exit').then(([code, signal]) => {

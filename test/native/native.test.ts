@@ -33,6 +33,22 @@ async function echoed(place, bytes) {
   );
 }
 
+function launchLimited(t, program) {
+  // A sanitizer is for Node alone: the shell does not survive the one for threads.
+  const node = [
+    'env',
+    `LD_PRELOAD=${process.env.LD_PRELOAD ?? ''}`,
+    process.execPath,
+    '--input-type=module',
+    '-e',
+    program,
+  ];
+  return launch(t, ['-c', 'ulimit -n 80 && exec "$@"', '-', ...node], {
+    command: 'sh',
+    env: { LD_PRELOAD: undefined },
+  }).listening();
+}
+
 it('is what the suites run on, and says so', async (t) => {
   const { logs, close } = await onCodec({ components: [] });
   t.after(close);
@@ -85,16 +101,19 @@ it('a pause stops the sender, and loses and reorders nothing', async (t) => {
 
 it('waits out a lack of descriptors, and then serves those who waited', async (t) => {
   const program = `import { createApp } from 'tymbal'; await createApp().listen();`;
-  const server = await launch(
-    t,
-    ['-c', 'ulimit -n 80 && exec "$@"', '-', process.execPath, '--input-type=module', '-e', program],
-    { command: 'sh' },
-  ).listening();
+  const server = await launchLimited(t, program);
   const crowd = Array.from({ length: 100 }, () => connect(server.port).on('error', () => {}));
   await server.printed(/accept EMFILE/);
   const late = server.send('GET', '/');
   for (const socket of crowd) socket.destroy();
   assert.equal((await late).status, 404);
+});
+
+it('serves on the default transport where the I/O threads would use up the descriptors', async (t) => {
+  const program = `import { createApp } from 'tymbal'; await createApp({ ioThreads: 64 }).listen();`;
+  const server = await launchLimited(t, program);
+  await server.printed(/Using the default transport.*It needs 136 file descriptors/);
+  assert.equal((await server.send('GET', '/')).status, 404);
 });
 
 it('a thread that is ended takes its sockets with it', async () => {

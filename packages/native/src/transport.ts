@@ -1,4 +1,5 @@
 import { AsyncResource } from 'node:async_hooks';
+import { closeSync, openSync } from 'node:fs';
 import type { Server, Socket } from 'node:net';
 import { loadAddon } from './addon.js';
 import { Driver, systemError } from './driver.js';
@@ -13,6 +14,8 @@ export interface NativeOptions {
 
 /** Milliseconds until accepting is tried again, when descriptors have run out. */
 const RETRY = 100;
+/** Descriptors that the drivers must leave, for the listening socket and the first connections. */
+const SPARE = 8;
 
 /** The event loop's driver, and then the I/O threads'. All of this thread's servers share them. */
 const drivers: Driver[] = [];
@@ -21,6 +24,22 @@ const root = new AsyncResource('tymbal.native');
 
 const descriptorOf = (owner: Server | Socket): number =>
   (Reflect.get(owner, '_handle') as { fd?: number } | null)?.fd ?? -1;
+
+/** Drivers are never closed, so any that were opened before descriptors ran out would leave none for another transport. */
+function requireDescriptors(count: number): void {
+  const taken: number[] = [];
+  try {
+    while (count > 0 && taken.length < count + SPARE) taken.push(openSync('/dev/null', 'r'));
+  } catch (cause) {
+    if (!/^E[MN]FILE$/.test((cause as NodeJS.ErrnoException).code ?? '')) return;
+    throw new Error(
+      `It needs ${count + SPARE} file descriptors, and ${taken.length} are free. Raise \`ulimit -n\`, or lower ioThreads.`,
+      { cause },
+    );
+  } finally {
+    for (const fd of taken) closeSync(fd);
+  }
+}
 
 /**
  * The native transport, for a `ServerBootstrap`. Throws an error that says why, where it cannot run.
@@ -32,6 +51,7 @@ export function nativeTransport({ ioThreads = 0 }: NativeOptions = {}): Transpor
     throw new RangeError(`ioThreads is ${JSON.stringify(ioThreads)}, not a whole number from 0 to 64.`);
   const addon = loadAddon();
   const places = ioThreads === 0 ? [0] : Array.from({ length: ioThreads }, (_, index) => index + 1);
+  requireDescriptors(2 * places.filter((place) => drivers[place] === undefined).length);
   const own = places.map((place) => (drivers[place] ??= root.runInAsyncScope(() => new Driver(addon, place > 0))));
   const linkOf = (fd: number): NativeLink =>
     new NativeLink(
