@@ -102,6 +102,18 @@ for (const [scheme, serve] of Object.entries({ https: onH2, http: onH2c })) {
       assert.equal((await once(server.session, 'goaway'))[0], constants.NGHTTP2_NO_ERROR);
     });
 
+    it('tells a handler that a response was sent, with or without a request body', async (t) => {
+      const outcomes = [];
+      const watch = {
+        write: (ctx, message, promise) => ctx.write(message, promise).addListener(({ cause }) => outcomes.push(cause)),
+      };
+      const server = await start(t, serve, { pipeline: (pipeline) => pipeline.addAfter('http', 'watch', watch) });
+      await collect(server.request('/who'));
+      await collect(server.post('/count').end('abc'));
+      await until(() => outcomes.length === 2);
+      assert.deepEqual(outcomes, [undefined, undefined]);
+    });
+
     it('resets a response that fails midway', async (t) => {
       const server = await start(t, serve);
       await assert.rejects(collect(server.request('/broken')), /INTERNAL_ERROR/);

@@ -41,6 +41,16 @@ for (const [name, [command, ...args]] of Object.entries(runtimes)) {
       await until(async () => (await send('GET', '/scanned/ip')).json.join() === '127.0.0.1,1');
     });
 
+    it("keeps concurrent requests' small bodies and response headers apart", async (t) => {
+      const { send } = await run(t, { scan: { folder: '.' }, pool: { size: 1 } }, { STAMP: '1' }).listening();
+      const visit = async (mark) => {
+        const { text, headers } = await send('POST', '/scanned/echo', { body: mark, headers: { 'x-stamp': mark } });
+        assert.deepEqual([text, headers['x-stamp']], [mark, mark]);
+        assert.equal((await send('GET', '/scanned/ip', { headers: { 'x-stamp': mark } })).headers['x-stamp'], mark);
+      };
+      await Promise.all(Array.from({ length: 40 }, (_, index) => visit(`client ${index}`)));
+    });
+
     it('listens, and refuses a cluster', async (t) => {
       await checkRoutes((await run(t, {}, { LISTEN: '1' }).listening()).send);
       await run(t, { cluster: 2 }, { LISTEN: '1' }).printed(new RegExp(`cluster.* needs Node, and this is ${name}`));

@@ -22,6 +22,7 @@ export class Counter {
 export class Session {
   before(ctx) {
     ctx.attributes.set('session', new Counter());
+    if (ctx.query === 'changed') ctx.headers['x-added'] = 'yes';
   }
 }
 
@@ -37,6 +38,9 @@ export class Work {
   }
   @Offload(false) @GetMapping('/main') main() {
     return { threadId, count: this.counter.count };
+  }
+  @GetMapping('/headers') headers(@Ctx() ctx) {
+    return [ctx.header('X-Twice'), ctx.header('cookie'), ctx.header('last-event-id'), ctx.headers];
   }
   @GetMapping('/exit') exit() {
     process.exit(3);

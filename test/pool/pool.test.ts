@@ -29,6 +29,19 @@ it('injects in a thread, which has singletons of its own', async (t) => {
   assert.deepEqual((await get('/main')).json, { threadId: 0, count: 0 });
 });
 
+it('shows a thread the headers as they were sent, or as an interceptor left them', async (t) => {
+  const { port } = await start(t, { size: 1 });
+  const lines =
+    'Host:a\r\nX-Twice: \t1 \r\nx-twice:\r\nCookie: a=1\r\nCOOKIE: b=2\r\nLast-Event-ID: é\r\nConnection: close';
+  const headers = { host: 'a', 'x-twice': '1, ', cookie: 'a=1; b=2', 'last-event-id': 'é', connection: 'close' };
+  for (const [query, added] of Object.entries({ sent: {}, changed: { 'x-added': 'yes' } })) {
+    const socket = connect(port);
+    socket.write(`GET /headers?${query} HTTP/1.1\r\n${lines}\r\n\r\n`);
+    const [, body] = String(Buffer.concat(await socket.toArray())).split('\r\n\r\n');
+    assert.deepEqual(JSON.parse(body), ['1, ', 'a=1; b=2', 'é', { ...headers, ...added }]);
+  }
+});
+
 for (const [path, status] of [
   ['/exit', 500],
   ['/crash', 500],

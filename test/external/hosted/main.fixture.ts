@@ -9,6 +9,12 @@ else {
   await app.start();
   const { Bun, Deno } = globalThis;
   const place = { hostname: '127.0.0.1', port: 0 };
-  const port = Bun ? Bun.serve({ ...place, fetch: app.fetch }).port : Deno.serve(place, app.fetch).addr.port;
+  const stamped = async (request, info) => {
+    const response = await app.fetch(request, info);
+    response.headers.append('x-stamp', request.headers.get('x-stamp'));
+    return response;
+  };
+  const fetch = process.env.STAMP ? stamped : app.fetch;
+  const port = Bun ? Bun.serve({ ...place, fetch }).port : Deno.serve(place, fetch).addr.port;
   console.log(`Listening on http://127.0.0.1:${port}`);
 }

@@ -9,6 +9,8 @@ const makers = {
     serve()
       .send('GET / HTTP/1.1\r\nHost:a\r\nX-A: \t1 \r\nx-a: é\r\nCookie: a=1\r\nCOOKIE: b=2\r\n__proto__: 5\r\n\r\n')
       .request().headers,
+  parsedFromBuilt: () => HttpHeaders.parse(makers.built().toString()),
+  parsedFromDecoded: () => HttpHeaders.parse(makers.decoded().toString()),
 };
 
 for (const [kind, make] of Object.entries(makers)) {
@@ -31,4 +33,20 @@ test('a bad name or value is refused by name, and changes nothing', () => {
   for (const name of ['', 'a b', 'a:', 'a\n'])
     assert.throws(() => headers.append(name, '1'), /not a valid header name/);
   assert.deepEqual([...headers], [['x-a', 'kept']]);
+});
+
+test('parse takes no lines, and refuses what is not whole lines', () => {
+  assert.deepEqual([...HttpHeaders.parse(new HttpHeaders().toString())], []);
+  for (const text of [
+    'a: 1',
+    'a: 1\n',
+    'a\r\n',
+    ': 1\r\n',
+    'a : 1\r\n',
+    'a: \0\r\n',
+    'a: 简\r\n',
+    'a: 1\r\n\r\n',
+    'a: 1\r\n b\r\n',
+  ])
+    assert.throws(() => HttpHeaders.parse(text), TypeError, JSON.stringify(text));
 });

@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { test } from 'node:test';
+import { setTimeout } from 'node:timers/promises';
 import { ChannelClosedError, ServerBootstrap } from '../index.js';
 import { connected } from './loopback.fixture.js';
 
@@ -82,4 +84,40 @@ test('closing the server does not wait for a peer that never closes', async (t) 
   channel.write('bye');
   const [[data]] = await Promise.all([once(client, 'data'), server.close()]);
   assert.deepEqual([String(data), server.children.size], ['bye', 0]);
+});
+
+test("one read's enterWith reaches no other read, of its own connection or another", async (t) => {
+  const storage = new AsyncLocalStorage();
+  t.after(() => storage.disable());
+  const seen: unknown[] = [];
+  const handler = {
+    channelRead(ctx, bytes) {
+      seen.push(storage.getStore());
+      storage.enterWith(String(bytes));
+      ctx.writeAndFlush(bytes);
+    },
+  };
+  const clients = [(await connected(t, handler)).client, (await connected(t, handler)).client];
+  for (const user of ['first', 'second'])
+    await Promise.all(clients.map((client) => (client.write(user), once(client, 'data'))));
+  assert.deepEqual(seen, Array(4).fill(undefined));
+});
+
+test("a pause by another channel's handler holds a read of the same turn, and the end behind it", async (t) => {
+  const events: string[] = [];
+  const handler = {
+    channelRead(ctx, bytes) {
+      events.push(String(bytes));
+      if (events.length === 1) pairs.find(({ channel }) => channel !== ctx.channel)!.channel.pauseReading();
+    },
+    userEventTriggered: () => events.push('end'),
+  };
+  const pairs = [await connected(t, handler), await connected(t, handler)];
+  for (const { client } of pairs) client.end('hi');
+  await Promise.race(pairs.map(({ channel }) => channel.closeFuture));
+  await setTimeout(30);
+  assert.deepEqual(events, ['hi', 'end']);
+  for (const { channel } of pairs) channel.resumeReading();
+  await Promise.all(pairs.map(({ channel }) => channel.closeFuture));
+  assert.deepEqual(events, ['hi', 'end', 'hi', 'end']);
 });
