@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { Readable } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
 import { BroadcastChannel, threadId } from 'node:worker_threads';
@@ -26,6 +27,8 @@ export class Session {
   }
 }
 
+const user = new AsyncLocalStorage();
+
 const CurrentSession = createParamDecorator((ctx) => ctx.attributes.get('session'));
 
 @Offload()
@@ -41,6 +44,11 @@ export class Work {
   }
   @GetMapping('/headers') headers(@Ctx() ctx) {
     return [ctx.header('X-Twice'), ctx.header('cookie'), ctx.header('last-event-id'), ctx.headers];
+  }
+  @GetMapping('/enter') enter(@Ctx() ctx) {
+    const found = user.getStore() ?? 'nobody';
+    user.enterWith(ctx.id);
+    return found;
   }
   @GetMapping('/exit') exit() {
     process.exit(3);

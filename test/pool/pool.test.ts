@@ -42,6 +42,15 @@ it('shows a thread the headers as they were sent, or as an interceptor left them
   }
 });
 
+it("keeps one call's enterWith from the calls that follow it on a thread", async (t) => {
+  const { get } = await start(t, { size: 1 });
+  const answers = [await get('/enter'), ...(await Promise.all([get('/enter'), get('/enter'), get('/enter')]))];
+  assert.deepEqual(
+    answers.map(({ text }) => text),
+    Array(4).fill('nobody'),
+  );
+});
+
 for (const [path, status] of [
   ['/exit', 500],
   ['/crash', 500],

@@ -86,11 +86,12 @@ test('closing the server does not wait for a peer that never closes', async (t) 
   assert.deepEqual([String(data), server.children.size], ['bye', 0]);
 });
 
-test("one read's enterWith reaches no other read, of its own connection or another", async (t) => {
+test("a handler's enterWith reaches no later read, of its own connection or another", async (t) => {
   const storage = new AsyncLocalStorage();
   t.after(() => storage.disable());
   const seen: unknown[] = [];
   const handler = {
+    channelActive: () => storage.enterWith('connecting'),
     channelRead(ctx, bytes) {
       seen.push(storage.getStore());
       storage.enterWith(String(bytes));

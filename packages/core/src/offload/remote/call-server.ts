@@ -20,6 +20,7 @@ import type { ErrorCodec } from './error-codec.js';
 import type { Call, Reply } from './messages.js';
 import { ignore } from '../../base/errors/ignore.js';
 import type { RemoteCall, RemoteReply } from '../../web/dispatch/calls.js';
+import { contained } from '../../base/detached.js';
 
 type Outcome = Pick<Reply, 'json' | 'value' | 'error'>;
 
@@ -77,6 +78,10 @@ export class CallServer extends ContextHost<Context> {
   }
 
   serve(call: RemoteCall): ServedCall {
+    return contained(() => this.#serve(call));
+  }
+
+  #serve(call: RemoteCall): ServedCall {
     let resolve!: (reply: Reply) => void;
     const reply = new Promise<Reply>((settle) => (resolve = settle));
     const ctx = new CallContext(call as Call, this, resolve);

@@ -14,6 +14,7 @@ import { filteredSend } from './filtered-send.js';
 import type { PackedError } from './messages.js';
 import type { RemoteCall, RemoteReply } from '../../web/dispatch/calls.js';
 import { EVENT_LOOP } from '../../web/routing/web-definition.js';
+import { contained } from '../../base/detached.js';
 
 interface Target {
   readonly type: Class;
@@ -83,7 +84,7 @@ export class OffloadedMethods {
   serve(call: RemoteCall, container: Container, log: Logger): Promise<RemoteReply> | undefined {
     if (!('target' in call)) return undefined;
     const run = (): Promise<RemoteReply> => this.#run(call as MethodCall, container);
-    return call.trace === undefined ? run() : continueTrace(call.trace, log, run);
+    return contained(() => (call.trace === undefined ? run() : continueTrace(call.trace, log, run)));
   }
 
   async #run({ route, target, args }: MethodCall, container: Container): Promise<MethodReply> {
