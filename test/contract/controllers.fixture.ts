@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import {
   Component,
   ControllerAdvice,
@@ -32,6 +33,17 @@ class Greeter {
   }
 }
 
+const user = new AsyncLocalStorage<string>();
+
+@Component()
+class Identify {
+  before(ctx) {
+    delete ctx.headers['x-admin'];
+    ctx.setHeader('x-found', user.getStore() ?? 'nobody');
+    user.enterWith(ctx.id);
+  }
+}
+
 class Inherited {
   @GetMapping('/inherited')
   inherited() {
@@ -47,6 +59,16 @@ class Routes extends Inherited {
 
   @GetMapping('/items/:id') item(id: string) {
     return { id };
+  }
+  @GetMapping('/where/:place') where(@Ctx() ctx) {
+    const { pathname, search } = new URL(ctx.request.url);
+    return [ctx.target, pathname + search];
+  }
+  @UseInterceptors(Identify) @GetMapping('/identity') identity(
+    @Ctx() ctx,
+    @RequestHeader('x-admin', z.string().optional()) admin,
+  ) {
+    return { admin, header: ctx.header('X-Admin') };
   }
   @GetMapping('/items/search') search() {
     return 'search';
@@ -305,6 +327,7 @@ class Guarded {
 }
 
 export const components = [
+  Identify,
   Greeter,
   Routes,
   Binding,

@@ -43,6 +43,22 @@ export function contract(name, serve) {
       for (const path of ['items/%zz', 'items/%E9', 'files/a%2F..%2Fb']) problem(await get(`/routes/${path}`), 400);
     });
 
+    it('shows the target as it was sent, also in the web Request', async () => {
+      for (const target of [
+        '/routes/where/a',
+        '/routes/where/a?b=1',
+        '/routes/where/%C3%A9%3F',
+        '/routes//where/%61/?b=%20',
+      ])
+        assert.deepEqual((await get(target)).json, [target, target]);
+    });
+
+    it("hides a header that an interceptor removed, and one request's enterWith from the next", async () => {
+      const visit = () => get('/routes/identity', { 'x-admin': 'yes' });
+      for (const { json, headers } of [await visit(), await visit(), ...(await Promise.all([visit(), visit()]))])
+        assert.deepEqual([json, headers['x-found']], [{}, 'nobody']);
+    });
+
     it('injects, inherits routes, and binds by name', async () => {
       assert.equal((await get('/routes/inherited')).text, 'Routes');
       assert.deepEqual((await get('/routes/greet?name=0042')).json, ['Hello, 0042']);

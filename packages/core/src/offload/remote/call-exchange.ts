@@ -9,10 +9,20 @@ function elsewhere(): never {
   throw new Error('The connection of an offloaded request belongs to the thread that accepted it.');
 }
 
+/** Not `encodeURIComponent`, which would throw for half a surrogate pair in another process's message. */
+const percentEscapes = (text: string): string => Buffer.from(text).toString('hex').toUpperCase().replace(/../g, '%$&');
+
+/** The plainest target that has this path and query. A canonical path has kept its `%2F` and `%25`. */
+export function targetOf({ path, query }: Pick<Call, 'path' | 'query'>): string {
+  const escaped = path.replace(/[^\x21-\x7e]+|[?#]/g, percentEscapes);
+  return query === '' ? escaped : `${escaped}?${query}`;
+}
+
 /** A request that arrived as a message. Its body is whole, and its answer goes back as a reply, not through here. */
 export class CallExchange implements Exchange {
   readonly method: string;
   readonly target: string;
+
   readonly contentLength: number;
   readonly body: Buffer;
   readonly remoteAddress: string;
@@ -25,7 +35,7 @@ export class CallExchange implements Exchange {
     this.method = call.method;
     this.remoteAddress = call.ip;
     this.encrypted = call.encrypted;
-    this.target = `/?${call.query}`;
+    this.target = call.sentTarget ?? targetOf(call);
     this.body = call.body === undefined ? EMPTY : asBuffer(call.body);
     this.contentLength = this.body.length;
     const { headers } = call;

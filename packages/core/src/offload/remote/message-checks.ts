@@ -47,6 +47,7 @@ export function checkCall(call: Partial<Record<keyof Call, unknown>>): asserts c
   expectField('method', isText(call.method));
   expectField('path', isText(call.path));
   expectField('query', isText(call.query));
+  expectField('sentTarget', call.sentTarget === undefined || isText(call.sentTarget));
   expectField('id', isText(call.id));
   expectField('ip', isText(call.ip));
   expectField('encrypted', typeof call.encrypted === 'boolean');

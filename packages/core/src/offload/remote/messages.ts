@@ -6,6 +6,8 @@ export interface Call extends RemoteCall {
   readonly method: string;
   readonly path: string;
   readonly query: string;
+  /** The target as it was sent, where that is not simply the path and the query. A sender may not give it. */
+  readonly sentTarget?: string | undefined;
   readonly id: string;
   readonly ip: string;
   readonly encrypted: boolean;

@@ -16,6 +16,7 @@ import { filteredSend } from './filtered-send.js';
 import type { Call, Reply } from './messages.js';
 import type { RemoteReply } from '../../web/dispatch/calls.js';
 import { POOL } from '../offload.js';
+import { targetOf } from './call-exchange.js';
 
 /** The near side of a remote invocation: packs the request, and makes the reply look like a local result. */
 export function remoteStep(
@@ -55,6 +56,7 @@ export function remoteStep(
       method: ctx.method,
       path: ctx.path,
       query: ctx.query,
+      sentTarget: ctx.target === targetOf(ctx) ? undefined : ctx.target,
       headers: (toPool ? ctx.headerLines : undefined) ?? { ...ctx.headers },
       id: ctx.id,
       ip: ctx.ip,

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { HttpError } from '../../base/errors/http-error.js';
 import { ErrorCodec } from './error-codec.js';
 import { wireFormat } from './wire-format.js';
+import { CallExchange } from './call-exchange.js';
 
 const { encodeCall, decodeCall, encodeReply, decodeReply } = wireFormat;
 const RUNS = { seed: 8, numRuns: 300 };
@@ -23,6 +24,11 @@ it('reads and writes format 1 as released', () => {
   const answer = message('{"status":0,"headers":[],"tail":"json"}', '{"é":1}');
   assert.deepEqual(encodeReply({ ...reply, json: '{"é":1}' }), answer);
   assert.equal(decodeReply(answer).json, '{"é":1}');
+});
+
+it('makes a target of the path and the query, where a sender gives none', () => {
+  const { call } = decodeCall(message({ ...JSON.parse(HEAD), path: '/é ?#%2F\ud800' }));
+  assert.equal(new CallExchange(call).target, '/%C3%A9%20%3F%23%2F%EF%BF%BD?b=1');
 });
 
 it('carries what crosses to the pool', () => {
@@ -50,7 +56,15 @@ it('keeps `__proto__` a key', () => {
 
 it('refuses each field that has the wrong shape', () => {
   const head = JSON.parse(HEAD);
-  for (const field of [...Object.keys(head), 'trace', 'parts', 'responseType', 'attributes', 'customValues']) {
+  for (const field of [
+    ...Object.keys(head),
+    'sentTarget',
+    'trace',
+    'parts',
+    'responseType',
+    'attributes',
+    'customValues',
+  ]) {
     for (const wrong of [null, -1, [[]], { a: {} }]) {
       assert.throws(() => decodeCall(message({ ...head, [field]: wrong })), isRefusal, field);
     }

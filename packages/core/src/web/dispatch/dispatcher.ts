@@ -8,6 +8,7 @@ import type { WebDefinition } from '../routing/web-definition.js';
 import type { InFlight } from './in-flight.js';
 import type { Responder } from './responder.js';
 import type { Step } from './step.js';
+import { contained } from '../../base/detached.js';
 
 interface CompiledRoute {
   readonly definition: WebDefinition;
@@ -60,27 +61,22 @@ export class Dispatcher {
     };
   }
 
-  /** Never throws. */
-  dispatch(exchange: Exchange): void {
-    const ctx = new Context(exchange, this.#responder);
-    this.#inFlight.begin();
-    try {
-      const route = this.#router.findExact(exchange.method, ctx.path) ?? this.#match(ctx);
-      if (route === undefined) return this.#unmatched(ctx);
-      ctx.route = route.definition;
-      route.run(ctx);
-    } catch (error) {
-      this.#responder.fail(ctx, error);
-    }
+  /** With a `failure`, answers a request that failed before it got here, which filters and exception handlers see. Never throws. */
+  dispatch(exchange: Exchange, failure?: Error): void {
+    // Requests share a connection, and behind a proxy so do users.
+    contained(() => this.#run(exchange, failure));
   }
 
-  /** Answers a request that failed before it got here. Filters and exception handlers see it. Never throws. */
-  reject(exchange: Exchange, failure: Error): void {
+  #run(exchange: Exchange, failure: Error | undefined): void {
     const ctx = new Context(exchange, this.#responder);
     this.#inFlight.begin();
     ctx.error = failure;
     try {
-      this.#unmatched(ctx);
+      const route =
+        failure === undefined ? (this.#router.findExact(exchange.method, ctx.path) ?? this.#match(ctx)) : undefined;
+      if (route === undefined) return this.#unmatched(ctx);
+      ctx.route = route.definition;
+      route.run(ctx);
     } catch (error) {
       this.#responder.fail(ctx, error);
     }

@@ -176,6 +176,7 @@ export class Context implements BindingInput, ExchangeListener {
   }
 
   header(name: string): string | undefined {
+    if (this.#headers !== undefined) return this.#headers[name.toLowerCase()];
     const value = this.exchange.header(name);
     return value !== undefined && name.length === EVENT_ID.length && name.toLowerCase() === EVENT_ID
       ? asUtf8(value)

@@ -36,7 +36,7 @@ export function serveFetch(dispatcher: Dispatcher, limits: Limits, request: Requ
   return new Promise((resolve, reject) => {
     const exchange = new FetchExchange(request, info as HostInfo | undefined, limits, resolve, reject);
     if (exchange.target.length <= limits.headSize) dispatcher.dispatch(exchange);
-    else dispatcher.reject(exchange, new HttpError(414, `The target is longer than ${limits.headSize} bytes.`));
+    else dispatcher.dispatch(exchange, new HttpError(414, `The target is longer than ${limits.headSize} bytes.`));
     if (!exchange.answered) awaitTurnEnd(exchange);
   });
 }
@@ -115,7 +115,9 @@ class FetchExchange implements Exchange {
   }
 
   headers(): Record<string, string | undefined> {
-    return Object.assign(Object.create(null), Object.fromEntries(this.#request.headers), { host: this.header('host') });
+    const record: Record<string, string | undefined> = Object.create(null);
+    for (const name of [...this.#request.headers.keys(), 'host']) record[name] = this.header(name);
+    return record;
   }
 
   /** Called at the end of a turn that has not answered the request. */

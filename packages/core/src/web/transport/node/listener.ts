@@ -37,7 +37,6 @@ export function nodeListener(
 
 function dispatch(target: ListenerTarget, request: IncomingMessage, response: ServerResponse, failure?: Error): void {
   const exchange = new NodeExchange(request, response, target.settings.limits);
-  if (failure === undefined) target.dispatcher.dispatch(exchange);
-  else target.dispatcher.reject(exchange, failure);
+  target.dispatcher.dispatch(exchange, failure);
   exchange.watch();
 }
