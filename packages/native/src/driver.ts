@@ -27,7 +27,9 @@ export class Driver {
   readonly #commands = Buffer.allocUnsafeSlow(ROOM) as Writable;
   readonly #commandWords = new Int32Array(this.#commands.buffer);
   readonly #events = Buffer.allocUnsafeSlow(ROOM);
-  readonly #eventWords = new Int32Array(this.#events.buffer);
+  /** Kept, since each look at `buffer` is a call into V8. */
+  readonly #eventMemory = this.#events.buffer;
+  readonly #eventWords = new Int32Array(this.#eventMemory);
   /** By token. One is free again only after its CLOSED, the last of its events. */
   readonly #receivers: (Receiver | undefined)[] = [];
   readonly #freeTokens: number[] = [];
@@ -120,7 +122,7 @@ export class Driver {
   /** A copy, since whoever keeps a view would keep the whole batch. */
   #copy(from: number, length: number): Buffer {
     const bytes = Buffer.allocUnsafe(length);
-    bytes.set(new Uint8Array(this.#events.buffer, from, length));
+    bytes.set(new Uint8Array(this.#eventMemory, from, length));
     return bytes;
   }
 
