@@ -45,7 +45,7 @@ const BIT = {
 
 const bitIf = (method: unknown, bit: number): number => (typeof method === 'function' ? bit : 0);
 
-/** Spelt out, since HTTP/2 builds a pipeline for each request, and a loop over the names is several times slower. */
+/** Spelt out, since HTTP/2 builds a pipeline for each request, and V8 cannot speed up a look-up by a varying name. */
 function eventsOf(handler: ChannelHandler): number {
   return (
     bitIf(handler.channelActive, BIT.channelActive) |

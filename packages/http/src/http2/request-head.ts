@@ -40,7 +40,6 @@ export class RequestHead {
     const headers = this.#headers();
     const length = this.#endsStream ? 0 : Number(headers.get('content-length') ?? -1);
     if (!Number.isSafeInteger(length)) throw new ProtocolError(400, 'Content-Length is out of range.');
-
     return new HttpRequest(method, target, '2', headers, length, readExpectation(headers, '2'));
   }
 

@@ -1,7 +1,7 @@
 import { detached } from '../time/detached.js';
 
 // A turn of the event loop reads every ready socket, then runs the handlers for all that was read, and then writes.
-// Handlers that run between system calls find the processor's caches cold, which costs a small request about a sixth more.
+// The same handlers are slower when each runs between two system calls: a small request then costs about a sixth more.
 // The answers to pipelined requests also share one write, and peers are woken once rather than between reads.
 
 /** Something with input that its handlers have yet to see. */
@@ -21,21 +21,24 @@ let sendings = 0;
 
 /** Calls `deliver` once this turn's sockets have been read. */
 export function scheduleDelivery(receiver: Receiver): void {
-  if (receivers.push(receiver) > 1) return;
-  detached(setImmediate, deliverAll);
-  // Queued now, since an immediate that another has queued waits for the next turn. Promises settle between the two.
-  queueSending();
+  if (receivers.push(receiver) === 1) detached(queueDelivery);
 }
 
 /** Calls `send` at the end of this turn. */
 export function scheduleSend(sender: Sender): void {
   senders.push(sender);
-  if (sendings === 0) queueSending();
+  if (sendings === 0) detached(queueSending);
+}
+
+function queueDelivery(): void {
+  setImmediate(deliverAll);
+  // Queued now, since an immediate that another has queued waits for the next turn. Promises settle between the two.
+  queueSending();
 }
 
 function queueSending(): void {
   sendings++;
-  detached(setImmediate, sendAll);
+  setImmediate(sendAll);
 }
 
 function deliverAll(): void {

@@ -22,7 +22,6 @@ export function targetOf({ path, query }: Pick<Call, 'path' | 'query'>): string 
 export class CallExchange implements Exchange {
   readonly method: string;
   readonly target: string;
-
   readonly contentLength: number;
   readonly body: Buffer;
   readonly remoteAddress: string;

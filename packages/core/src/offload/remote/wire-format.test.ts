@@ -21,6 +21,7 @@ it('reads and writes format 1 as released', () => {
   const { call, timeout } = decodeCall(message(HEAD, 'one\ntwo'));
   assert.deepEqual([call.route, call.body.toString(), timeout], ['POST /a', 'one\ntwo', 50]);
   assert.deepEqual(encodeCall(call, 50), message(HEAD, 'one\ntwo'));
+  assert.deepEqual(encodeCall({ ...call, headers: 'Host: h\r\n' }, 50), message(HEAD, 'one\ntwo'));
   const answer = message('{"status":0,"headers":[],"tail":"json"}', '{"é":1}');
   assert.deepEqual(encodeReply({ ...reply, json: '{"é":1}' }), answer);
   assert.equal(decodeReply(answer).json, '{"é":1}');

@@ -1,3 +1,4 @@
+import { HttpHeaders } from '#http';
 import { HttpError } from '../../base/errors/http-error.js';
 import { asBuffer } from './crossing.js';
 import { checkCall, checkReply, expectField, isFields, isWithin } from './message-checks.js';
@@ -47,9 +48,14 @@ const optional = (value: unknown): unknown => (value === undefined ? undefined :
 export const wireFormat = {
   /** `timeout` is the milliseconds that the call has left. */
   encodeCall(call: RemoteCall, timeout: number): Uint8Array {
-    const { body, customValues, attributes } = call as Call;
+    const { body, customValues, attributes, headers: given } = call as Call;
+    // An executor that takes the pool's place gets lines, and the format has a record.
+    const headers = typeof given === 'string' ? HttpHeaders.parse(given).toObject() : given;
     const custom = customValues.length === 0 ? undefined : toPortable(customValues);
-    return frame({ ...call, body: undefined, customValues: custom, attributes: optional(attributes), timeout }, body);
+    return frame(
+      { ...call, headers, body: undefined, customValues: custom, attributes: optional(attributes), timeout },
+      body,
+    );
   },
 
   decodeCall(bytes: Uint8Array): { readonly call: RemoteCall; readonly timeout: number } {
