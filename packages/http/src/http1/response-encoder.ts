@@ -98,8 +98,7 @@ export class ResponseEncoder {
       ctx.write(head + data, promise);
     } else {
       ctx.write(ascii ? head : Buffer.from(head, 'latin1'));
-      // Text with as many bytes as characters is ASCII, which Latin-1 copies where UTF-8 would encode it.
-      ctx.write(typeof data === 'string' && data.length === length ? Buffer.from(data, 'latin1') : data, promise);
+      ctx.write(data, promise);
     }
   }
 
