@@ -63,9 +63,12 @@ const { rollup } = await import('rollup');
 const resolveId = (id) =>
   imports[id]?.endsWith('.js') ? sourceOf(imports[id]) : id.startsWith('.') || isAbsolute(id) ? null : false;
 const load = (id) => (sourcemap ? { code: readFileSync(id, 'utf8'), map: readFileSync(`${id}.map`, 'utf8') } : null);
+// V8 keeps a module's source, and one character beyond Latin-1 doubles its size.
+const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+const renderChunk = (code) => ({ code: code.replace(/[^\0-\x7f]/g, escape), map: null });
 const bundle = await rollup({
   input: Object.fromEntries(entries.map((place) => [place.slice(0, -3), sourceOf(place)])),
-  plugins: [{ name: 'starter', resolveId, load }],
+  plugins: [{ name: 'starter', resolveId, load, renderChunk }],
   treeshake: false,
   onwarn: (warning, warn) => warning.code === 'EMPTY_BUNDLE' || warn(warning),
 });
