@@ -1,4 +1,4 @@
-import { watchSteal } from './steal.js';
+import { watchSteal } from './cores.js';
 
 export interface Plan {
   readonly rounds: number;

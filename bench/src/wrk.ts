@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { watchHeadroom } from './cores.js';
 import type { ServerProcess } from './server-process.js';
 import { browserHeaders, type Request } from './workloads.js';
 
@@ -21,6 +22,8 @@ export interface Sample {
   /** Microseconds of CPU time for a request: in all the server's threads, and in its event loop's. */
   readonly cpu: number;
   readonly loopCpu: number;
+  /** The idle share of wrk's core. Near 0, the rate is as much wrk's limit as the server's. */
+  readonly headroom: number;
 }
 
 const folder = mkdtempSync(join(tmpdir(), 'tymbal-bench-'));
@@ -73,12 +76,14 @@ async function overHttp2(url: string, { path }: Request, { seconds, cores = '1' 
 /** Loads a server with wrk, or for HTTP/2 with h2load. Any error or refusal under load fails the benchmark. */
 export async function wrk(server: ServerProcess, request: Request, load: Load): Promise<Sample> {
   const [total, loop] = [server.totalCpuTime, server.cpuTime];
+  const headroom = watchHeadroom();
   const [requests, rate, p99, errors] = await (server.http2 ? overHttp2 : overHttp1)(server.url, request, load);
   if (errors > 0 || requests === 0)
     throw new Error(`${server.name} had ${errors} errors under load on ${request.path}.`);
   return {
     rate,
     p99,
+    headroom: headroom(),
     cpu: ((server.totalCpuTime - total) / requests) * 1e6,
     loopCpu: ((server.cpuTime - loop) / requests) * 1e6,
   };

@@ -106,6 +106,17 @@ function print(names: readonly string[], results: Results): void {
     ),
   );
   printTable(
+    ['Idle time of wrk’s core', ...head],
+    ['tymbal', 'native', 'fastify', 'elysia', 'fetch', 'hono-bun']
+      .filter((name) => names.includes(name))
+      .map((name) =>
+        row(label(name), (key) => {
+          const samples = results.get(key)![name];
+          return samples && `${Math.round(100 * spread(samples.map(({ headroom }) => headroom)).median)}%`;
+        }),
+      ),
+  );
+  printTable(
     ['The event loop’s CPU time for a request', ...head],
     present([['fastify', 'thread']]).map((pair) => comparison(...pair, 'loopCpu')),
   );
