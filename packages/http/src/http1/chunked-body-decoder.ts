@@ -1,8 +1,9 @@
 import { HttpContent, NO_BYTES } from '../message/content.js';
 import type { BodyDecoder } from './body-decoder.js';
-import { CR, LF, TOKEN } from './grammar.js';
+import { CR, LF } from './grammar.js';
 import type { InputBuffer } from './input-buffer.js';
 import { ProtocolError } from './protocol-error.js';
+import { TOKEN } from '../message/headers.js';
 
 const QUOTED = String.raw`"(?:[\t !#-\[\]-~\x80-\xff]|\\[\t -~\x80-\xff])*"`;
 const EXTENSION = `[ \t]*;[ \t]*${TOKEN}(?:[ \t]*=[ \t]*(?:${TOKEN}|${QUOTED}))?`;

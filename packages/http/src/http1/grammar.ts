@@ -1,3 +1,5 @@
+import { TOKEN } from '../message/headers.js';
+
 export const CR = 0x0d;
 export const LF = 0x0a;
 export const SPACE = 0x20;
@@ -7,9 +9,6 @@ export const COLON = 0x3a;
 export const IN_TOKEN = 1;
 export const IN_TARGET = 2;
 export const IN_VALUE = 4;
-
-/** RFC 9110, 5.6.2, as the source of a regular expression. */
-export const TOKEN = "[!#$%&'*+\\-.^_`|~0-9A-Za-z]+";
 
 const token = new RegExp(TOKEN);
 

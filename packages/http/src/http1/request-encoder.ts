@@ -2,8 +2,8 @@ import type { ChannelPromise } from '../channel/future.js';
 import type { ChannelHandlerContext } from '../channel/handler-context.js';
 import type { HttpContent } from '../message/content.js';
 import type { HttpRequest } from '../message/request.js';
-import { TOKEN } from './grammar.js';
 import { checkData, writeChunk } from './response-encoder.js';
+import { TOKEN } from '../message/headers.js';
 
 const METHOD = new RegExp(`^${TOKEN}$`);
 const TARGET = /^[!"$-~]+$/;

@@ -5,10 +5,9 @@ import { Deadline } from '../time/deadline.js';
 import { type Http2Limits, type Http2ServerCodecOptions, resolveLimits } from './options.js';
 import { RequestHead } from './request-head.js';
 import { SessionSocket } from './session-socket.js';
-import { StreamChannel } from './stream-channel.js';
+import { NO_ERROR, StreamChannel } from './stream-channel.js';
 import { StreamCodec } from './stream-codec.js';
 
-const NO_ERROR = 0;
 const ENHANCE_YOUR_CALM = 11;
 /** The time in which a client regains its whole allowance of resets. */
 const RESET_PERIOD = 30_000;

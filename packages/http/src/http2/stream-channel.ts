@@ -14,7 +14,7 @@ const SLICE = 64 * 1024;
 const DISCARD_LIMIT = 256 * 1024;
 const DISCARD_TIME = 1000;
 
-const NO_ERROR = 0;
+export const NO_ERROR = 0;
 
 interface Write {
   readonly head: ResponseHead | undefined;

@@ -1,8 +1,11 @@
 /** A header's value, or its values where it is repeated. */
 export type HttpHeaderValue = string | number | readonly string[];
 
-const TOKEN = /^[!#$%&'*+\-.^_`|~0-9A-Za-z]+$/;
-const LINES = /^(?:[!#$%&'*+\-.^_`|~0-9A-Za-z]+:[\t\x20-\x7e\x80-\xff]*\r\n)*$/;
+/** RFC 9110, 5.6.2, as the source of a regular expression. */
+export const TOKEN = "[!#$%&'*+\\-.^_`|~0-9A-Za-z]+";
+
+const NAME = new RegExp(`^${TOKEN}$`);
+const LINES = new RegExp(String.raw`^(?:${TOKEN}:[\t\x20-\x7e\x80-\xff]*\r\n)*$`);
 export const NOT_FIELD_TEXT = /[^\t\x20-\x7e\x80-\xff]/;
 
 /** Throws unless the value can go into a head without changing its structure (RFC 9110, 5.5). */
@@ -18,7 +21,7 @@ export function checkHeaderValue(name: string, value: unknown): string {
 }
 
 function checkName(name: string): string {
-  if (typeof name === 'string' && TOKEN.test(name)) return name.toLowerCase();
+  if (typeof name === 'string' && NAME.test(name)) return name.toLowerCase();
   throw new TypeError(`${JSON.stringify(name)} is not a valid header name.`);
 }
 

@@ -2,15 +2,13 @@ import { HttpHeaders } from '#http';
 import type { Exchange, ExchangeListener } from '../../web/request/exchange.js';
 import { asBuffer } from './crossing.js';
 import type { Call } from './messages.js';
+import { percentEscapes } from '../../base/text/percent-escapes.js';
 
 const EMPTY = Buffer.alloc(0);
 
 function elsewhere(): never {
   throw new Error('The connection of an offloaded request belongs to the thread that accepted it.');
 }
-
-/** Not `encodeURIComponent`, which would throw for half a surrogate pair in another process's message. */
-const percentEscapes = (text: string): string => Buffer.from(text).toString('hex').toUpperCase().replace(/../g, '%$&');
 
 /** The plainest target that has this path and query. A canonical path has kept its `%2F` and `%25`. */
 export function targetOf({ path, query }: Pick<Call, 'path' | 'query'>): string {
@@ -27,7 +25,7 @@ export class CallExchange implements Exchange {
   readonly remoteAddress: string;
   readonly encrypted: boolean;
   listener: ExchangeListener | undefined;
-  #given: Call['headers'];
+  readonly #given: Call['headers'];
   #parsed: HttpHeaders | undefined;
 
   constructor(call: Call) {
@@ -43,14 +41,16 @@ export class CallExchange implements Exchange {
 
   header(name: string): string | undefined {
     const given = this.#given;
-    return typeof given === 'string'
-      ? (this.#parsed ??= HttpHeaders.parse(given)).get(name)
-      : given[name.toLowerCase()];
+    return typeof given === 'string' ? this.#parse(given).get(name) : given[name.toLowerCase()];
   }
 
   headers(): Record<string, string | undefined> {
     const given = this.#given;
-    return typeof given === 'string' ? (this.#given = HttpHeaders.parse(given).toObject()) : given;
+    return typeof given === 'string' ? this.#parse(given).toObject() : given;
+  }
+
+  #parse(lines: string): HttpHeaders {
+    return (this.#parsed ??= HttpHeaders.parse(lines));
   }
 
   readonly read = elsewhere;

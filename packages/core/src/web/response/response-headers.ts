@@ -1,4 +1,5 @@
 import type { HttpHeaders } from '#http';
+import { percentEscapes } from '../../base/text/percent-escapes.js';
 
 /** Sets a header so that neither an interceptor nor a handler loses the other's cookies or `Vary`. */
 export function mergeHeader(headers: HttpHeaders, name: string, value: string | number | readonly string[]): void {
@@ -15,7 +16,5 @@ export function mergeHeader(headers: HttpHeaders, name: string, value: string | 
 
 /** Escapes what a URI cannot hold, line breaks among it, and leaves existing escapes as they are. */
 function encodeLocation(target: string): string {
-  return Buffer.from(target)
-    .toString('latin1')
-    .replace(/[^\x21-\x7e]|["<>\\]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`);
+  return target.replace(/[^\x21-\x7e]+|["<>\\]/g, percentEscapes);
 }
