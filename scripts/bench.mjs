@@ -11,4 +11,14 @@ await import('./build.mjs');
 rmSync(join(bench, 'dist'), { recursive: true, force: true });
 tsc('--project', 'bench');
 run(process.execPath, ['packages/native/compile.mjs']);
+const sources = ['bench/generator.c', 'packages/native/c/batch.c'];
+run(process.env.CC ?? 'cc', [
+  '-O2',
+  '-Wall',
+  '-Wextra',
+  '-Ipackages/native/c',
+  ...sources,
+  '-o',
+  'bench/dist/generator',
+]);
 run(process.execPath, [join(bench, 'dist', 'main.js'), ...process.argv.slice(2)]);

@@ -57,7 +57,10 @@ if (chosen('threads')) {
   if (ours.length > 0) throw new Error(`The thread sanitizer has reports that name the addon:\n${ours.join('')}`);
 
   const harness = join(root, 'build', 'native-harness');
-  const files = [join(root, 'test/native/harness.c'), source('c/engine.c'), source('c/io-thread.c')];
+  const files = [
+    join(root, 'test/native/harness.c'),
+    ...['batch', 'engine', 'io-thread'].map((name) => source(`c/${name}.c`)),
+  ];
   for (const sanitizers of ['thread', 'address,undefined']) {
     run(cc, ['-g', '-O1', `-fsanitize=${sanitizers}`, '-pthread', '-I', source('c'), ...files, '-o', harness]);
     run(fixed[0], [fixed[1], harness]);

@@ -1,5 +1,5 @@
 // npm run bench -- [measure ...] [--rounds 7] [--spare 2] [--seconds 1]
-//   [--workloads abcdefg] [--peers fastify,hono] [--chart file]
+//   [--workloads abcdefg] [--peers fastify,hono] [--chart file] [--wrk]
 import { spawnSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -29,6 +29,7 @@ const { values, positionals } = parseArgs({
     workloads: { type: 'string', default: Object.keys(workloads).join('') },
     peers: { type: 'string', default: peerNames.join() },
     chart: { type: 'string' },
+    wrk: { type: 'boolean', default: false },
   },
 });
 
@@ -45,6 +46,7 @@ const plan: ThroughputPlan = {
   workloads: among([...values.workloads], Object.keys(workloads)),
   peers: among(values.peers.split(','), peerNames),
   chart: values.chart,
+  wrk: values.wrk,
 };
 const chosen = among(positionals.length > 0 ? positionals : Object.keys(measures), Object.keys(measures));
 if (availableParallelism() < 2 || ['wrk', 'taskset'].some((tool) => spawnSync(tool, ['--version']).error)) {

@@ -4,6 +4,7 @@ export interface Plan {
   readonly rounds: number;
   readonly spare: number;
   readonly seconds: number;
+  readonly wrk: boolean;
 }
 
 /** The median of some values, and their range. */

@@ -11,7 +11,6 @@
 
 #define LARGE_READ (64 * 1024)
 #define SMALL_READ (4 * 1024)
-#define MOST_READY 256
 #define MOST_ACCEPTS 64
 
 struct Socket {
@@ -19,6 +18,8 @@ struct Socket {
   // What epoll has been asked to report. With nothing, the socket is out of the set, where a hang-up would still show.
   uint32_t watched;
   bool listening, reading, ended, failed, confirming, ending;
+  // It has a write among the engine's `sends`.
+  bool sending;
   // What the system has not taken yet, from `sent` on. JavaScript bounds it by waiting for SENT.
   Bytes unsent;
   size_t sent;
@@ -75,13 +76,12 @@ static void watch(Engine *engine, Socket *socket) {
   }
 }
 
+static bool is_error(int result) { return result < 0 && result != -EAGAIN && result != -EINTR; }
+
 // Gives how much the system took.
-static size_t send_some(Engine *engine, Socket *socket, const char *bytes, size_t size) {
-  ssize_t count;
-  do count = send(socket->fd, bytes, size, MSG_NOSIGNAL | MSG_DONTWAIT);
-  while (count < 0 && errno == EINTR);
-  if (count < 0 && errno != EAGAIN) fail(engine, socket, errno);
-  return count < 0 ? 0 : (size_t)count;
+static size_t take_sent(Engine *engine, Socket *socket, int result) {
+  if (is_error(result)) fail(engine, socket, -result);
+  return result < 0 ? 0 : (size_t)result;
 }
 
 // Does what was waiting for the last byte to leave.
@@ -92,32 +92,52 @@ static void settle(Engine *engine, Socket *socket) {
   socket->confirming = socket->ending = false;
 }
 
-static void write_to(Engine *engine, Socket *socket, const char *bytes, size_t size) {
-  size_t taken = socket->failed || socket->unsent.size > 0 ? 0 : send_some(engine, socket, bytes, size);
-  if (!socket->failed) bytes_append(&socket->unsent, bytes + taken, size - taken);
+static void send_all(Engine *engine) {
+  transfer_all(engine->ring, SEND, engine->sends, engine->send_count);
+  for (Transfer *each = engine->sends; each < engine->sends + engine->send_count; each++) {
+    Socket *socket = engine->sockets[each->fd];
+    size_t taken = take_sent(engine, socket, each->result);
+    socket->sending = false;
+    if (!socket->failed) bytes_append(&socket->unsent, (char *)each->bytes + taken, each->size - taken);
+    watch(engine, socket);
+  }
+  engine->send_count = 0;
+}
+
+static void write_to(Engine *engine, Socket *socket, const void *bytes, size_t size) {
+  if (socket->failed) return;
+  if (socket->unsent.size > 0) {
+    bytes_append(&socket->unsent, bytes, size);
+    return;
+  }
+  socket->sending = true;
+  engine->sends[engine->send_count++] = (Transfer){socket->fd, (void *)bytes, size, 0};
+  if (engine->send_count == BATCH_ROOM) send_all(engine);
 }
 
 static void write_unsent(Engine *engine, Socket *socket) {
-  size_t taken = send_some(engine, socket, socket->unsent.bytes + socket->sent, socket->unsent.size - socket->sent);
+  int result = transfer(SEND, socket->fd, socket->unsent.bytes + socket->sent, socket->unsent.size - socket->sent);
+  size_t taken = take_sent(engine, socket, result);
   socket->sent += taken;
   if (socket->sent == socket->unsent.size) forget_unsent(socket);
   settle(engine, socket);
 }
 
-static void read_from(Engine *engine, Socket *socket) {
-  // Every ready socket gets its turn, however much those before it had.
-  size_t room = engine->events.size < EVENT_BUDGET ? LARGE_READ : SMALL_READ;
-  Record *record = (Record *)bytes_reserve(&engine->events, sizeof(Record) + room);
-  ssize_t count = recv(socket->fd, record + 1, room, MSG_DONTWAIT);
-  if (count > 0) {
-    *record = (Record){DATA, socket->token, 0, (int32_t)count};
+// Every ready socket has had a small read. One that filled it reads on, unless those before it have spent the budget.
+static void take_read(Engine *engine, Socket *socket, const Transfer *read) {
+  int result = read->result;
+  if (result > 0) {
+    size_t size = (size_t)result, room = size == read->size && engine->events.size < EVENT_BUDGET ? LARGE_READ : size;
+    Record *record = (Record *)bytes_reserve(&engine->events, sizeof(Record) + room + 3);
+    memcpy(record + 1, read->bytes, size);
+    if (room > size) result = transfer(RECEIVE, socket->fd, (char *)(record + 1) + size, room - size);
+    *record = (Record){DATA, socket->token, 0, (int32_t)size + (room > size && result > 0 ? result : 0)};
     engine->events.size += record_length(record);
-  } else if (count == 0) {
-    socket->ended = true;
-    emit(engine, ENDED, socket, 0);
-  } else if (errno != EAGAIN && errno != EINTR) {
-    fail(engine, socket, errno);
   }
+  if (is_error(result)) fail(engine, socket, -result);
+  if (result != 0) return;
+  socket->ended = true;
+  emit(engine, ENDED, socket, 0);
 }
 
 static void accept_from(Engine *engine, Socket *listener, int most) {
@@ -166,9 +186,11 @@ static void execute(Engine *engine, const Record *command) {
   bool adds = command->kind == ADOPT || command->kind == LISTEN;
   if (adds != (socket == NULL)) return;
   if (adds) socket = add_socket(engine, command->id, command->value, command->kind == LISTEN);
+  // A socket's commands take effect in order.
+  if (socket->sending) send_all(engine);
   switch (command->kind) {
     case WRITE:
-      write_to(engine, socket, (const char *)(command + 1), (size_t)command->size);
+      write_to(engine, socket, command + 1, (size_t)command->size);
       break;
     case CONFIRM:
     case END:
@@ -189,31 +211,51 @@ static void execute(Engine *engine, const Record *command) {
 
 int engine_open(Engine *engine) {
   *engine = (Engine){.epoll = epoll_create1(EPOLL_CLOEXEC)};
-  return engine->epoll < 0 ? errno : 0;
+  if (engine->epoll < 0) return errno;
+  engine->ring = ring_open();
+  engine->reads = allocated(malloc(BATCH_ROOM * SMALL_READ));
+  return 0;
 }
 
 void engine_execute(Engine *engine, const char *commands, size_t size) {
   for (size_t at = 0; at + sizeof(Record) <= size;) {
     const Record *command = (const Record *)(commands + at);
-    if (command->size < 0 || (at += record_length(command)) > size) return;
+    if (command->size < 0 || (at += record_length(command)) > size) break;
     execute(engine, command);
   }
+  send_all(engine);
+}
+
+static bool is_readable(const struct epoll_event *ready) {
+  const Socket *socket = ready->data.ptr;
+  return socket != NULL && !socket->listening && socket->watched & EPOLLIN && ready->events & ~EPOLLOUT;
 }
 
 bool engine_poll(Engine *engine, int timeout) {
-  struct epoll_event ready[MOST_READY];
+  struct epoll_event ready[BATCH_ROOM];
+  Transfer reads[BATCH_ROOM];
+  int count = epoll_wait(engine->epoll, ready, BATCH_ROOM, timeout);
+  size_t read_count = 0;
+  for (int index = 0; index < count; index++) {
+    if (!is_readable(&ready[index])) continue;
+    const Socket *socket = ready[index].data.ptr;
+    reads[read_count] = (Transfer){socket->fd, engine->reads + read_count * SMALL_READ, SMALL_READ, 0};
+    read_count++;
+  }
+  transfer_all(engine->ring, RECEIVE, reads, read_count);
+
   bool other = false;
+  const Transfer *read = reads;
   // No command runs inside this loop, so no socket in the list has been freed.
-  for (int index = 0, count = epoll_wait(engine->epoll, ready, MOST_READY, timeout); index < count; index++) {
+  for (int index = 0; index < count; index++) {
     Socket *socket = ready[index].data.ptr;
-    uint32_t events = ready[index].events;
     if (socket == NULL) {
       other = true;
       continue;
     }
     if (socket->listening) accept_from(engine, socket, MOST_ACCEPTS);
-    else if (socket->watched & EPOLLIN && events & ~EPOLLOUT) read_from(engine, socket);
-    if (socket->unsent.size > 0 && events & ~EPOLLIN) write_unsent(engine, socket);
+    else if (is_readable(&ready[index])) take_read(engine, socket, read++);
+    if (socket->unsent.size > 0 && ready[index].events & ~EPOLLIN) write_unsent(engine, socket);
     watch(engine, socket);
   }
   return other;
@@ -224,6 +266,8 @@ void engine_close(Engine *engine) {
     if (engine->sockets[fd] != NULL) close_socket(engine, engine->sockets[fd], false);
   }
   close(engine->epoll);
+  ring_close(engine->ring);
+  free(engine->reads);
   free(engine->sockets);
   free(engine->events.bytes);
 }

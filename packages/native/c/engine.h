@@ -5,6 +5,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "batch.h"
+
 // Followed by `size` bytes, padded to a multiple of 4. In a command `id` is a descriptor. In an event it is the token that
 // JavaScript gave the socket, so an event that is still on its way cannot be taken for one of the descriptor's next owner.
 typedef struct {
@@ -33,6 +35,12 @@ typedef struct {
   Socket **sockets;
   size_t socket_capacity;
   Bytes events;
+  Ring *ring;
+  // Where a poll's reads land.
+  char *reads;
+  // Writes that wait to leave together. They point into the list of commands, so none outlasts `engine_execute`.
+  Transfer sends[BATCH_ROOM];
+  size_t send_count;
 } Engine;
 
 void bytes_append(Bytes *list, const void *bytes, size_t size);

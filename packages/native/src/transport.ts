@@ -14,6 +14,8 @@ export interface NativeOptions {
 
 /** Milliseconds until accepting is tried again, when descriptors have run out. */
 const RETRY = 100;
+/** For epoll, io_uring, and waking an I/O thread. */
+const DRIVER_DESCRIPTORS = 3;
 /** Descriptors that the drivers must leave, for the listening socket and the first connections. */
 const SPARE = 8;
 
@@ -51,7 +53,7 @@ export function nativeTransport({ ioThreads = 0 }: NativeOptions = {}): Transpor
     throw new RangeError(`ioThreads is ${JSON.stringify(ioThreads)}, not a whole number from 0 to 64.`);
   const addon = loadAddon();
   const places = ioThreads === 0 ? [0] : Array.from({ length: ioThreads }, (_, index) => index + 1);
-  requireDescriptors(2 * places.filter((place) => drivers[place] === undefined).length);
+  requireDescriptors(DRIVER_DESCRIPTORS * places.filter((place) => drivers[place] === undefined).length);
   const own = places.map((place) => (drivers[place] ??= root.runInAsyncScope(() => new Driver(addon, place > 0))));
   const linkOf = (fd: number): NativeLink =>
     new NativeLink(
