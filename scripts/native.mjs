@@ -67,4 +67,8 @@ if (chosen('threads')) {
   }
 }
 compile();
-if (chosen('plain')) onNative([process.execPath, ...test([...shared, 'test/cluster/', 'test/bodies/'])]);
+if (chosen('plain')) {
+  onNative([process.execPath, ...test([...shared, 'test/cluster/', 'test/bodies/'])]);
+  // As on a system that forbids io_uring.
+  onNative([process.execPath, ...test(shared.slice(0, 2))], { UV_USE_IO_URING: '0' });
+}

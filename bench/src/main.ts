@@ -1,9 +1,10 @@
 // npm run bench -- [measure ...] [--rounds 7] [--spare 2] [--seconds 1]
-//   [--workloads abcdefg] [--peers fastify,hono] [--chart file] [--wrk]
+//   [--workloads abcdefg] [--peers fastify,hono] [--chart file]
 import { spawnSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { channels } from './measures/channels.js';
+import { lighterLoad } from './measures/lighter-load.js';
 import { offload } from './measures/offload.js';
 import { remote } from './measures/remote.js';
 import { manyRoutes, startUp } from './measures/scale.js';
@@ -13,6 +14,7 @@ import { workloads } from './workloads.js';
 
 const measures: Readonly<Record<string, (plan: ThroughputPlan) => Promise<void>>> = {
   throughput,
+  lighter: lighterLoad,
   start: startUp,
   routes: manyRoutes,
   offload,
@@ -29,7 +31,6 @@ const { values, positionals } = parseArgs({
     workloads: { type: 'string', default: Object.keys(workloads).join('') },
     peers: { type: 'string', default: peerNames.join() },
     chart: { type: 'string' },
-    wrk: { type: 'boolean', default: false },
   },
 });
 
@@ -46,7 +47,6 @@ const plan: ThroughputPlan = {
   workloads: among([...values.workloads], Object.keys(workloads)),
   peers: among(values.peers.split(','), peerNames),
   chart: values.chart,
-  wrk: values.wrk,
 };
 const chosen = among(positionals.length > 0 ? positionals : Object.keys(measures), Object.keys(measures));
 if (availableParallelism() < 2 || ['wrk', 'taskset'].some((tool) => spawnSync(tool, ['--version']).error)) {

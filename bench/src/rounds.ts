@@ -4,7 +4,6 @@ export interface Plan {
   readonly rounds: number;
   readonly spare: number;
   readonly seconds: number;
-  readonly wrk: boolean;
 }
 
 /** The median of some values, and their range. */

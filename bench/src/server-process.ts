@@ -32,11 +32,9 @@ export class ServerProcess {
   readonly port: number;
   readonly url: string;
   readonly http2: boolean;
-  readonly cores: string;
   readonly #child: ChildProcess;
 
-  private constructor(name: string, port: number, child: ChildProcess, env: Launch['env'], cores: string) {
-    this.cores = cores;
+  private constructor(name: string, port: number, child: ChildProcess, env: Launch['env']) {
     this.url = `${env?.TLS_FOLDER ? 'https' : 'http'}://127.0.0.1:${port}`;
     this.http2 = env?.HTTP2 !== undefined;
     this.name = name;
@@ -56,7 +54,7 @@ export class ServerProcess {
     for (const end = performance.now() + 60_000; !(await accepts(port)); await setTimeout(2)) {
       if (child.exitCode !== null || performance.now() > end) throw new Error(`${name} did not start.`);
     }
-    return new ServerProcess(name, port, child, env, cores);
+    return new ServerProcess(name, port, child, env);
   }
 
   /** Peak resident memory, in MiB. */

@@ -4,8 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { generate } from 'selfsigned';
 
-/** It is removed at exit. */
-export function temporaryFolder(cleanUp?: (path: string) => void): string {
+function folder(cleanUp?: (path: string) => void): string {
   const path = mkdtempSync(join(tmpdir(), 'tymbal-bench-'));
   process.on('exit', () => (cleanUp?.(path), rmSync(path, { recursive: true, force: true })));
   return path;
@@ -13,20 +12,20 @@ export function temporaryFolder(cleanUp?: (path: string) => void): string {
 
 /** A folder with a throwaway key and certificate. */
 export async function certificate(): Promise<string> {
-  const [path, pair] = [temporaryFolder(), await generate([{ name: 'commonName', value: 'localhost' }])];
+  const [path, pair] = [folder(), await generate([{ name: 'commonName', value: 'localhost' }])];
   writeFileSync(join(path, 'key'), pair.private);
   writeFileSync(join(path, 'cert'), pair.cert);
   return path;
 }
 
-/** Starts Debian's PostgreSQL on the load generator's core, and gives the folder of its socket. It refuses to run as root. */
+/** Starts Debian's PostgreSQL on wrk's core, and gives the folder of its socket. It refuses to run as root. */
 export function postgres(): string {
   const id = (flag: string): number => Number(execFileSync('id', [flag, 'postgres']));
   const user = process.getuid!() === 0 ? { uid: id('-u'), gid: id('-g') } : undefined;
   const programs = `/usr/lib/postgresql/${Math.max(...readdirSync('/usr/lib/postgresql').map(Number))}/bin`;
   const run = (cwd: string, name: string, ...args: string[]): unknown =>
     execFileSync('taskset', ['-c', '1', join(programs, name), ...args], { cwd, stdio: 'ignore', ...user });
-  const path = temporaryFolder((cwd) => run(cwd, 'pg_ctl', '-D', 'data', 'stop', '-m', 'immediate'));
+  const path = folder((cwd) => run(cwd, 'pg_ctl', '-D', 'data', 'stop', '-m', 'immediate'));
   if (user) chownSync(path, user.uid, user.gid);
   run(path, 'initdb', '-D', 'data', '--username=postgres', '--auth=trust', '--no-sync');
   run(path, 'pg_ctl', '-D', 'data', 'start', '-o', `-h '' -k ${path}`);

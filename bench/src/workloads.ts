@@ -7,8 +7,6 @@ export interface Request {
   readonly body?: string;
   /** Requests sent at once on each connection. */
   readonly depth?: number;
-  /** Whether it reaches PostgreSQL. */
-  readonly database?: boolean;
 }
 
 export interface Workload extends Request {
@@ -70,10 +68,5 @@ export const workloads: Readonly<Record<string, Workload>> = {
   },
   e: { title: '50 KB of JSON', path: '/api/products', answer: products },
   f: { title: 'text, pipelined 16 deep', path: '/text', depth: 16, answer: 'Hello, World!' },
-  g: {
-    title: 'one row of PostgreSQL',
-    path: '/api/stored/1234',
-    database: true,
-    answer: { id: 1234, name: 'User 1234', lang: 'en' },
-  },
+  g: { title: 'one row of PostgreSQL', path: '/api/stored/1234', answer: { id: 1234, name: 'User 1234', lang: 'en' } },
 };

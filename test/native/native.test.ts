@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import { readdirSync, readlinkSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { it } from 'node:test';
@@ -112,8 +113,17 @@ it('waits out a lack of descriptors, and then serves those who waited', async (t
 it('serves on the default transport where the I/O threads would use up the descriptors', async (t) => {
   const program = `import { createApp } from 'tymbal'; await createApp({ ioThreads: 64 }).listen();`;
   const server = await launchLimited(t, program);
-  await server.printed(/Using the default transport.*It needs 136 file descriptors/);
+  await server.printed(/Using the default transport.*It needs 200 file descriptors/);
   assert.equal((await server.send('GET', '/')).status, 404);
+});
+
+it('UV_USE_IO_URING=0 keeps it off io_uring', async (t) => {
+  const program = `import { createApp } from 'tymbal'; await createApp().listen();`;
+  const server = await launch(t, ['--input-type=module', '-e', program], { env: { UV_USE_IO_URING: '0' } }).listening();
+  await server.printed(/native transport/i);
+  const folder = `/proc/${server.child.pid}/fd`;
+  const rings = readdirSync(folder).filter((fd) => readlinkSync(join(folder, fd)).includes('io_uring'));
+  assert.deepEqual(rings, []);
 });
 
 it('a thread that is ended takes its sockets with it', async () => {

@@ -2,7 +2,7 @@ import { printComparisons } from '../report.js';
 import { interleave, ratio, spread, warmUp, type Plan } from '../rounds.js';
 import { ServerProcess } from '../server-process.js';
 import { crunch } from '../servers/crunch.js';
-import { sample } from '../sample.js';
+import { wrk } from '../wrk.js';
 
 const cores = '0,1';
 const places = ['pool', 'loop'];
@@ -19,18 +19,19 @@ function calibrate(): number {
 }
 
 export async function offload(plan: Plan): Promise<void> {
+  const { seconds } = plan;
   const steps = calibrate();
   const server = await ServerProcess.start('offload', { cores });
   const heavy = (place: string) => ({ path: `/${place}?steps=${steps}` });
   const saturate = async (place: string): Promise<number> => {
-    const { rate } = await sample(server, heavy(place), { ...plan, cores, connections: 8 });
-    // The generator leaves requests queued, which would run into the next measurement. This one waits behind them.
+    const { rate } = await wrk(server, heavy(place), { seconds, cores, connections: 8 });
+    // wrk leaves requests queued, which would run into the next measurement. This one waits behind them.
     await (await server.send(heavy(place))).text();
     return rate;
   };
   const lightBeside = async (place: string): Promise<number> => {
     const [light] = await Promise.all([
-      sample(server, { path: '/light' }, { ...plan, cores, connections: 4, pause: 5 }),
+      wrk(server, { path: '/light' }, { seconds, cores, connections: 4, pause: 5 }),
       saturate(place),
     ]);
     return light.p99;

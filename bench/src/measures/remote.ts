@@ -2,7 +2,7 @@ import { startBroker } from '../broker.js';
 import { formatRate, printComparisons, printTable } from '../report.js';
 import { interleave, ratio, spread, warmUp, type Plan } from '../rounds.js';
 import { ServerProcess } from '../server-process.js';
-import { sample } from '../sample.js';
+import { wrk } from '../wrk.js';
 
 const cores = '0,1';
 const titles: Readonly<Record<string, string>> = {
@@ -39,7 +39,7 @@ export async function remote(plan: Plan): Promise<void> {
     const processes = place in behind ? [front, behind[place]!] : [front];
     const before = await cpuMicroseconds(processes);
     const began = performance.now();
-    const { rate } = await sample(front, request(place), { ...plan, cores });
+    const { rate } = await wrk(front, request(place), { seconds: plan.seconds, cores });
     const requests = (rate * (performance.now() - began)) / 1000;
     return { rate, microseconds: ((await cpuMicroseconds(processes)) - before) / requests };
   };

@@ -2,7 +2,7 @@ import { formatRate, printComparisons } from '../report.js';
 import { interleave, ratio, spread, warmUp, type Plan } from '../rounds.js';
 import { ServerProcess } from '../server-process.js';
 import { workloads } from '../workloads.js';
-import { sample } from '../sample.js';
+import { wrk } from '../wrk.js';
 
 /** `name` is a server, with its number of routes after a colon if that is not 200. */
 function start(name: string): Promise<ServerProcess> {
@@ -37,7 +37,7 @@ export async function startUp(plan: Plan): Promise<void> {
 
 export async function manyRoutes(plan: Plan): Promise<void> {
   const servers: Record<string, ServerProcess> = { many: await start('tymbal:2000'), few: await start('tymbal') };
-  const load = async (name: string): Promise<number> => (await sample(servers[name]!, workloads.b!, plan)).rate;
+  const load = async (name: string): Promise<number> => (await wrk(servers[name]!, workloads.b!, plan)).rate;
   for (const server of Object.values(servers)) await server.check(workloads.b!);
   await warmUp(['many', 'few'], load);
   const { many, few } = await interleave(['many', 'few'], plan, load);

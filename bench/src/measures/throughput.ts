@@ -6,7 +6,7 @@ import { interleave, ratio, spread, warmUp, type Plan, type Spread } from '../ro
 import { ServerProcess } from '../server-process.js';
 import { certificate, postgres } from '../surroundings.js';
 import { workloads } from '../workloads.js';
-import { sample, type Sample } from '../sample.js';
+import { wrk, type Sample } from '../wrk.js';
 
 export interface ThroughputPlan extends Plan {
   readonly workloads: readonly string[];
@@ -23,7 +23,7 @@ export const peerNames = Object.keys(contenders).slice(1);
 export async function throughput(plan: ThroughputPlan): Promise<void> {
   const names = ['tymbal', ...plan.peers];
   const TLS_FOLDER = await certificate();
-  const PGHOST = plan.workloads.some((key) => workloads[key]!.database) ? postgres() : '';
+  const PGHOST = plan.workloads.includes('g') ? postgres() : '';
   // Only this process's own checks, of its own certificate.
   process.env.NODE_TLS_REJECT_UNAUTHORIZED = '0';
   const servers = new Map<string, ServerProcess>();
@@ -41,7 +41,7 @@ export async function throughput(plan: ThroughputPlan): Promise<void> {
   for (const key of plan.workloads) {
     const workload = workloads[key]!;
     const running = names.filter((name) => contenders[name]!.runs.includes(key));
-    const load = (name: string): Promise<Sample> => sample(servers.get(name)!, workload, plan);
+    const load = (name: string): Promise<Sample> => wrk(servers.get(name)!, workload, plan);
     for (const name of running) await servers.get(name)!.check(workload);
     await warmUp(running, load);
     results.set(key, await interleave(running, plan, load));
@@ -66,7 +66,7 @@ function compare(
   other: string,
   field: keyof Sample = 'rate',
 ): Spread | undefined {
-  const [ours, theirs] = [name, other].map((side) => results.get(key)![side]?.map((each) => each[field]));
+  const [ours, theirs] = [name, other].map((each) => results.get(key)![each]?.map((sample) => sample[field]));
   return ours && theirs && ratio(ours, theirs);
 }
 
@@ -80,7 +80,7 @@ function print(names: readonly string[], results: Results): void {
   ];
   const comparison = (name: string, other: string, field?: keyof Sample): string[] =>
     row(`${label(name)} ÷ ${label(other)}`, (key) => {
-      // A pipelined request has no latency of its own.
+      // wrk gives no valid latency for pipelined requests.
       if (field === 'p99' && workloads[key]!.depth) return undefined;
       const found = compare(results, key, name, other, field);
       return found && formatRatio(found);
@@ -100,13 +100,13 @@ function print(names: readonly string[], results: Results): void {
     names.map((name) =>
       row(label(name), (key) => {
         const samples = results.get(key)![name];
-        const median = (field: keyof Sample): number => spread(samples!.map((each) => each[field])).median;
+        const median = (field: keyof Sample): number => spread(samples!.map((sample) => sample[field])).median;
         return samples && `${formatRate(median('rate') / 1000)}; ${formatRate(median('cpu'))}`;
       }),
     ),
   );
   printTable(
-    ['Idle time of the generator’s core', ...head],
+    ['Idle time of wrk’s core', ...head],
     ['tymbal', 'native', 'fastify', 'elysia', 'fetch', 'hono-bun']
       .filter((name) => names.includes(name))
       .map((name) =>

@@ -4,13 +4,14 @@ import { CLOSED, DATA, HEAD, WRITE } from './protocol.js';
 
 /** A socket, as the receiver of its events. */
 export interface Receiver {
-  onData(bytes: Buffer): void;
+  /** The bytes are overwritten once this has returned. */
+  onData(memory: Buffer, start: number, end: number): void;
   onEvent(kind: number, value: number): void;
 }
 
-const ROOM = 1024 * 1024;
+const ROOM = 256 * 1024;
 /** A longer piece is written in parts. Text may take three bytes for each unit. */
-const PIECE = 256 * 1024;
+const PIECE = 64 * 1024;
 
 /** Without its checks of the arguments, which cost as much as a short write does. */
 type Writable = Buffer & { utf8Write(text: string, offset: number, length: number): number };
@@ -27,9 +28,7 @@ export class Driver {
   readonly #commands = Buffer.allocUnsafeSlow(ROOM) as Writable;
   readonly #commandWords = new Int32Array(this.#commands.buffer);
   readonly #events = Buffer.allocUnsafeSlow(ROOM);
-  /** Kept, since each look at `buffer` is a call into V8. */
-  readonly #eventMemory = this.#events.buffer;
-  readonly #eventWords = new Int32Array(this.#eventMemory);
+  readonly #eventWords = new Int32Array(this.#events.buffer);
   /** By token. One is free again only after its CLOSED, the last of its events. */
   readonly #receivers: (Receiver | undefined)[] = [];
   readonly #freeTokens: number[] = [];
@@ -105,7 +104,7 @@ export class Driver {
       const token = words[(at >> 2) + 1]!;
       const receiver = this.#receivers[token]!;
       try {
-        if (kind === DATA) receiver.onData(this.#copy(at + HEAD, words[(at >> 2) + 3]!));
+        if (kind === DATA) receiver.onData(this.#events, at + HEAD, at + HEAD + words[(at >> 2) + 3]!);
         else {
           if (kind === CLOSED) this.#release(token);
           receiver.onEvent(kind, words[(at >> 2) + 2]!);
@@ -117,13 +116,6 @@ export class Driver {
         });
       }
     }
-  }
-
-  /** A copy, since whoever keeps a view would keep the whole batch. */
-  #copy(from: number, length: number): Buffer {
-    const bytes = Buffer.allocUnsafe(length);
-    bytes.set(new Uint8Array(this.#eventMemory, from, length));
-    return bytes;
   }
 
   #release(token: number): void {

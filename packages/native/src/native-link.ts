@@ -54,7 +54,7 @@ export class NativeLink implements Link, Receiver {
   }
 
   catchUp(): void {
-    if (!this.#reading || this.#held !== undefined) return;
+    if (!this.#flowing) return;
     // An I/O thread polls between any two batches. The command itself changes nothing.
     for (let batch = 0; batch < 2; batch++) {
       this.#command(READING, 1);
@@ -75,22 +75,30 @@ export class NativeLink implements Link, Receiver {
     this.#held = undefined;
   }
 
-  onData(bytes: Buffer | null): void {
+  onData(memory: Buffer, start: number, end: number): void {
     if (this.#closing) return;
-    if (this.#reading && this.#held === undefined) this.#deliver(bytes);
-    else (this.#held ??= []).push(bytes);
+    if (this.#flowing) this.#events.onLent(memory, start, end);
+    else this.#hold(Buffer.from(memory.subarray(start, end)));
   }
 
   onEvent(kind: number, value: number): void {
     if (kind === CLOSED) return this.#events.onClose();
     if (this.#closing) return;
-    if (kind === ENDED) return this.onData(null);
+    if (kind === ENDED) return this.#flowing ? this.#deliver(null) : this.#hold(null);
     if (kind === SENT) {
       this.#unconfirmed = 0;
       return this.#events.onSent();
     }
     this.destroy();
     this.#events.onError(systemError(value, 'socket'));
+  }
+
+  get #flowing(): boolean {
+    return this.#reading && this.#held === undefined;
+  }
+
+  #hold(bytes: Buffer | null): void {
+    (this.#held ??= []).push(bytes);
   }
 
   #deliver(bytes: Buffer | null): void {

@@ -9,6 +9,8 @@ export interface SocketAddress {
 
 export interface LinkEvents {
   onData(bytes: Buffer): void;
+  /** The same, for bytes that the link overwrites once this has returned. */
+  onLent(memory: Buffer, start: number, end: number): void;
   onEnd(): void;
   onSent(): void;
   onError(error: Error): void;

@@ -1,3 +1,4 @@
+import { copyOf } from '../buffer/copy-of.js';
 import type { Channel } from './channel.js';
 import { ChannelClosedError } from './errors.js';
 import { type ChannelFuture, ChannelPromise } from './future.js';
@@ -111,6 +112,18 @@ export class PipelineNode implements ChannelHandlerContext {
     } catch (error) {
       node.#raise(error);
     }
+  }
+
+  /** A read in memory that is overwritten after this call. The next reader gets a copy, unless it can do without. */
+  fireLentRead(memory: Buffer, start: number, end: number): void {
+    const node = this.#after(BIT.channelRead);
+    if (node === undefined) return;
+    try {
+      if (node.handler.readLent?.(memory, start, end) === true) return;
+    } catch (error) {
+      return node.#raise(error);
+    }
+    this.fireChannelRead(copyOf(memory, start, end));
   }
 
   fireChannelReadComplete(): void {

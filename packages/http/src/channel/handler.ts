@@ -20,6 +20,8 @@ export interface ChannelHandler<In = unknown> {
   channelActive?(ctx: ChannelHandlerContext): void;
   channelInactive?(ctx: ChannelHandlerContext): void;
   channelRead?(ctx: ChannelHandlerContext, message: In): void;
+  /** @internal In place of `channelRead`, for bytes that are overwritten after the call. False asks for that after all. */
+  readLent?(memory: Buffer, start: number, end: number): boolean;
   /** Everything from one read of the transport has been delivered. */
   channelReadComplete?(ctx: ChannelHandlerContext): void;
   channelWritabilityChanged?(ctx: ChannelHandlerContext): void;

@@ -103,6 +103,11 @@ export class ChannelPipeline {
     this.#head.fireChannelRead(message);
   }
 
+  /** @internal */
+  fireLentRead(memory: Buffer, start: number, end: number): void {
+    this.#head.fireLentRead(memory, start, end);
+  }
+
   fireChannelReadComplete(): void {
     this.#head.fireChannelReadComplete();
   }

@@ -3,14 +3,16 @@ import { test } from 'node:test';
 import { findDisagreement, readWithCodec, readWithNode } from './node-oracle.fixture.js';
 import { RequestGenerator } from './request-generator.fixture.js';
 
-test('any split of the bytes decodes alike, refusals and limits included', () => {
+test('any split of the bytes decodes alike, lent or not, refusals and limits included', () => {
   const generator = new RequestGenerator(1);
   const refusals = new Set();
   for (let round = 0; round < 3000; round++) {
     const text = round % 3 === 0 ? generator.pipeline() : generator.mutate(generator.pipeline());
     const options = { headSize: generator.pick([16384, 16384, 120, 30]) };
     const whole = readWithCodec([Buffer.from(text, 'latin1')], options);
-    assert.deepEqual(readWithCodec(generator.split(text), options), whole, JSON.stringify(text));
+    const pieces = generator.split(text);
+    for (const lend of [false, true])
+      assert.deepEqual(readWithCodec(pieces, options, lend), whole, JSON.stringify(text));
     refusals.add(whole.refusal?.slice(0, 3));
   }
   for (const status of [undefined, '400', '414', '417', '431', '501']) assert.ok(refusals.has(status), `met ${status}`);

@@ -131,7 +131,7 @@ export class HeadScanner {
     let at = start + this.#scanned;
     let lineStart = start + this.#lineStart;
     let inValue = this.#state === VALUE;
-    const words = viewOf(bytes.buffer);
+    const words = viewOf(bytes);
     const base = bytes.byteOffset;
     for (;;) {
       if (!inValue) {
@@ -168,12 +168,12 @@ export class HeadScanner {
   }
 }
 
-/** Successive reads mostly lie in one pooled buffer, so one view serves many. */
-let viewed: ArrayBufferLike | undefined;
-let view: DataView;
+/** Successive reads mostly lie in the same memory, so one view serves many. A look at `buffer` is a call into V8. */
+let viewed: Buffer | undefined;
+let view: DataView = new DataView(new ArrayBuffer(0));
 
-function viewOf(buffer: ArrayBufferLike): DataView {
-  if (buffer !== viewed) view = new DataView((viewed = buffer));
+function viewOf(bytes: Buffer): DataView {
+  if (bytes !== viewed && (viewed = bytes).buffer !== view.buffer) view = new DataView(bytes.buffer);
   return view;
 }
 

@@ -1,19 +1,37 @@
+import { copyOf } from '../buffer/copy-of.js';
 import { NO_BYTES } from '../message/content.js';
 
 /**
- * The unread input, `bytes[start..end)`, in one piece. A chunk is used in place when nothing is left before it. Bytes
- * are never overwritten, so slices stay valid, and no buffer is kept once all is read.
+ * The unread input, `bytes[start..end)`, in one piece. A chunk is used in place when nothing is left before it. What
+ * `take` gives is never overwritten, and no buffer is kept once all is read.
  */
 export class InputBuffer {
   bytes = NO_BYTES;
   start = 0;
   end = 0;
+  /** `bytes` is the transport's memory, which has other connections' reads too. */
+  #lent = false;
 
   get length(): number {
     return this.end - this.start;
   }
 
+  /** Appends bytes that will be overwritten. `keep` must be called before they are. */
+  borrow(memory: Buffer, start: number, end: number): void {
+    if (this.length > 0) return this.append(copyOf(memory, start, end));
+    this.bytes = memory;
+    this.start = start;
+    this.end = end;
+    this.#lent = true;
+  }
+
+  /** Copies what is left of borrowed bytes. */
+  keep(): void {
+    if (this.#lent) this.append(this.take(this.length));
+  }
+
   append(chunk: Buffer): void {
+    this.keep();
     const unread = this.end - this.start;
     if (unread === 0) {
       this.bytes = chunk;
@@ -36,10 +54,14 @@ export class InputBuffer {
     if (this.start < this.end) return;
     this.bytes = NO_BYTES;
     this.start = this.end = 0;
+    this.#lent = false;
   }
 
   take(count: number): Buffer {
-    const taken = count === this.bytes.length ? this.bytes : this.bytes.subarray(this.start, this.start + count);
+    const { bytes, start } = this;
+    let taken = bytes;
+    if (this.#lent) taken = copyOf(bytes, start, start + count);
+    else if (count < bytes.length) taken = bytes.subarray(start, start + count);
     this.skip(count);
     return taken;
   }

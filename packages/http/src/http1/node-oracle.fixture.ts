@@ -19,8 +19,10 @@ export interface Reading {
   refusal: string | undefined;
 }
 
-/** Decodes with our codec, answering each request when its body is complete. */
-export function readWithCodec(pieces: Buffer[], options?: HttpServerCodecOptions): Reading {
+const NEIGHBOUR = Buffer.from('\r\n\r\nGET /neighbour HTTP/1.1\r\nHost: a\r\n\r\n');
+
+/** Decodes with our codec, answering each request when its body is complete. With `lend`, each piece is overwritten after its read. */
+export function readWithCodec(pieces: Buffer[], options?: HttpServerCodecOptions, lend = false): Reading {
   const reading: Reading = { requests: [], refusal: undefined };
   let current: Decoded;
   const channel = new EmbeddedChannel(new HttpServerCodec(options), {
@@ -37,7 +39,15 @@ export function readWithCodec(pieces: Buffer[], options?: HttpServerCodecOptions
       ctx.writeAndFlush(new HttpResponse(204));
     },
   });
-  for (const piece of pieces) channel.writeInbound(piece);
+  for (const piece of pieces) {
+    if (!lend) channel.writeInbound(piece);
+    else if (channel.isActive) {
+      const memory = Buffer.concat([NEIGHBOUR, piece, NEIGHBOUR]);
+      channel.pipeline.fireLentRead(memory, NEIGHBOUR.length, NEIGHBOUR.length + piece.length);
+      if (!memory.equals(Buffer.concat([NEIGHBOUR, piece, NEIGHBOUR]))) throw new Error('Lent memory was changed.');
+      memory.fill('!');
+    }
+  }
   channel.endInbound();
   for (let output; (output = channel.readOutbound<string>()) !== undefined;) {
     if (!output.startsWith('HTTP/1.1 204')) {

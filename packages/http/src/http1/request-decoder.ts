@@ -53,6 +53,16 @@ export class RequestDecoder {
     this.#input.append(chunk);
   }
 
+  /** Appends bytes that will be overwritten. `keep` must be called before they are. */
+  borrow(memory: Buffer, start: number, end: number): void {
+    this.#received += end - start;
+    this.#input.borrow(memory, start, end);
+  }
+
+  keep(): void {
+    this.#input.keep();
+  }
+
   nextRequest(): HttpRequest | undefined {
     const input = this.#input;
     const scanner = this.#scanner;

@@ -1,3 +1,4 @@
+import { Buffer } from 'node:buffer';
 import { ByteBuf } from '../buffer/byte-buf.js';
 import type { ChannelPromise } from '../channel/future.js';
 import type { ChannelHandlerContext } from '../channel/handler-context.js';

@@ -116,10 +116,20 @@ export class HttpServerCodec implements ChannelHandler {
   channelRead(ctx: ChannelHandlerContext, message: unknown): void {
     if (!(message instanceof Buffer)) return ctx.fireChannelRead(message);
     if (this.#state === ENDED) return;
-    this.#continueOwed = false;
-    this.#timer.renew('body');
     this.#decoder.append(message);
-    this.#decode();
+    this.#onInput();
+  }
+
+  /** @internal */
+  readLent(memory: Buffer, start: number, end: number): boolean {
+    if (this.channelRead !== channelRead || this.#state === ENDED) return false;
+    this.#decoder.borrow(memory, start, end);
+    try {
+      this.#onInput();
+    } finally {
+      this.#decoder.keep();
+    }
+    return true;
   }
 
   channelWritabilityChanged(ctx: ChannelHandlerContext): void {
@@ -157,6 +167,12 @@ export class HttpServerCodec implements ChannelHandler {
     this.#end();
     if (this.#encoder.endsByClosing) ctx.channel.abort();
     else ctx.close(promise);
+  }
+
+  #onInput(): void {
+    this.#continueOwed = false;
+    this.#timer.renew('body');
+    this.#decode();
   }
 
   /** Hands on all that can be. Handlers may answer from inside it, so it loops and is never entered twice. */
@@ -345,3 +361,6 @@ export class HttpServerCodec implements ChannelHandler {
     this.#holdReading(false);
   }
 }
+
+/** Whoever overrides or wraps this method must see every read, so then none is borrowed. */
+const { channelRead } = HttpServerCodec.prototype;

@@ -1,10 +1,15 @@
+import { copyOf } from '../buffer/copy-of.js';
 import type { LinkEvents } from './link.js';
+import { landing, park, readMemory, unpark } from './read-memory.js';
 import { scheduleDelivery, type Receiver } from './turn.js';
 
 /** Keeps a socket's latest read until the handlers' part of the turn, or until reading is resumed. */
 export class Inbox implements Receiver {
   readonly #events: LinkEvents;
   #bytes: Buffer | undefined;
+  /** Where the read is parked, if it is not in `#bytes`. */
+  #parkedAt: number | undefined;
+  #parkedSize = 0;
   /** The end of the input has come, and has not been told. */
   #ended = false;
   #open = true;
@@ -17,6 +22,15 @@ export class Inbox implements Receiver {
     // A socket may be read many times in a turn, and only its handlers can pause it.
     this.deliver();
     this.#bytes = this.#bytes === undefined ? bytes : Buffer.concat([this.#bytes, bytes]);
+    scheduleDelivery(this);
+  }
+
+  /** Adds the read that is in `landing`. */
+  addLanded(size: number): void {
+    const at = this.#bytes === undefined && this.#parkedAt === undefined ? park(size) : undefined;
+    if (at === undefined) return this.add(copyOf(landing, 0, size));
+    this.#parkedAt = at;
+    this.#parkedSize = size;
     scheduleDelivery(this);
   }
 
@@ -37,6 +51,7 @@ export class Inbox implements Receiver {
   }
 
   deliver(): void {
+    if (this.#parkedAt !== undefined) this.#deliverParked(this.#parkedAt);
     const bytes = this.#bytes;
     if (bytes !== undefined && this.#open) {
       this.#bytes = undefined;
@@ -45,6 +60,17 @@ export class Inbox implements Receiver {
     if (this.#ended && this.#open) {
       this.#ended = false;
       this.#events.onEnd();
+    }
+  }
+
+  #deliverParked(start: number): void {
+    const end = start + this.#parkedSize;
+    this.#parkedAt = undefined;
+    try {
+      if (this.#open) this.#events.onLent(readMemory, start, end);
+      else this.#bytes = copyOf(readMemory, start, end);
+    } finally {
+      unpark();
     }
   }
 }

@@ -4,6 +4,8 @@ import type { SocketAddress } from '../channel/channel.js';
 /** What a link tells its channel. `onClose` comes last, once. */
 export interface LinkEvents {
   onData(bytes: Buffer): void;
+  /** The same, for bytes that the link overwrites once this has returned. */
+  onLent(memory: Buffer, start: number, end: number): void;
   /** The peer has stopped sending. */
   onEnd(): void;
   onSent(): void;

@@ -35,7 +35,8 @@ export class SocketChannel extends Channel {
     super(onError);
     this.#link = link;
     link.open({
-      onData: (bytes) => this.#onData(bytes),
+      onData: (bytes) => this.#readScope()?.runInAsyncScope(this.#read, this, bytes),
+      onLent: (memory, start, end) => this.#readScope()?.runInAsyncScope(this.#readLent, this, memory, start, end),
       onEnd: () => this.reportInputClosed(),
       onSent: () => {
         this.#awaiting = false;
@@ -152,17 +153,21 @@ export class SocketChannel extends Channel {
     this.#deadline.set(delay);
   }
 
-  #onData(bytes: Buffer): void {
-    if (this.isActive) {
-      // One callback brings many connections' reads, and a handler's `enterWith` must not reach the others.
-      new AsyncResource('tymbal.read').runInAsyncScope(this.#read, this, bytes);
-    } else if (this.#lingerEnd !== undefined && this.clock.now() < this.#lingerEnd) {
-      this.#cutAfter(LINGER_SILENCE);
-    }
+  /** Where the handlers of a read run. Undefined if the channel is closing, and the read is dropped. */
+  #readScope(): AsyncResource | undefined {
+    // One callback brings many connections' reads, and a handler's `enterWith` must not reach the others.
+    if (this.isActive) return new AsyncResource('tymbal.read');
+    if (this.#lingerEnd !== undefined && this.clock.now() < this.#lingerEnd) this.#cutAfter(LINGER_SILENCE);
+    return undefined;
   }
 
   #read(bytes: Buffer): void {
     this.pipeline.fireChannelRead(bytes);
+    this.pipeline.fireChannelReadComplete();
+  }
+
+  #readLent(memory: Buffer, start: number, end: number): void {
+    this.pipeline.fireLentRead(memory, start, end);
     this.pipeline.fireChannelReadComplete();
   }
 

@@ -39,10 +39,10 @@ export class SocketLink implements Link {
   open(events: LinkEvents): void {
     const given = this.#socket;
     const inbox = (this.#inbox = new Inbox(events));
-    const onData = (bytes: Buffer): void => inbox.add(bytes);
-    const socket = (this.#socket = readDirectly(given, onData) ?? given.on('data', onData).resume());
+    const direct = readDirectly(given, (size) => inbox.addLanded(size));
+    const socket = (this.#socket = direct ?? given.on('data', (bytes) => inbox.add(bytes)).resume());
     this.#events = events;
-    this.#direct = socket !== given;
+    this.#direct = direct !== undefined;
     socket.on('end', () => inbox.end());
     socket.on('close', () => {
       inbox.empty();
