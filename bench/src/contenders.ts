@@ -24,16 +24,17 @@ const peer = (label: string, program: string, runs: string, more: Partial<Conten
 const native = { SERVER_TRANSPORT: 'native' };
 const http2 = { HTTP2: '1' };
 
+/** In the order of their turns. The machine drifts, so the closest comparisons are between neighbours. */
 export const contenders: Readonly<Record<string, Contender>> = {
   tymbal: tymbal('Tymbal', 'abcdefg', { against: ['fastify', 'hono', 'nest'] }),
-  native: tymbal('Tymbal, native', 'abcdefg', { env: native, against: ['fastify', 'elysia'] }),
-  thread: tymbal('Tymbal, I/O thread', 'ab', { env: { ...native, SERVER_IO_THREADS: '1' }, cores: '0,1' }),
   pool: tymbal('Tymbal, all on the pool', 'abcd', { env: { SERVER_EXECUTOR: 'pool' }, cores: '0,1' }),
-  handler: tymbal('app.handler', 'ab', { env: { HOST_API: 'handler' } }),
+  thread: tymbal('Tymbal, I/O thread', 'ab', { env: { ...native, SERVER_IO_THREADS: '1' }, cores: '0,1' }),
   fastify: peer('Fastify', 'fastify', 'abcdefg'),
+  native: tymbal('Tymbal, native', 'abcdefg', { env: native, against: ['fastify', 'elysia'] }),
+  elysia: peer('Elysia on Bun', 'elysia', 'abcdef', { runtime: 'bun' }),
+  handler: tymbal('app.handler', 'ab', { env: { HOST_API: 'handler' } }),
   hono: peer('Hono', 'hono', 'abcde'),
   nest: peer('NestJS', 'nest', 'abcd'),
-  elysia: peer('Elysia on Bun', 'elysia', 'abcdef', { runtime: 'bun' }),
   fetch: tymbal('app.fetch on Bun', 'abcd', { runtime: 'bun', env: { HOST_API: 'fetch' }, against: ['hono-bun'] }),
   'hono-bun': peer('Hono on Bun', 'hono', 'abcd', { runtime: 'bun' }),
   newest: tymbal('Tymbal, newest Node', 'ab', { runtime: 'newest', against: ['fastify-newest'] }),
