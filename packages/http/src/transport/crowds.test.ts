@@ -73,9 +73,12 @@ test('bodies, half heads and pipelined requests that wait for a later turn stay 
       `${index}.${step}`.padEnd(SIZES[(index + step) % SIZES.length], `,${index}`),
     );
     const text = bodies.map((body) => post(`Content-Length: ${body.length}`, body)).join('');
-    client.write(text.slice(0, index * 3));
-    await setImmediate();
-    client.end(text.slice(index * 3));
+    // A piece to a turn, so that each turn's reads land on what the turn before has left.
+    for (let from = 0, size = index + 1; from < text.length; from += size, size *= 2) {
+      client.write(text.slice(from, from + size));
+      await setImmediate();
+    }
+    client.end();
     const answers = String(Buffer.concat(await client.toArray())).match(/(?<=<).*?(?=>)/g);
     assert.ok(answers.join('|') === bodies.join('|'), `client ${index}`);
   };
