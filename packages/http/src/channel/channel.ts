@@ -186,6 +186,11 @@ export abstract class Channel {
     (this.#backlog ??= []).push(task);
   }
 
+  /** @internal For a handler that had kept the end of the input to itself, and is leaving. */
+  repeatInputClosed(): void {
+    this.reportInputClosed();
+  }
+
   /** @internal Runs `task` once the input that the system holds now has been read. */
   afterPoll(task: () => void): void {
     this.clock.afterPoll(task);

@@ -1,6 +1,13 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { ChannelClosedError, type ChannelHandler, HttpContent, HttpServerCodec, inputClosed } from '../index.js';
+import {
+  ChannelClosedError,
+  type ChannelHandler,
+  EmbeddedChannel,
+  HttpContent,
+  HttpServerCodec,
+  inputClosed,
+} from '../index.js';
 import { chunked, get, post, response, serve } from './codec.fixture.js';
 
 const refusals: [string, number, RegExp][] = [
@@ -191,3 +198,22 @@ test('after an upgrade the removed codec hands on its unread bytes and its limit
   assert.equal(peer.output('x'), 'HTTP/1.1 101 Switching Protocols\r\nupgrade: echo\r\nconnection: upgrade\r\n\r\nx');
   assert.equal(String(peer.channel.readInbound()), '\0raw');
 });
+
+for (const halfOpen of [false, true]) {
+  for (const early of [false, true]) {
+    test(`input that ends ${early ? 'before' : 'after'} an upgrade follows its bytes, and allowHalfOpen ${halfOpen} holds`, () => {
+      const channel = new EmbeddedChannel();
+      const [codec, seen] = [new HttpServerCodec(), []];
+      Object.assign(channel, { allowHalfOpen: halfOpen, sendTimeout: 1234 }).pipeline.addLast(codec);
+      channel.writeInbound(Buffer.from(`${get()}raw`));
+      if (early) channel.endInbound();
+      channel.writeOutbound(response(101, undefined, { upgrade: 'echo' }));
+      channel.pipeline.replace(codec, {
+        channelRead: (_ctx, bytes) => seen.push(String(bytes)),
+        userEventTriggered: (_ctx, event) => seen.push(event),
+      });
+      if (!early) channel.endInbound();
+      assert.deepEqual([seen, channel.isActive, channel.sendTimeout], [['raw', inputClosed], halfOpen, 1234]);
+    });
+  }
+}

@@ -60,6 +60,9 @@ export class HttpServerCodec implements ChannelHandler {
   #continueOwed = false;
   #hasServed = false;
   #discardEnd = 0;
+  /** The channel's settings before this codec changed them. */
+  #hadHalfOpen = false;
+  #hadSendTimeout = Infinity;
   #inputClosed = false;
   #inputClosedTold = false;
   #draining = false;
@@ -96,6 +99,8 @@ export class HttpServerCodec implements ChannelHandler {
   handlerAdded(ctx: ChannelHandlerContext): void {
     this.#ctx = ctx;
     this.#state = READY;
+    this.#hadHalfOpen = ctx.channel.allowHalfOpen;
+    this.#hadSendTimeout = ctx.channel.sendTimeout;
     ctx.channel.allowHalfOpen = true;
     ctx.channel.sendTimeout = this.#limits.keepAliveTimeout;
     this.#timer = new ClientTimer(ctx.channel, this.#limits, (wait) => this.#onTimeout(wait));
@@ -107,10 +112,10 @@ export class HttpServerCodec implements ChannelHandler {
   handlerRemoved(ctx: ChannelHandlerContext): void {
     const unread = this.#decoder.takeUnread();
     this.#end();
-    ctx.channel.allowHalfOpen = false;
-    ctx.channel.sendTimeout = Infinity;
+    ctx.channel.allowHalfOpen = this.#hadHalfOpen;
+    ctx.channel.sendTimeout = this.#hadSendTimeout;
     if (unread.length > 0) ctx.fireChannelRead(unread);
-    if (this.#inputClosed) ctx.channel.close();
+    if (this.#inputClosed) ctx.channel.repeatInputClosed();
   }
 
   channelRead(ctx: ChannelHandlerContext, message: unknown): void {
