@@ -24,7 +24,7 @@ const peer = (label: string, program: string, runs: string, more: Partial<Conten
 const native = { SERVER_TRANSPORT: 'native' };
 const http2 = { HTTP2: '1' };
 
-/** In the order of their turns. The machine drifts, so the closest comparisons are between neighbours. */
+/** In the order of their turns. The machine drifts, so those that are compared most closely are kept near. */
 export const contenders: Readonly<Record<string, Contender>> = {
   tymbal: tymbal('Tymbal', 'abcdefg', { against: ['fastify', 'hono', 'nest'] }),
   pool: tymbal('Tymbal, all on the pool', 'abcd', { env: { SERVER_EXECUTOR: 'pool' }, cores: '0,1' }),
