@@ -84,7 +84,7 @@ export class Container {
     );
     this.#check(this.#inUse, diagnostics);
 
-    this.#scheduler = new Scheduler(log);
+    this.#scheduler = new Scheduler(log, config.profiles);
     this.#instances = new Instances(weaver, this.#scheduler, (aspect) => this.#supply(aspect));
     this.#builder = new Builder({
       graph,

@@ -23,7 +23,7 @@ export type ScheduleLock = (turn: Turn, run: () => Promise<void>, stopping: Abor
 
 /** One method with all its schedules. A time that comes while it is running is passed over. */
 export class Job {
-  readonly #name: string;
+  readonly name: string;
   readonly #work: () => unknown;
   readonly #log: Logger;
   readonly #timers = new Set<NodeJS.Timeout>();
@@ -31,7 +31,7 @@ export class Job {
   readonly #stopping = new AbortController();
 
   constructor(name: string, work: () => unknown, log: Logger) {
-    this.#name = name;
+    this.name = name;
     this.#work = work;
     this.#log = log;
   }
@@ -43,7 +43,7 @@ export class Job {
     ] of schedules.entries()) {
       const shared = exclusive ? lock : undefined;
       const run = (due: number): Promise<void> => {
-        const turn = { job: this.#name, schedule, due, rest: fixedDelay ?? 0 };
+        const turn = { job: this.name, schedule, due, rest: fixedDelay ?? 0 };
         return this.#run(
           shared ? () => shared(turn, () => this.#attempt(this.#work), this.#stopping.signal) : this.#work,
         );
@@ -97,7 +97,7 @@ export class Job {
     try {
       await work();
     } catch (error) {
-      this.#log.error({ err: error, job: this.#name }, 'The scheduled job %s failed', this.#name);
+      this.#log.error({ err: error, job: this.name }, 'The scheduled job %s failed', this.name);
     }
   }
 }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test, type TestContext } from 'node:test';
-import { assertProblems, check, prepare } from '../container/container.fixture.js';
+import { assertProblems, check, configOf, prepare } from '../container/container.fixture.js';
 import { Service } from '../declarations/decorators.js';
 import { Scheduled, type Schedule } from './scheduled.js';
 
@@ -89,4 +89,60 @@ test('bad schedules are problems of the start', () => {
     /fixedRate 2147483648/,
     /exactly one/,
   );
+});
+
+test('an exclusive job that nothing locks is a warning in production', async (t) => {
+  const { NODE_ENV = '' } = process.env;
+  t.after(() => (process.env.NODE_ENV = NODE_ENV));
+  const warnings = async ({ environment = '', profiles = [], exclusive = true, locked = false }) => {
+    process.env.NODE_ENV = environment;
+    const { container, logged } = prepare([worker({ fixedRate: 60_000, exclusive })], {
+      config: configOf({}, ...profiles),
+    });
+    await container.start();
+    if (locked) await container.lockSchedules(async () => (_turn, run) => run());
+    container.startSchedules();
+    await container.close();
+    return logged;
+  };
+  const unlocked = /^@Scheduled on Worker\.work is exclusive, but nothing locks it.*nats\(\)/;
+  assertProblems(await warnings({ environment: 'production' }), unlocked);
+  assertProblems(await warnings({ profiles: ['eu', 'prod'] }), unlocked);
+  assertProblems(await warnings({ profiles: ['eu'] }));
+  assertProblems(await warnings({ environment: 'production', locked: true }));
+  assertProblems(await warnings({ environment: 'production', exclusive: false }));
+});
+
+test('cron with both kinds of day runs on either, and each way that its warning gives has its meaning', async (t) => {
+  const hour = 3_600_000;
+  const january = async (...crons: string[]) => {
+    t.mock.timers.enable({ apis: ['setTimeout', 'Date'], now: Date.parse('2027-01-01T00:00:00Z') });
+    const days: number[] = [];
+    @Service()
+    class Worker {
+      work() {
+        days.push(new Date().getUTCDate());
+      }
+    }
+    const method = Object.getOwnPropertyDescriptor(Worker.prototype, 'work');
+    for (const cron of crons) Scheduled({ cron, timeZone: 'UTC' })(Worker.prototype, 'work', method);
+    const { container, logged } = prepare([Worker]);
+    await container.start();
+    container.startSchedules();
+    for (let hours = 0; hours < 17 * 24; hours += 4) {
+      t.mock.timers.tick(4 * hour);
+      await settle();
+    }
+    await container.close();
+    t.mock.timers.reset();
+    return { days, logged };
+  };
+  const { days, logged } = await january('0 0 8 1-7 * SAT');
+  assert.deepEqual(days, [1, 2, 3, 4, 5, 6, 7, 9, 16]);
+  const [, both, ...either] = [...logged.join().matchAll(/'(.+?)'/g)].map((match) => match[1]);
+  assert.deepEqual(await january(both), { days: [2], logged: [] });
+  assert.deepEqual(await january(...either), { days, logged: [] });
+  assertProblems((await january('0 8 */2 * 1')).logged, /'0 8 \*\/2 \* \+1'/);
+  assertProblems((await january(' 0 0 8 L * FRI 2027')).logged, /'0 0 8 L \* \+FRI 2027'/);
+  assertProblems((await january('0 8 ? 1 SAT', '0 0 8 1 1 ?', '@weekly')).logged);
 });

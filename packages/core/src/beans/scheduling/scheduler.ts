@@ -2,20 +2,32 @@ import type { Logger } from 'pino';
 import { Diagnostics } from '../../base/errors/startup-error.js';
 import { methodName, type MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
+import { ambiguousDays } from './cron-days.js';
 import { Job, type ScheduleLock } from './job.js';
 import { schedules, type Schedule } from './scheduled.js';
 import { checkSchedules } from './trigger.js';
 
+const UNLOCKED =
+  'is exclusive, but nothing locks it, so every instance runs it. ' +
+  'Add the extension nats() and set its servers, or remove `exclusive` if there is only one instance.';
+
+/** Elsewhere a lone instance with no broker is the usual case. */
+function inProduction(profiles: readonly string[]): boolean {
+  return [process.env.NODE_ENV, ...profiles].some((name) => name === 'production' || name === 'prod');
+}
+
 /** The scheduled jobs of one application. */
 export class Scheduler {
   readonly #log: Logger;
+  readonly #profiles: readonly string[];
   readonly #jobs = new Map<Job, readonly Schedule[]>();
   readonly #names = new Map<string, number>();
   #lock: ScheduleLock | undefined;
   #state: 'waiting' | 'started' | 'stopped' = 'waiting';
 
-  constructor(log: Logger) {
+  constructor(log: Logger, profiles: readonly string[]) {
     this.#log = log;
+    this.#profiles = profiles;
   }
 
   /** Takes on a bean's scheduled methods. They are checked here too, as a `@Bean` result's class is known only now. */
@@ -31,7 +43,7 @@ export class Scheduler {
       this.#names.set(name, count);
       const job = new Job(count === 1 ? name : `${name} (${count})`, () => bean[key]!(), this.#log);
       this.#jobs.set(job, list);
-      if (this.#state === 'started') job.follow(list, this.#lock);
+      if (this.#state === 'started') this.#follow(job, list);
     }
   }
 
@@ -42,11 +54,22 @@ export class Scheduler {
   start(): void {
     if (this.#state !== 'waiting') return;
     this.#state = 'started';
-    for (const [job, list] of this.#jobs) job.follow(list, this.#lock);
+    for (const [job, list] of this.#jobs) this.#follow(job, list);
   }
 
   async stop(): Promise<void> {
     this.#state = 'stopped';
     await Promise.all([...this.#jobs.keys()].map((job) => job.stop()));
+  }
+
+  #follow(job: Job, list: readonly Schedule[]): void {
+    const warn = (doubt: string): void => this.#log.warn({ job: job.name }, '@Scheduled on %s %s', job.name, doubt);
+    for (const { cron } of list) {
+      const doubt = cron === undefined ? undefined : ambiguousDays(cron);
+      if (doubt !== undefined) warn(doubt);
+    }
+    const unlocked = this.#lock === undefined && list.some(({ exclusive }) => exclusive);
+    if (unlocked && inProduction(this.#profiles)) warn(UNLOCKED);
+    job.follow(list, this.#lock);
   }
 }
