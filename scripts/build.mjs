@@ -6,6 +6,7 @@
 import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { embedClientRuntime } from './client-runtime.mjs';
 import { install, manifestOf, packages, root, tsc } from './toolchain.mjs';
 
 const starter = join(root, 'dist');
@@ -38,6 +39,7 @@ const exported = packages.flatMap((name) =>
 const entries = [...exported, ...commands, ...Object.values(imports)].filter((place) => place.endsWith('.js'));
 
 if (!existsSync(join(root, 'node_modules', 'rollup'))) install();
+embedClientRuntime();
 const built = [...packages, 'native'].every((name) => existsSync(join(folderOf(name), 'dist')));
 tsc('--build', ...(built ? [] : ['--force']), ...(sourcemap ? ['--sourceMap'] : []));
 rmSync(starter, { recursive: true, force: true });

@@ -1,7 +1,8 @@
 import { NATIVE, type Json } from '../../schema/json-forms.js';
 import type { ApiDescription, ApiOperation } from '../../web/contract/api-description.js';
 import { isJson, parseMediaType } from '../../web/request/media-type.js';
-import { RUNTIME, SHARED_TYPES } from './runtime.js';
+import { RESERVED_NAMES } from './reserved-names.js';
+import { API_TYPES, RUNTIME } from './runtime-text.generated.js';
 import { block, comment, data, memberName } from './source-text.js';
 import { Types, union } from './types.js';
 
@@ -14,11 +15,7 @@ const essenceOf = (type: string): string => parseMediaType(type)?.type ?? type;
 
 /** One TypeScript module that calls the described routes. */
 export function clientModule({ operations, schemas }: ApiDescription): string {
-  const code = (SHARED_TYPES + RUNTIME).replace(/\/\*\*[^]*?\*\/|\/\/.*|'[^'\n]*'/g, '');
-  const types = new Types(
-    schemas,
-    new Set([...code.match(/\b[A-Z]\w*/g)!, 'Client'].filter((name) => name !== 'Problem')),
-  );
+  const types = new Types(schemas, new Set(RESERVED_NAMES));
   const groups = new Map<string, string[]>();
   for (const one of operations) groups.set(one.group, [...(groups.get(one.group) ?? []), methodOf(one, types)]);
   const api = block(
@@ -26,11 +23,13 @@ export function clientModule({ operations, schemas }: ApiDescription): string {
     ',',
   );
   const factory = `export function createClient(options: ClientOptions) {
-${operations.length === 0 ? '  void caller(options);' : '  const call = caller(options);'}
+${operations.length === 0 ? '  void caller(options, shapes);' : '  const call = caller(options, shapes);'}
 ${`return ${api};`.replace(/^(?=.)/gm, '  ')}
 }`;
   const shapes = `const shapes: Record<string, Shape> = ${data(types.shapes)};`;
-  return `${[HEAD, ...types.declarations, SHARED_TYPES, factory, 'export type Client = ReturnType<typeof createClient>;', shapes, RUNTIME].join('\n\n')}\n`;
+  const client = 'export type Client = ReturnType<typeof createClient>;';
+  const parts = [HEAD, ...types.declarations, API_TYPES, factory, client, shapes, RUNTIME];
+  return `${parts.join('\n\n')}\n`;
 }
 
 function methodOf({ route, name, path, verb, operation }: ApiOperation, types: Types): string {
