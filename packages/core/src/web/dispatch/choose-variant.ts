@@ -1,7 +1,8 @@
 import { HttpError, ValidationError } from '../../base/errors/http-error.js';
 import { negotiate } from '../request/accept.js';
 import type { Context } from '../request/context.js';
-import { matchRange, parseMediaType } from '../request/media-type.js';
+import { parseMediaType } from '../request/media-type.js';
+import { contentTypeRanker, NO_FIT } from '../routing/consumed-types.js';
 import type { Versioning } from '../routing/variants.js';
 import type { WebDefinition } from '../routing/web-definition.js';
 
@@ -19,6 +20,7 @@ export function variantChooser(
   const own = new Set(routes.flatMap(({ versions }) => versions ?? []));
   const unversioned = routes.filter(({ versions }) => versions === undefined);
   const known = unversioned.length > 0 ? everywhere : own;
+  const rank = contentTypeRanker(routes);
 
   function byVersion(ctx: Context, { header, default: usual }: Versioning): Routes {
     ctx.setHeader('vary', header);
@@ -29,23 +31,28 @@ export function variantChooser(
     throw new ValidationError([{ in: 'header', path: header.toLowerCase(), message }], `${message} in ${header}.`);
   }
 
+  function byContentType(ctx: Context, candidates: Routes): Routes {
+    if (candidates.length === 1) return candidates;
+    const sent = parseMediaType(ctx.header('content-type') ?? '');
+    const fits = rank(candidates, sent);
+    const best = fits[0]!.closeness;
+    if (best === NO_FIT && ctx.exchange.contentLength !== 0) throw unsupported(ctx, candidates);
+    return fits.filter(({ closeness }) => closeness === best).map(({ route }) => route);
+  }
+
   return (ctx) => byAccept(ctx, byContentType(ctx, own.size === 0 ? routes : byVersion(ctx, versioning!)));
 }
 
-function byContentType(ctx: Context, routes: Routes): Routes {
-  if (routes.length === 1) return routes;
-  const type = parseMediaType(ctx.header('content-type') ?? '')?.type ?? '';
-  const closeness = routes.map(({ consumes }) =>
-    consumes === undefined ? -0.5 : Math.max(...consumes.map((range) => matchRange(parseMediaType(range)!.type, type))),
-  );
-  const best = Math.max(...closeness);
-  if (best > -1 || ctx.exchange.contentLength === 0) return routes.filter((_, index) => closeness[index] === best);
+function unsupported(ctx: Context, routes: Routes): HttpError {
+  const sent = ctx.header('content-type') ?? '';
   const accept = [...new Set(routes.flatMap(({ consumes }) => consumes!))].join(', ');
-  throw new HttpError(415, `This path cannot take the media type ${JSON.stringify(type)}. It takes: ${accept}.`, {
+  const shown = accept.includes(';') ? sent : (parseMediaType(sent)?.type ?? '');
+  return new HttpError(415, `This path cannot take the media type ${JSON.stringify(shown)}. It takes: ${accept}.`, {
     headers: { accept },
   });
 }
 
+/** Of routes that produce the same type, the first is chosen. */
 function byAccept(ctx: Context, routes: Routes): WebDefinition {
   if (routes.length === 1) return routes[0]!;
   ctx.setHeader('vary', 'Accept');

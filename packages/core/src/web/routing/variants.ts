@@ -1,7 +1,7 @@
 import type { Diagnostics } from '../../base/errors/startup-error.js';
 import { methodName } from '../../base/metadata/annotations.js';
 import { optionFaults, optionRules, type OptionRules } from '../../base/option-checks.js';
-import { parseMediaType } from '../request/media-type.js';
+import { overlap, rangeKey } from './consumed-types.js';
 import { parsePattern, shapeOf } from './pattern.js';
 import { routeKey, type WebDefinition } from './web-definition.js';
 
@@ -38,20 +38,12 @@ export function nameVariants(routes: readonly WebDefinition[]): WebDefinition[] 
   });
 }
 
-function overlap(a: readonly string[] | undefined, b: readonly string[] | undefined): boolean {
-  return a === undefined || b === undefined ? a === b : a.some((one) => b.includes(one));
-}
-
-function essences(types: readonly string[] | undefined): string[] | undefined {
-  return types?.map((type) => parseMediaType(type)?.type ?? type);
-}
-
 /** Reports routes that no request could choose between. */
 export function reportDuplicates(routes: readonly WebDefinition[], diagnostics: Diagnostics): void {
   const clash = (a: WebDefinition, b: WebDefinition): boolean =>
     (a.extension ?? b.extension) !== undefined ||
     (overlap(a.versions, b.versions) &&
-      overlap(essences(a.consumes), essences(b.consumes)) &&
+      overlap(a.consumes?.map(rangeKey), b.consumes?.map(rangeKey)) &&
       overlap(a.produces, b.produces));
   for (const group of groupVariants(routes)) {
     for (const [index, route] of group.entries()) {
