@@ -173,7 +173,7 @@ class FeedController {
   @GetMapping('/lines', { returns: Tree }) async *lines(@RequestParam('n', z.int().min(0).max(3)) n) {
     for (let i = 0; i < n; i++) yield { at: new Date(i), children: [] };
   }
-  @GetMapping('/events', { returns: Change }) events() {
+  @GetMapping('/events', { returns: Change }) events(): EventStream {
     return new EventStream(
       (async function* () {
         yield { event: 'change', id: '7', data: { kind: 'moved', to: new Date(0) } };

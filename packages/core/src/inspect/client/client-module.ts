@@ -82,7 +82,9 @@ function methodOf({ route, name, path, verb, operation }: ApiOperation, types: T
     replies.push(
       `Reply<${statuses}, ${readings.length === 0 ? 'undefined' : union(readings.map(({ type }) => type))}>`,
     );
-    const { as, shape } = readings[0] ?? {};
+    // A route with `returns` may still answer with events, whose data is then its values.
+    const usual = succeeds && route.returns !== undefined && readings.length > 0 ? 'json' : undefined;
+    const { as = usual, shape } = readings[0] ?? {};
     if ((as ?? shape) !== undefined) reads[status] = { as, shape };
   }
   const success = Object.entries(operation.responses).find(([status]) => status.startsWith('2'))?.[1];

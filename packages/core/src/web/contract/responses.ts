@@ -2,6 +2,7 @@ import { unlabelled } from '../request/body/body-format.js';
 import { findDeclarations } from '../request/binding/declarations.js';
 import { isJson, parseMediaType } from '../request/media-type.js';
 import { definitionOf, inputsOf, mayGiveNothing, type Schema } from '../../schema/shape.js';
+import { resultClassOf } from '../response/declared-result.js';
 import { FileResponse } from '../response/files/file-response.js';
 import { ResponseEntity } from '../response/response-entity.js';
 import { EventStream } from '../response/streams/event-stream.js';
@@ -9,7 +10,6 @@ import type { WebDefinition } from '../routing/web-definition.js';
 import type { Components } from './components.js';
 import { schemaOfType } from '../../schema/json-schema.js';
 import { nativeForms, NATIVE, type Json } from '../../schema/json-forms.js';
-import { declaredResult } from '../routing/route-options.js';
 
 const EVENTS = 'text/event-stream';
 const LINES = 'application/x-ndjson';
@@ -35,13 +35,11 @@ export function describeResults(route: WebDefinition, components: Components): R
 }
 
 function describeContent(route: WebDefinition, declared: unknown, components: Components): Json {
-  const { controller, handler, returns, produces } = route;
+  const { returns, produces } = route;
   const schema = returns ? components.describe(returns, 'output') : schemaOfType(declared);
   const { [NATIVE]: native } = components.resolve(schema);
   const isText = route.textual === 'always';
-  const generates = /GeneratorFunction/.test(
-    Object.prototype.toString.call(findDeclarations(controller, handler).original),
-  );
+  const generates = isGenerator(route);
 
   let usual = 'application/json';
   if (declared === EventStream) usual = EVENTS;
@@ -85,13 +83,7 @@ function isVoid(schema: Schema): boolean {
   return inputsOf(schema).every((one) => ['void', 'undefined'].includes(definitionOf(one).type));
 }
 
-/** The class of a method's result. Compiled code does not say what a promise holds, but the method's source may. */
-function resultClassOf({ controller, handler }: WebDefinition): unknown {
-  const declared = declaredResult(controller, handler);
-  if (declared !== undefined && declared !== Promise && declared !== Object) return declared;
-  const source = String(findDeclarations(controller, handler).original);
-  return (
-    [EventStream, FileResponse].find(({ name }) => new RegExp(`\\bnew\\s+([\\w$]+\\.)?${name}\\b`).test(source)) ??
-    declared
-  );
+function isGenerator({ controller, handler }: WebDefinition): boolean {
+  const method = findDeclarations(controller, handler).original as { [Symbol.toStringTag]?: string } | undefined;
+  return method?.[Symbol.toStringTag]?.endsWith('GeneratorFunction') === true;
 }

@@ -2,6 +2,7 @@ import { ByteBuf } from '#http';
 import type { Context } from '../request/context.js';
 import { isAsyncIterable, isBlob, isWebResponse } from './streams/body-stream.js';
 import { adoptStream } from './streams/open-stream.js';
+import { reportUndeclared } from './declared-result.js';
 import { DeferredBody } from './deferred-body.js';
 import { ResponseEntity } from './response-entity.js';
 
@@ -43,7 +44,10 @@ function unwrapInstance(ctx: Context, result: object): unknown {
     ctx.setHeader('content-length', result.size);
     return unwrap(ctx, result.stream());
   }
-  if (result instanceof DeferredBody && result.source !== undefined) adoptStream(ctx, result.source);
+  if (result instanceof DeferredBody) {
+    if (result.source !== undefined) adoptStream(ctx, result.source);
+    if (ctx.host.checksResults) reportUndeclared(ctx, result);
+  }
   return result;
 }
 
