@@ -10,6 +10,8 @@ import type { ExceptionHandlerTable } from '../dispatch/advice/handler-table.js'
 import { mergeResponses, mergeOperations } from './merge.js';
 import { Errors } from './errors.js';
 
+const IF_NONE_MATCH = { name: 'if-none-match', in: 'header', required: false, schema: { type: 'string' } };
+
 /** Describes the controllers' routes from the same declarations that bind and filter them. No bean is needed. */
 export function describeApi(
   routes: readonly WebDefinition[],
@@ -19,42 +21,7 @@ export function describeApi(
   const components = new Components();
   const errors = new Errors(components, handlers);
   const places = operationsOf(routes);
-  const described = places.map(({ route, verb, variables, tag, id }) => {
-    const { parameters = [], requestBody } = describeRequest(route, verb, variables, components);
-    const { versions, etag } = route;
-    const reads = etag === true && (verb === 'get' || verb === 'head');
-    const header = (name: string, required: boolean, schema: object): void => {
-      const same = (one: Json): boolean =>
-        one['in'] === 'header' && String(one['name']).toLowerCase() === name.toLowerCase();
-      parameters.splice(0, Infinity, ...parameters.filter((one) => !same(one)), {
-        name,
-        in: 'header',
-        required,
-        schema,
-      });
-    };
-    if (versions)
-      header(versioning!.header, !versions.includes(String(versioning!.default)), {
-        type: 'string',
-        enum: versions,
-        [NATIVE]: 'version',
-      });
-    if (reads) header('if-none-match', false, { type: 'string' });
-    return {
-      operationId: id,
-      summary: route.summary,
-      description: route.description,
-      deprecated: route.deprecated || undefined,
-      tags: route.tags ?? [tag],
-      parameters: parameters.length > 0 ? parameters : undefined,
-      requestBody,
-      responses: mergeResponses([
-        describeResults(route, components),
-        reads ? { 304: { description: 'Not Modified' } } : {},
-        errors.of(route, requestBody !== undefined),
-      ]),
-    };
-  });
+  const described = places.map((place) => describeOperation(place, components, errors, versioning));
   const { value, schemas } = components.finish<ApiOperation['operation'][]>(described);
   return {
     operations: places.map(({ route, path, verb, group, name }, at) => ({
@@ -68,6 +35,46 @@ export function describeApi(
     schemas,
     paths: pathsOf(places, value),
   };
+}
+
+function describeOperation(
+  { route, verb, variables, tag, id }: Operation,
+  components: Components,
+  errors: Errors,
+  versioning: Versioning | undefined,
+): ApiOperation['operation'] {
+  const { parameters: bound = [], requestBody } = describeRequest(route, verb, variables, components);
+  const isConditional = route.etag === true && (verb === 'get' || verb === 'head');
+  let parameters = bound;
+  if (route.versions) parameters = withHeader(parameters, versionHeader(route.versions, versioning!));
+  if (isConditional) parameters = withHeader(parameters, IF_NONE_MATCH);
+  return {
+    operationId: id,
+    summary: route.summary,
+    description: route.description,
+    deprecated: route.deprecated || undefined,
+    tags: route.tags ?? [tag],
+    parameters: parameters.length > 0 ? parameters : undefined,
+    requestBody,
+    responses: mergeResponses([
+      describeResults(route, components),
+      isConditional ? { 304: { description: 'Not Modified' } } : {},
+      errors.of(route, requestBody !== undefined),
+    ]),
+  };
+}
+
+function versionHeader(versions: readonly string[], { header, default: usual }: Versioning): Json {
+  const servesDefault = usual !== undefined && versions.includes(String(usual));
+  const schema = { type: 'string', enum: versions, [NATIVE]: 'version' };
+  return { name: header, in: 'header', required: !servesDefault, schema };
+}
+
+/** A header that the framework reads takes the place of the method's own parameter for it. */
+function withHeader(parameters: readonly Json[], header: Json): Json[] {
+  const nameOf = (one: Json): string => String(one['name']).toLowerCase();
+  const others = parameters.filter((one) => one['in'] !== 'header' || nameOf(one) !== nameOf(header));
+  return [...others, header];
 }
 
 function pathsOf(

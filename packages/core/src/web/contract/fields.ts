@@ -29,7 +29,7 @@ export function fieldsOf(parameter: ParameterDefinition, components: Components)
   if (source !== 'params') return [{ name, schema, required, isFile: takesFile(parameter) }];
 
   const shapes = parameter.schema ? shapeFields(parameter.schema) : [];
-  const members = [...membersOf(schema, components, new Set())];
+  const members = [...membersOf(schema, components)];
   if (members.length === 0 && shapes.length === 0) {
     const map = { type: 'object', additionalProperties: { type: 'string' }, ...schema };
     return [{ name: name || 'params', schema: map, required: false, isFile: false, isMap: true }];
@@ -44,7 +44,7 @@ export function fieldsOf(parameter: ParameterDefinition, components: Components)
 type Members = Map<string, { schema: Json; required: boolean }>;
 
 /** A query has no way to say "these or those", so a union's member is required only if every branch requires it. */
-function membersOf(given: Json, components: Components, above: ReadonlySet<unknown>): Members {
+export function membersOf(given: Json, components: Components, above: ReadonlySet<unknown> = new Set()): Members {
   const members: Members = new Map();
   if (above.has(given['$ref'])) return members;
   const json = components.resolve(given);

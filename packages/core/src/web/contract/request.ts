@@ -5,7 +5,8 @@ import { formType, multipartType, parseMediaType } from '../request/media-type.j
 import type { Segment } from '../routing/pattern.js';
 import type { WebDefinition } from '../routing/web-definition.js';
 import type { Components } from './components.js';
-import { fieldsOf, schemaOfParameter, type Field } from './fields.js';
+import { fieldsOf, membersOf, schemaOfParameter, type Field } from './fields.js';
+import { encodingOf, styleOf } from './serialisation.js';
 import { nativeForms, NATIVE, type Json } from '../../schema/json-forms.js';
 
 /** A variable of the path. Its name in the document may be another route's, since OpenAPI has one path for both. */
@@ -67,30 +68,16 @@ export function describeRequest(
   };
 }
 
-/** How a value that is not a scalar is written: in OpenAPI's own styles where they reach, and else as JSON. */
-function styleOf(place: string, schema: Json, components: Components): Json {
-  const formsOf = (json: Json, depth = 0): Json[] => {
-    const form = components.resolve(json);
-    const options = (form['anyOf'] ?? form['oneOf'] ?? form['allOf']) as Json[] | undefined;
-    return options === undefined || depth > 8 ? [form] : options.flatMap((option) => formsOf(option, depth + 1));
-  };
-  const isGroup = (json: Json): boolean => formsOf(json).some(({ type }) => type === 'object' || type === 'array');
-  const forms = formsOf(schema);
-  const lists = forms.filter(({ type }) => type === 'array');
-  if (forms.some(({ type }) => type === 'object')) {
-    return place === 'query'
-      ? { style: 'deepObject', explode: true, schema }
-      : { content: { 'application/json': { schema } } };
-  }
-  const items = lists.flatMap(({ items, prefixItems }) => [items ?? {}, prefixItems ?? []].flat() as Json[]);
-  if (items.some(isGroup)) return { content: { 'application/json': { schema } } };
-  return lists.length > 0 && place === 'cookie' ? { explode: false, schema } : { schema };
+function mediaOf(type: string, schema: Json, components: Components): Json {
+  if (!isForm(type)) return { schema };
+  const isMultipart = essenceOf(type) === multipartType;
+  return { schema, encoding: encodingOf(membersOf(schema, components), isMultipart, components) };
 }
 
 function describeBody(route: WebDefinition, fields: readonly Field[], components: Components): Json | undefined {
   const { parameters, consumes } = route;
   const contentOf = (types: readonly string[], schemaOf: (type: string) => Json): Json =>
-    Object.fromEntries(types.map((type) => [type, { schema: schemaOf(type) }]));
+    Object.fromEntries(types.map((type) => [type, mediaOf(type, schemaOf(type), components)]));
   if (parameters.some(({ source }) => source === 'stream')) {
     return { content: contentOf(consumes ?? [unlabelled], () => nativeForms.bytes) };
   }
