@@ -131,6 +131,13 @@ class EchoController {
   form(@RequestBody(z.object({ on: z.boolean(), filter: Filter })) body) {
     return body;
   }
+  @PostMapping('/nested', { consumes: 'application/x-www-form-urlencoded' })
+  nested(@RequestBody(z.object({ rows: z.array(Filter), group: z.object({ rows: z.array(Filter) }) })) body) {
+    return body;
+  }
+  @GetMapping('/nested') search(@RequestParam('where', z.object({ any: z.array(Filter) })) where) {
+    return where;
+  }
   @PostMapping('/upload', { returns: z.object({ sizes: z.array(z.int()), note: z.string() }) })
   upload(@RequestPart('files', z.array(z.file()).min(1)) files, @RequestParam('note', z.string()) note) {
     return { sizes: files.map(({ size }) => size), note };

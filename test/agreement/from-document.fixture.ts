@@ -51,13 +51,14 @@ function pairsOf(name, value, deep) {
   return Object.entries(value).flatMap(([key, member]) => pairsOf(`${name}[${key}]`, member, deep));
 }
 
-function bodyOf(type, value) {
+function bodyOf(type, value, encoding = {}) {
   if (/json/.test(type)) return { body: JSON.stringify(value), type };
   if (!/form/.test(type)) return { body: value, type };
   const form = type.startsWith('multipart') ? new FormData() : new URLSearchParams();
   for (const [name, field] of Object.entries(value)) {
-    const nested = [field].flat().some((item) => item.constructor === Object);
-    for (const pair of pairsOf(name, field, nested)) form.append(...pair);
+    const { style, contentType } = encoding[name] ?? {};
+    const pairs = contentType ? [[name, JSON.stringify(field)]] : pairsOf(name, field, style === 'deepObject');
+    for (const pair of pairs) form.append(...pair);
   }
   return { body: form };
 }
@@ -69,8 +70,8 @@ export function requestsFor(document, path, verb) {
   const values = parameters.map((one) =>
     maybe(one.required, arbitraryOf(document, one.schema ?? one.content['application/json'].schema)),
   );
-  const bodies = Object.entries(requestBody?.content ?? {}).map(([type, { schema }]) =>
-    arbitraryOf(document, schema).map((value) => bodyOf(type, value)),
+  const bodies = Object.entries(requestBody?.content ?? {}).map(([type, { schema, encoding }]) =>
+    arbitraryOf(document, schema).map((value) => bodyOf(type, value, encoding)),
   );
   const types = Object.entries(responses).flatMap(([status, { content = {} }]) =>
     status[0] === '2' ? Object.keys(content) : [],
