@@ -10,6 +10,8 @@ interface Watcher {
 
 interface Scope {
   readonly unit: UnitOfWork | undefined;
+  /** The innermost unit of each database. A map, so that a chain of timers does not keep every earlier unit alive. */
+  readonly byResource: ReadonlyMap<object, UnitOfWork> | undefined;
   readonly watchers: readonly Watcher[];
 }
 
@@ -62,13 +64,13 @@ export class UnitOfWork {
 
   /** The unit that decides whether what is done here lasts. Work that runs on after a rollback still has it. */
   static get current(): UnitOfWork | undefined {
-    const unit = UnitOfWork.entered;
+    const unit = scope.getStore()?.unit;
     return unit?.outcome === 'committed' ? undefined : unit;
   }
 
-  /** The unit in which this code was started, even if that has been committed since. */
-  protected static get entered(): UnitOfWork | undefined {
-    return scope.getStore()?.unit;
+  /** The innermost unit of a `resource` in which this code was started, even if that has been committed since. */
+  protected static entered(resource: object): UnitOfWork | undefined {
+    return scope.getStore()?.byResource?.get(resource);
   }
 
   /** Runs `work`, and until that has settled tells `onEnd` the outcome of each transaction that it began. */
@@ -77,7 +79,10 @@ export class UnitOfWork {
     const watcher: Watcher = { onEnd, isActive: true };
     const others = around?.watchers.filter(({ isActive }) => isActive) ?? [];
     try {
-      return await scope.run({ unit: around?.unit, watchers: [...others, watcher] }, work);
+      return await scope.run(
+        { unit: around?.unit, byResource: around?.byResource, watchers: [...others, watcher] },
+        work,
+      );
     } finally {
       watcher.isActive = false;
     }
@@ -89,9 +94,16 @@ export class UnitOfWork {
     return isUndone || this.#parent === undefined ? this.#ownOutcome : this.#parent.outcome;
   }
 
+  /** What stands for the unit's database. Units of different ones can be open inside each other. */
+  protected get resource(): object {
+    return UnitOfWork;
+  }
+
   /** Runs `work` inside this unit, which follows its calls and awaits. */
   run<Result>(work: () => Result): Result {
-    return scope.run({ unit: this, watchers: scope.getStore()?.watchers ?? [] }, work);
+    const around = scope.getStore();
+    const byResource = new Map(around?.byResource).set(this.resource, this);
+    return scope.run({ unit: this, byResource, watchers: around?.watchers ?? [] }, work);
   }
 
   /** Runs `work` outside any transaction once the outcome is final. The transactional method's caller waits for it. */

@@ -9,4 +9,4 @@ export { CircuitBreaker } from './circuit-breaker/circuit-breaker.js';
 export { EventListener, EventPublisher } from './events/events.js';
 export { Retryable } from './retry/retry.js';
 export { TransactionManager, type TransactionOptions } from './transactions/transaction-manager.js';
-export { Transactional } from './transactions/transactional.js';
+export { Transactional } from './transactions/decorator.js';

@@ -1,91 +1,65 @@
-import { AsyncResource } from 'node:async_hooks';
-import { transactionScope, type RunningTransaction } from '../running-transaction.js';
-import { isOpen, transactionOf, type TransactionManager, type TransactionOptions } from './transaction-manager.js';
+import { begin } from './begin.js';
+import { SavepointKeeper, TransactionalCall } from './call.js';
+import type { Demand } from './demand.js';
 
-/** One call of a transactional method. */
-export interface Demand extends Omit<TransactionOptions<unknown>, 'parent'> {
-  readonly label: string;
-  readonly propagation: 'required' | 'requiresNew' | 'nested';
-  readonly manager: TransactionManager;
-  readonly proceed: () => unknown;
-  /** Told of an option that the manager did not read. */
-  readonly onIgnored: (option: string) => void;
+/** Joins the running transaction, nests in it, or begins one, as the method declares. */
+export async function runTransactional(demand: Demand): Promise<unknown> {
+  const { label, propagation, manager } = demand;
+  let caller = propagation === 'requiresNew' ? undefined : TransactionalCall.of(manager);
+  while (caller?.transaction.isOpen === false) caller = await heirOf(caller, label);
+  if (caller === undefined) return begin(demand, undefined);
+  return propagation === 'required' ? join(demand, caller) : nest(demand, caller);
 }
 
-export async function runTransactional(demand: Demand): Promise<unknown> {
-  const { label, propagation, isolation } = demand;
-  const running = transactionOf(demand.manager);
-  if (running === undefined || !isOpen(running) || propagation === 'requiresNew') return begin(demand, undefined);
-  running.calls.push(label);
+/**
+ * Where work belongs that has outlived its transaction. After a commit that is whatever lies around the transaction. After
+ * a rollback it is nowhere: a new transaction would save half of what was meant to be whole.
+ */
+export async function heirOf(call: TransactionalCall, label: string): Promise<TransactionalCall | undefined> {
+  const { transaction } = call;
+  const outcome = await transaction.decided;
+  if (outcome !== 'committed') {
+    const fate = outcome === 'unknown' ? 'may not have been saved' : 'was rolled back';
+    throw new Error(
+      `${label} was called in the transaction of ${transaction.label}, which ${fate}. ` +
+        "If it should run all the same, give it @Transactional({ propagation: 'requiresNew' }).",
+    );
+  }
+  let heir: TransactionalCall | undefined = call;
+  while (heir?.transaction === transaction) heir = heir.caller;
+  return heir;
+}
+
+async function join(demand: Demand, caller: TransactionalCall): Promise<unknown> {
+  const { transaction } = caller;
+  const call = new TransactionalCall(demand.label, transaction, caller);
+  transaction.enter(call);
   try {
-    if (isolation !== undefined && isolation !== running.isolation) {
-      throw new Error(
-        `${label} needs the isolation "${isolation}", which the running transaction of ${running.label} did not ask for.`,
-      );
-    }
-    if (propagation === 'required') return await demand.proceed();
-    // Savepoints share one connection, where rolling one back would undo the work of another beside it.
-    const nested = running.turn.then(() => begin(demand, running));
-    running.turn = nested.catch(() => {});
-    return await nested;
+    checkIsolation(demand, caller);
+    return await call.run(demand.proceed);
   } catch (error) {
-    if (propagation === 'required') running.doom ??= { label, error };
+    transaction.doom(`${demand.label} threw inside it.`, error);
     throw error;
   } finally {
-    running.calls.splice(running.calls.indexOf(label), 1);
+    transaction.leave(call);
   }
 }
 
-async function begin(demand: Demand, parent: RunningTransaction | undefined): Promise<unknown> {
-  const { label, manager } = demand;
-  if (parent !== undefined && !isOpen(parent))
-    throw new Error(`The transaction of ${parent.label} finished before ${label} could begin in it.`);
-  const unread = new Set((['isolation', 'readOnly'] as const).filter((name) => demand[name] && parent === undefined));
-  const options: TransactionOptions<unknown> = {
-    parent: parent?.handle,
-    get isolation() {
-      return (unread.delete('isolation'), demand.isolation);
-    },
-    get readOnly() {
-      return (unread.delete('readOnly'), demand.readOnly);
-    },
-  };
-  const outer = transactionScope.getStore();
-  const { since = performance.now(), evicted = new Set<object>() } = parent ?? {};
-  let transaction: RunningTransaction | undefined;
-  let result: unknown;
-  // Bound, since a pool of connections may call back in the context of whoever released one.
-  const work = AsyncResource.bind(async (handle: unknown) => {
-    unread.forEach(demand.onIgnored);
-    const isolation = parent?.isolation ?? demand.isolation;
-    const own: RunningTransaction = (transaction = {
-      ...{ manager: manager.constructor, label, handle, isolation, outer, parent, since, evicted },
-      ...{ state: 'running', calls: [], doom: undefined, turn: Promise.resolve(), onCommit: [] },
-    });
-    try {
-      result = await transactionScope.run(own, demand.proceed);
-    } finally {
-      own.state = 'ending';
-    }
-    checkWhole(own);
-    return result;
-  });
+async function nest(demand: Demand, caller: TransactionalCall): Promise<unknown> {
+  checkIsolation(demand, caller);
+  const { transaction } = caller;
+  const keeper = new SavepointKeeper(demand.label, transaction, caller);
+  transaction.enter(keeper);
   try {
-    await manager['begin'](work, options);
-    if (transaction?.state !== 'ending')
-      throw new Error(`${manager.constructor.name}.begin must call its work and wait for it.`);
-  } catch (error) {
-    if (transaction !== undefined) transaction.state = 'rolled back';
-    throw error;
+    return await transaction.savepoint(keeper, () => keeper.run(() => begin(demand, keeper)));
+  } finally {
+    transaction.leave(keeper);
   }
-  transaction.state = 'committed';
-  if (parent !== undefined) parent.onCommit.push(...transaction.onCommit.splice(0));
-  for (const next of transaction.onCommit.splice(0)) transactionScope.run(undefined, next);
-  return result;
 }
 
-function checkWhole({ label, doom, calls }: RunningTransaction): void {
-  const rolledBack = `The transaction of ${label} was rolled back, because`;
-  if (doom !== undefined) throw new Error(`${rolledBack} ${doom.label} threw inside it.`, { cause: doom.error });
-  if (calls.length > 0) throw new Error(`${rolledBack} ${calls[0]} was still running inside it. Await that call.`);
+function checkIsolation({ label, isolation }: Demand, { transaction }: TransactionalCall): void {
+  if (isolation === undefined || isolation === transaction.isolation) return;
+  throw new Error(
+    `${label} needs the isolation "${isolation}", which the running transaction of ${transaction.label} did not ask for.`,
+  );
 }
