@@ -1,7 +1,6 @@
-import { checkOptions, invalidOption, optionRules, type Class } from '../../base/index.js';
+import { afterCommit, checkOptions, invalidOption, optionRules, type Class } from '../../base/index.js';
 import { createAnnotation } from '../../beans/index.js';
 import type { Extension, ExtensionSetup } from '../../extension/index.js';
-import { afterCommit } from '../running-transaction.js';
 
 export interface ListenerOptions {
   /** Runs once the publisher's transaction has committed, never after a rollback, and at once outside a transaction. */
@@ -65,9 +64,24 @@ export class EventPublisher {
       throw new TypeError('An event must be an instance of a class, which is how its listeners are found.');
     }
     const own = this.#listeners().filter(({ types }) => types.some((type) => event instanceof type));
-    for (const listener of own) if (!listener.afterCommit) await listener.call(event);
+    const inside = own.filter((listener) => !listener.afterCommit);
     const later = own.filter((listener) => listener.afterCommit);
-    if (later.length > 0) afterCommit(() => this.#app.waitUntil(this.#notify(later, event)));
+    if (later.length === 0) return callInTurn(inside, event);
+
+    // Its place in the order is taken now, since a listener may be slow, or publish an event of its own.
+    let admit!: (isAccepted: boolean) => void;
+    const admitted = new Promise<boolean>((resolve) => (admit = resolve));
+    afterCommit(() => {
+      const notified = admitted.then((isAccepted) => this.#notify(isAccepted ? later : [], event));
+      this.#app.waitUntil(notified);
+      return notified;
+    });
+    try {
+      if (inside.length > 0) await callInTurn(inside, event);
+      admit(true);
+    } finally {
+      admit(false);
+    }
   }
 
   async #notify(later: readonly Listener[], event: object): Promise<void> {
@@ -79,6 +93,10 @@ export class EventPublisher {
       }
     }
   }
+}
+
+async function callInTurn(inside: readonly Listener[], event: object): Promise<void> {
+  for (const listener of inside) await listener.call(event);
 }
 
 function listenersOf({ lookUp }: ExtensionSetup): Listener[] {
