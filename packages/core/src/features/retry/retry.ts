@@ -1,8 +1,9 @@
 import { setTimeout } from 'node:timers/promises';
-import { optionRules, type Class } from '../../base/index.js';
+import { optionRules, UnitOfWork, type Class } from '../../base/index.js';
 import type { Extension } from '../../extension/index.js';
 import { currentRequest } from '../../web/index.js';
 import { AsyncAnnotation, type MethodMarker } from '../async-annotation.js';
+import { withCauses } from '../causes.js';
 import { isClientFault } from '../client-fault.js';
 
 export interface RetryOptions {
@@ -15,6 +16,8 @@ export interface RetryOptions {
 }
 
 const LONGEST_WAIT = 30_000;
+/** Node takes a longer time for 1 ms. */
+const LONGEST_TIMER = 2 ** 31 - 1;
 
 const retryable = new AsyncAnnotation<RetryOptions>('Retryable', {
   attempts: optionRules.wholeNumber(1),
@@ -26,7 +29,8 @@ const retryable = new AsyncAnnotation<RetryOptions>('Retryable', {
 });
 
 /**
- * Calls an async method again when it fails, until its request is aborted or the application shuts down.
+ * Calls an async method again when it fails, until its request is aborted or the application shuts down. An attempt whose
+ * commit may have been saved is never repeated.
  *
  * @example @Retryable({ attempts: 5, on: ConnectError }) async fetchRates() {}
  */
@@ -40,6 +44,17 @@ function testOf(on: RetryOptions['on']): (error: unknown) => boolean {
   const isClass = (one: object): one is Class<Error> => one === Error || Reflect.get(one, 'prototype') instanceof Error;
   return (error) =>
     [on].flat().some((one) => (isClass(one) ? error instanceof one : (one as (error: unknown) => boolean)(error)));
+}
+
+/** The mark of a commit that may have been saved. It also arrives from another thread or machine. */
+function hasUnknownCommit(error: unknown): boolean {
+  return withCauses(error).some(({ commitOutcome }) => commitOutcome === 'unknown');
+}
+
+function pauseAfter(attempt: number, delay: number): number {
+  const doubled = delay * 2 ** Math.min(attempt - 1, 30);
+  const capped = Math.min(doubled, Math.max(delay, LONGEST_WAIT));
+  return Math.min(capped * (1 + Math.random() / 2), LONGEST_TIMER);
 }
 
 /** Resolves to whether the time passed with no signal aborted. `AbortSignal.any` would leak on one that lives for ever. */
@@ -68,19 +83,23 @@ export function retries(): Extension {
           labels: { method: label },
           amount: 1,
         };
-        return async (call) => {
-          for (let attempt = 1; ; attempt++) {
-            try {
-              return await call.proceed();
-            } catch (error) {
-              if (attempt === attempts || !repeats(error)) throw error;
-              const time =
-                Math.min(delay * 2 ** Math.min(attempt - 1, 30), Math.max(delay, LONGEST_WAIT)) *
-                (1 + Math.random() / 2);
-              if (!(await waited(time, [app.closing, currentRequest()?.signal ?? app.closing]))) throw error;
-              app.measure(retry);
+        return (call) => {
+          let isInDoubt = false;
+          const untilItWorks = async (): Promise<unknown> => {
+            for (let attempt = 1; ; attempt++) {
+              try {
+                return await call.proceed();
+              } catch (error) {
+                isInDoubt ||= hasUnknownCommit(error);
+                if (attempt === attempts || isInDoubt || !repeats(error)) throw error;
+                const signals = [app.closing, currentRequest()?.signal ?? app.closing];
+                if (!(await waited(pauseAfter(attempt, delay), signals)) || isInDoubt) throw error;
+                app.measure(retry);
+              }
             }
-          }
+          };
+          // Watched, since the method may catch a commit's error and throw another.
+          return UnitOfWork.watch(untilItWorks, (outcome) => (isInDoubt ||= outcome === 'unknown'));
         };
       });
     },
