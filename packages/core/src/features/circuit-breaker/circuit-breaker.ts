@@ -1,10 +1,12 @@
-import { HttpError, optionRules } from '../../base/index.js';
-import type { Extension } from '../../extension/index.js';
+import { optionRules } from '../../base/index.js';
+import type { Extension, ExtensionSetup } from '../../extension/index.js';
+import { currentRequest } from '../../web/index.js';
 import { AsyncAnnotation, type MethodMarker } from '../async-annotation.js';
-import { isClientFault } from '../client-fault.js';
+import { Breaker, type State } from './breaker.js';
+import { guard } from './guard.js';
 
 export interface BreakerOptions {
-  /** How many failures in a row open it; 5 by default. An `HttpError` below 500 is no failure. */
+  /** How many failures in a row open it; 5 by default. An `HttpError` below 500 is no failure, nor is a client's leaving. */
   readonly failures?: number;
   /** Milliseconds until one call is let through as a trial; 30,000 by default. */
   readonly openFor?: number;
@@ -25,54 +27,31 @@ export function CircuitBreaker(options: BreakerOptions = {}, ...stray: unknown[]
   return breakers.mark(options, ...stray);
 }
 
-/** In the order of cockatiel's `CircuitState`. */
-const STATES = ['closed', 'open', 'half-open'];
-
 export function circuitBreakers(): Extension {
   return {
     name: 'circuit-breakers',
-    async configure(app) {
+    configure(app) {
       if (!breakers.used) return;
-      const { circuitBreaker, ConsecutiveBreaker, handleAll } = await import('cockatiel');
       breakers.addTo(app, ({ label, annotation: { failures = 5, openFor = 30_000 } }) => {
-        const policy = circuitBreaker(handleAll, { halfOpenAfter: openFor, breaker: new ConsecutiveBreaker(failures) });
-        const count = (state: string, amount: number): void =>
-          app.measure({
-            name: 'tymbal_circuit_breakers',
-            help: 'Breakers in each state.',
-            labels: { method: label, state },
-            amount,
-          });
-        let [state, trialAt] = ['closed', 0];
-        for (const each of STATES) count(each, each === state ? 1 : 0);
-        policy.onStateChange((next) => {
-          count(state, -1);
-          count((state = STATES[next]!), 1);
-          if (state === 'open') trialAt = Date.now() + openFor;
-          app.log[state === 'open' ? 'warn' : 'info']('The circuit breaker of %s is %s', label, state);
-        });
-        return async (call) => {
-          // cockatiel would have callers wait for the trial, which may be slow.
-          if (state === 'half-open' || (state === 'open' && Date.now() < trialAt)) {
-            const seconds = Math.max(1, Math.ceil((trialAt - Date.now()) / 1000));
-            throw new HttpError(503, 'A service that this request needs is failing.', {
-              headers: { 'retry-after': String(seconds) },
-            });
-          }
-          let outcome: Promise<unknown> | undefined;
-          let timer: NodeJS.Timeout | undefined;
-          const judged = policy.execute(() => {
-            outcome = (async () => call.proceed())();
-            // A refusal shows that the other side works. A trial that hangs must not keep the next one out for ever.
-            const verdict = outcome.catch((error: unknown) => isClientFault(error) || Promise.reject(error));
-            if (state !== 'half-open') return verdict;
-            return Promise.race([verdict, new Promise((_, reject) => (timer = setTimeout(reject, openFor).unref()))]);
-          });
-          await judged.catch((error: unknown) => outcome === undefined && Promise.reject(error));
-          clearTimeout(timer);
-          return outcome;
-        };
+        app.trackRequests();
+        const breaker = new Breaker({ failures, openFor }, reporter(app, label));
+        return (call) => guard(breaker, () => call.proceed(), currentRequest()?.signal);
       });
     },
+  };
+}
+
+function reporter(app: ExtensionSetup, label: string): (from: State, to: State) => void {
+  const count = (state: State, amount: number): void => {
+    const labels = { method: label, state };
+    app.measure({ name: 'tymbal_circuit_breakers', help: 'Breakers in each state.', labels, amount });
+  };
+  count('closed', 1);
+  count('open', 0);
+  count('half-open', 0);
+  return (from, to) => {
+    count(from, -1);
+    count(to, 1);
+    app.log[to === 'open' ? 'warn' : 'info']('The circuit breaker of %s is %s', label, to);
   };
 }
