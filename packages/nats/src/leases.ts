@@ -1,59 +1,38 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { KV, KvEntry } from '@nats-io/kv';
+import { isDeepStrictEqual } from 'node:util';
 import type { ExtensionContext } from '#core';
 import type { Broker } from './broker.js';
+import { LeaseStore, type Lease } from './lease-store.js';
 import type { Settings } from './settings.js';
 
 type Lock = Awaited<ReturnType<Parameters<ExtensionContext['lockSchedules']>[0]>>;
+type Turn = Parameters<Lock>[0];
 
-/** What the store holds for a job. Instances of different releases share it, so fields may only be added. */
-interface Lease {
-  /** For each of the job's schedules, the earliest due time that has not been granted. */
-  readonly next: Readonly<Record<number, number>>;
-  readonly running: boolean;
-}
+/** A lease that this instance has taken. */
+class Holding {
+  readonly lease: Lease;
+  readonly #store: LeaseStore;
+  readonly #key: string;
+  #revision: number;
 
-/** JetStream's code for a write whose expected revision is not the last. */
-const WRONG_REVISION = 10_071;
-
-async function openStore({ connection }: Broker, bucket: string): Promise<KV> {
-  const { Kvm } = await import('@nats-io/kv').catch((error: unknown) => {
-    throw new Error('An exclusive @Scheduled job needs the key-value client: run `npm install @nats-io/kv`.', {
-      cause: error,
-    });
-  });
-
-  const create = (replicas: number): Promise<KV> => new Kvm(connection).create(bucket, { replicas, history: 1 });
-  try {
-    // A cluster of two cannot hold three copies.
-    return await (connection.info?.cluster ? create(3).catch(() => create(1)) : create(1));
-  } catch (error) {
-    const reason = (error as Error).message;
-    throw new Error(
-      `An exclusive @Scheduled job needs JetStream (nats-server -js), and the bucket ${bucket} cannot be opened: ${reason}.`,
-      { cause: error },
-    );
+  constructor(store: LeaseStore, key: string, lease: Lease, revision: number) {
+    this.lease = lease;
+    this.#store = store;
+    this.#key = key;
+    this.#revision = revision;
   }
-}
 
-/**
- * Writes a key if it still has that revision, and gives the new one. A cluster of nats-server 2.9 checks the revision before it orders
- * writes, and so accepts several that come together. It does refuse a repeated message id, which the client's `put` cannot send.
- */
-async function replace({ connection }: Broker, subject: string, revision: number, lease: Lease): Promise<number> {
-  const headers = (await import('@nats-io/transport-node')).headers();
-  headers.set('Nats-Expected-Last-Subject-Sequence', String(revision));
-  headers.set('Nats-Msg-Id', `${subject}.${revision}`);
-  const reply = await connection.request(subject, JSON.stringify(lease), { headers, timeout: 5000 });
-  const { seq, duplicate, error } = reply.json<{
-    seq: number;
-    duplicate?: boolean;
-    error?: { err_code: number; description: string };
-  }>();
-  if (!duplicate && !error) return seq;
-  throw Object.assign(new Error(error?.description ?? 'Another instance has written first.'), {
-    code: error?.err_code ?? WRONG_REVISION,
-  });
+  async write(lease: Lease): Promise<void> {
+    let written = await this.#store.replace(this.#key, this.#revision, lease);
+    if (written === undefined) {
+      // The write that came first may be our own, whose answer was lost. No other holder has the same due times.
+      const stored = await this.#store.read(this.#key);
+      const ours = isDeepStrictEqual(stored.lease, this.lease);
+      if (ours) written = await this.#store.replace(this.#key, stored.revision, lease);
+    }
+    if (written === undefined) throw new Error('Another instance has taken the lease.');
+    this.#revision = written;
+  }
 }
 
 /**
@@ -63,54 +42,52 @@ async function replace({ connection }: Broker, subject: string, revision: number
  */
 export async function openLeases(broker: Broker, { name, lease: time }: Settings): Promise<Lock> {
   const bucket = `${name.replaceAll('_', '__').replaceAll('.', '_-')}_schedules`;
-  let store = await openStore(broker, bucket);
+  let store = await LeaseStore.open(broker, bucket);
   /** After a failure the bucket is made again if need be, since a broker may have come back without it. */
   let suspect = false;
-  const leaseIn = (entry: KvEntry | null): Lease =>
-    entry?.operation === 'PUT' ? entry.json() : { next: {}, running: false };
 
-  return async ({ job, schedule, due, rest }, run, stopping) => {
+  async function take({ job, schedule, due }: Turn, stopping: AbortSignal): Promise<Holding | undefined> {
+    if (!broker.connected) throw new Error('There is no connection to NATS.');
+    if (suspect) store = await LeaseStore.open(broker, bucket);
+    suspect = false;
     const key = Buffer.from(job).toString('base64url');
-    let revision = 0;
-    let held: Lease;
-    const write = async (lease: Lease): Promise<void> => {
-      revision = await replace(broker, `$KV.${bucket}.${key}`, revision, lease);
-    };
-    try {
-      if (!broker.connected) throw new Error('There is no connection to NATS.');
-      if (suspect) store = await openStore(broker, bucket);
-      suspect = false;
-      const entry = await store.get(key);
-      const { next, running } = leaseIn(entry);
-      if (due < (next[schedule] ?? 0)) return;
-      revision = entry?.revision ?? 0;
-      for (const end = performance.now() + time; running && performance.now() < end;) {
-        await delay(time / 10, undefined, { signal: stopping });
-        if ((await store.get(key))?.revision !== revision) return;
-      }
-      if (stopping.aborted) return;
-      await write((held = { next: { ...next, [schedule]: due + 1 }, running: true }));
-      if (running) broker.log.warn({ job }, 'Took over %s from an instance that fell silent', job);
-    } catch (error) {
-      if (stopping.aborted || (error as { code?: unknown }).code === WRONG_REVISION) return;
-      suspect = true;
-      return broker.log.warn({ job, err: error }, 'A run of %s was left out here: its lease could not be taken', job);
+    const { lease: found, revision } = await store.read(key);
+    if (due < (found.next[schedule] ?? 0)) return undefined;
+    for (const end = performance.now() + time; found.running && performance.now() < end;) {
+      await delay(time / 10, undefined, { signal: stopping });
+      if ((await store.read(key)).revision !== revision) return undefined;
     }
+    if (stopping.aborted) return undefined;
+    const lease = { next: { ...found.next, [schedule]: due + 1 }, running: true };
+    const written = await store.replace(key, revision, lease);
+    if (written === undefined) return undefined;
+    if (found.running) broker.log.warn({ job }, 'Took over %s from an instance that fell silent', job);
+    return new Holding(store, key, lease, written);
+  }
+
+  return async (turn, run, stopping) => {
+    const { job, schedule, due, rest } = turn;
+    const holding = await take(turn, stopping).catch((error: unknown) => {
+      if (stopping.aborted) return;
+      suspect = true;
+      broker.log.warn({ job, err: error }, 'A run of %s was left out here: its lease could not be taken', job);
+    });
+    if (!holding) return;
 
     let writing = Promise.resolve();
     let pending = 0;
     const keep = (lease: Lease): Promise<void> => {
       pending++;
       return (writing = writing
-        .then(() => write(lease))
+        .then(() => holding.write(lease))
         .catch((error: unknown) => broker.log.warn({ job, err: error }, 'The lease of %s could not be written', job))
         .finally(() => pending--));
     };
-    const renewal = setInterval(() => pending === 0 && void keep(held), time / 3);
+    const renewal = setInterval(() => pending === 0 && void keep(holding.lease), time / 3);
     await run();
     clearInterval(renewal);
     // A timer can fire a millisecond before the wall clock says that it should.
     const earliest = Math.max(due + 1, rest === 0 ? 0 : Date.now() + rest - 1);
-    await keep({ next: { ...held.next, [schedule]: earliest }, running: false });
+    await keep({ next: { ...holding.lease.next, [schedule]: earliest }, running: false });
   };
 }
