@@ -1,16 +1,23 @@
 import type { Msg } from '@nats-io/transport-node';
 import { HttpError, wireFormat, type RemoteCall, type RemoteReply, type RequestContext } from '#core';
 import type { Broker } from './broker.js';
+import { Detours } from './detour.js';
+import { handedOver, wasTaken } from './sharing.js';
 import { abortSubject, callSubject, replySubject } from './subjects.js';
 
 /** A request's signal is made when first asked for, so a call that ends within these milliseconds never pays for it. */
 const ABORT_DELAY = 20;
+
+/** Added to a reply's subject, for the receipt of a call that went straight to one worker. */
+const RECEIPT = '-receipt';
 
 interface Pending {
   readonly route: string;
   readonly resolve: (reply: RemoteReply) => void;
   readonly reject: (error: unknown) => void;
   timer: NodeJS.Timeout;
+  /** For a call on a detour: sends it to the queue group, once its worker is known not to have it. */
+  resend?: (() => void) | undefined;
 }
 
 export function unavailable(detail: string): HttpError {
@@ -22,6 +29,7 @@ export class Caller {
   readonly #broker: Broker;
   readonly #name: string;
   readonly #inbox: string;
+  readonly #detours: Detours;
   readonly #subjects = new Map<string, string>();
   /** By the subject of the reply, which also names the call in an abort. */
   readonly #pending = new Map<string, Pending>();
@@ -31,6 +39,7 @@ export class Caller {
     this.#broker = broker;
     this.#name = name;
     this.#inbox = replySubject(name, broker.id);
+    this.#detours = new Detours(broker, name);
     broker.subscribe(`${this.#inbox}.*`, (message) => this.#receive(message));
   }
 
@@ -49,26 +58,51 @@ export class Caller {
       const excess = this.#broker.excess(bytes);
       if (excess !== undefined) throw new HttpError(413, `The request is too large for a worker: ${excess}.`);
       const key = `${this.#inbox}.${++this.#sent}`;
-      this.#broker.publish(this.#subjectOf(call.route), bytes, key);
+      const resend = this.#sendOnDetour(call, timeout, bytes, key, context);
+      if (resend === undefined) this.#broker.publish(this.#subjectOf(call.route), bytes, key);
       const grace = Math.min(ABORT_DELAY, timeout);
-      const expire = (): void =>
+      const expire = (): void => {
         this.#take(key)?.reject(new HttpError(504, `No worker answered within ${timeout} ms.`));
+        this.#detours.suspect(call.route);
+      };
       const watch = (): void => {
         pending.timer = setTimeout(expire, timeout - grace);
         const { signal } = context;
         if (signal.aborted) this.#abort(key);
         else signal.addEventListener('abort', () => this.#abort(key));
       };
-      const pending: Pending = { route: call.route, resolve, reject, timer: setTimeout(watch, grace) };
+      const pending: Pending = { route: call.route, resolve, reject, timer: setTimeout(watch, grace), resend };
       this.#pending.set(key, pending);
     });
   }
 
   close(): void {
+    this.#detours.close();
     for (const key of this.#pending.keys()) {
       this.#abort(key);
       this.#take(key)!.reject(new HttpError(504, 'The server shut down before a worker answered.'));
     }
+  }
+
+  /** Gives the call's `resend`, or undefined if it has not been sent. */
+  #sendOnDetour(
+    call: RemoteCall,
+    timeout: number,
+    bytes: Uint8Array,
+    key: string,
+    context: RequestContext,
+  ): Pending['resend'] {
+    const worker = this.#detours.workerFor(call.route);
+    if (worker === undefined) return undefined;
+    const message = handedOver(key, bytes);
+    if (this.#broker.excess(message) !== undefined) return undefined;
+    this.#broker.publish(worker, message, key + RECEIPT);
+    const deadline = performance.now() + timeout;
+    return () => {
+      const timeLeft = Math.max(1, Math.floor(deadline - performance.now()));
+      this.#broker.publish(this.#subjectOf(call.route), wireFormat.encodeCall(call, timeLeft), key);
+      if (context.signal.aborted) this.#abort(key);
+    };
   }
 
   /** The reply is still awaited, since a client that has only closed its side can read it. */
@@ -89,7 +123,16 @@ export class Caller {
     return pending;
   }
 
+  #receiveReceipt(receipt: Msg): void {
+    const pending = this.#pending.get(receipt.subject.slice(0, -RECEIPT.length));
+    if (pending === undefined) return;
+    const { resend } = pending;
+    pending.resend = undefined;
+    if (!wasTaken(receipt)) resend?.();
+  }
+
   #receive(message: Msg): void {
+    if (message.subject.endsWith(RECEIPT)) return this.#receiveReceipt(message);
     const pending = this.#take(message.subject);
     if (pending === undefined) return;
     try {

@@ -14,6 +14,16 @@ export interface Parcel {
   settle(taken: boolean): void;
 }
 
+/** The message that hands a call to one worker. */
+export function handedOver(replyTo: string, call: Uint8Array): Buffer {
+  return Buffer.concat([Buffer.from(`${replyTo}\n`), call]);
+}
+
+/** Reads the receipt for such a message. 503 is the broker's own word that nobody was listening. */
+export function wasTaken(receipt: Msg): boolean {
+  return receipt.headers?.code !== 503 && receipt.string() !== 'refused';
+}
+
 /** What sharing needs of its worker. */
 export interface Backlog {
   /** How many more calls could start now. */
@@ -28,7 +38,7 @@ export interface Backlog {
 /**
  * Moves waiting calls to idle workers, since the broker picks a worker at random. A busy worker offers a route, an idle one
  * claims it, and the busy one sends calls. It runs such a call itself only after word that the other has not got it.
- * Front ends take no part, and a worker that does not know these subjects is only left out.
+ * Front ends take part only on a detour, and a worker that does not know these subjects is only left out.
  */
 export class Sharing {
   readonly #broker: Broker;
@@ -83,13 +93,13 @@ export class Sharing {
     for (const [key, parcel] of this.#sent) if (parcel.replyTo === replyTo) this.#sent.delete(key);
   }
 
-  #receive({ subject, reply, data, headers }: Msg): void {
+  #receive(message: Msg): void {
+    const { subject, reply, data } = message;
     const [kind, key] = subject.slice(this.#own.length + 1).split('.') as [string, string];
     const bytes = Buffer.from(data.buffer, data.byteOffset, data.length);
     const route = this.#routes[Number(key)];
     if (kind === 'receipt') {
-      // 503 is the broker's own word that nobody was listening.
-      this.#sent.get(key)?.settle(headers?.code !== 503 && bytes.toString() !== 'refused');
+      this.#sent.get(key)?.settle(wasTaken(message));
       this.#sent.delete(key);
     } else if (route === undefined || !reply) {
       return;
@@ -104,7 +114,7 @@ export class Sharing {
   }
 
   #send(parcel: Parcel, to: string): void {
-    const message = Buffer.concat([Buffer.from(`${parcel.replyTo}\n`), parcel.bytes]);
+    const message = handedOver(parcel.replyTo, parcel.bytes);
     if (!this.#broker.connected || this.#broker.excess(message) !== undefined) return parcel.settle(false);
     this.#sent.set(String(++this.#count), parcel);
     this.#broker.publish(to, message, `${this.#own}.receipt.${this.#count}`);

@@ -1,5 +1,6 @@
 import { HttpError, wireFormat, type ExtensionContext, type RemoteCall, type RemoteReply } from '#core';
 import type { Broker } from './broker.js';
+import { PROBE } from './detour.js';
 import type { Settings } from './settings.js';
 import { Sharing, type Parcel } from './sharing.js';
 import { abortSubject, callSubject } from './subjects.js';
@@ -78,6 +79,7 @@ export class Worker {
     if (!replyTo || this.#jobs.has(replyTo)) {
       return this.#broker.log.warn({ route }, 'A remote call was dropped: it has no reply subject of its own');
     }
+    if (PROBE.equals(data)) return this.#broker.publish(replyTo, PROBE);
     let received;
     try {
       received = wireFormat.decodeCall(data);
