@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { describe, inspectable } from '../errors/inspectable.js';
 import { symbols } from './pino.js';
+import { withSingleTraceIds } from './trace-ids.js';
 
 type Write = (this: unknown, fields: unknown, message: unknown, level: number) => void;
 
@@ -11,7 +12,8 @@ const heard = new WeakSet<object>();
  * A logger that never throws, and nor do its children. pino's serialiser writes to the errors that it is given, so it
  * throws on a frozen one; a destination can throw too.
  */
-export function safeLogger(given: Logger): Logger {
+export function safeLogger(log: Logger): Logger {
+  const given = withSingleTraceIds(log);
   const write = Reflect.get(given, symbols.writeSym) as Write | undefined;
   if (write === undefined) return given;
   const stream = Reflect.get(given, symbols.streamSym) as Partial<NodeJS.EventEmitter>;
