@@ -12,13 +12,19 @@ export type TrustedProxies = number | string | readonly string[];
 /** `hop` is 0 for the connection's peer, and counts towards the client. */
 type Trust = (address: string, hop: number) => boolean;
 
+type Client = Pick<RequestContext, 'ip' | 'scheme' | 'header'>;
+
 export function feature(option: TrustedProxies): Extension {
   return filterExtension('trustProxy', () => {
     const trusts = trustOf(option);
+    const identify = (client: Client): void => {
+      if (trusts(client.ip, 0)) believe(client, trusts);
+    };
     return {
+      beforeMiddleware: identify,
       // Not `before`, so that other filters' `around` hooks see the client too.
       around(ctx, proceed) {
-        if (trusts(ctx.ip, 0)) believe(ctx, trusts);
+        identify(ctx);
         proceed();
       },
     };
@@ -26,7 +32,7 @@ export function feature(option: TrustedProxies): Extension {
 }
 
 /** Each proxy appends its own peer, so the list is read from the right, as far as its writers are trusted. */
-function believe(ctx: RequestContext, trusts: Trust): void {
+function believe(ctx: Client, trusts: Trust): void {
   const entries = ctx.header('x-forwarded-for')?.split(',') ?? [];
   let hops = 0;
   while (entries.length > 0) {

@@ -100,6 +100,8 @@ export class CallServer extends ContextHost<Context> {
     return { reply, abort: () => ctx.onGone(true) };
   }
 
+  readonly answer: ValueStep = succeed;
+
   fail(ctx: Context, error: unknown): void {
     settle(ctx, { error: this.#errors.pack(error) });
   }

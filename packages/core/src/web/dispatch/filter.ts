@@ -19,6 +19,8 @@ export interface Answer {
  * order in which they were added; `before` and `complete` are as an interceptor's.
  */
 export interface Filter extends Pick<HandlerInterceptor, 'before' | 'complete'> {
+  /** `middleware` runs before filters. This may correct the client's address and scheme that it is told. */
+  beforeMiddleware?(client: Pick<RequestContext, 'ip' | 'scheme' | 'header'>): void;
   /** Wraps the start of the request, to give it an async context. It must call `proceed` at once. */
   around?(ctx: RequestContext, proceed: () => void): void;
   /** May change any response, an error's too, and may be async. Filters get it in reverse order. */

@@ -122,6 +122,11 @@ export class Context implements BindingInput, ExchangeListener {
     this.#scheme = scheme;
   }
 
+  get httpVersion(): string | undefined {
+    const version = this.exchange.httpVersion ?? this.node?.request.httpVersion;
+    return version === '2.0' ? '2' : version;
+  }
+
   get headers(): Record<string, string | undefined> {
     if (this.#headers !== undefined) return this.#headers;
     const headers = (this.#headers = this.exchange.headers());
@@ -248,6 +253,16 @@ export class Context implements BindingInput, ExchangeListener {
     this.#gone ||= certain;
     this.abort(new ClientGone());
     this.#onLost?.(certain);
+  }
+
+  onAnswered(status: number): void {
+    if (this.state === 'answered') return;
+    this.chosenStatus = status;
+    try {
+      this.bind(() => this.host.answer(this, undefined))();
+    } catch (error) {
+      this.host.fail(this, error);
+    }
   }
 
   onDrain(): void {

@@ -13,6 +13,8 @@ export interface ExchangeListener {
   onGone(certain: boolean): void;
   /** After `write` returned false: there is room again. */
   onDrain(): void;
+  /** A response has been sent, perhaps by other code. Nothing more is waited for. */
+  onAnswered?(status: number): void;
 }
 
 /** A request as it arrived, whatever carried it. */
@@ -36,6 +38,7 @@ export interface IncomingRequest {
 /** One request and its response on some transport. This is all that the dispatcher knows of transports. */
 export interface Exchange extends IncomingRequest {
   listener: ExchangeListener | undefined;
+  readonly httpVersion?: string;
   readonly node?: RequestContext['node'];
   /** Starts the body, with `100 Continue` if the client waits for that. At most once. */
   read(sink: BodySink): void;

@@ -33,6 +33,9 @@ export abstract class ContextHost<Request> implements HostSettings {
   /** Answers a request with an error. Never throws. */
   abstract fail(ctx: Request, error: unknown): void;
 
+  /** Answers a request with a result. */
+  abstract readonly answer: (ctx: Request, result: unknown) => void;
+
   warnOnce(message: string): void {
     if (this.#warned.has(message) || this.#warned.size >= MOST_WARNINGS) return;
     this.#warned.add(message);

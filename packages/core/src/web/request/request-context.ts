@@ -34,6 +34,8 @@ export interface RequestContext {
   ip: string;
   /** How the client connected, known in the same way. */
   scheme: 'http' | 'https';
+  /** `1.0`, `1.1` or `2`. Undefined where the host does not say, as under `app.fetch`, and in a worker. */
+  readonly httpVersion?: string | undefined;
   /** Request headers by lower-case name. Repeated ones are joined. */
   readonly headers: Readonly<Record<string, string | undefined>>;
   /** A logger whose lines carry `requestId`. */

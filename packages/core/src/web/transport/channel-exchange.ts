@@ -38,6 +38,10 @@ export class ChannelExchange implements Exchange {
     return this.#owner.ctx.channel.encrypted;
   }
 
+  get httpVersion(): string {
+    return this.#request.version;
+  }
+
   header(name: string): string | undefined {
     return this.#request.headers.get(name);
   }
