@@ -34,6 +34,7 @@ test('with the real SDK', async (t) => {
       'url.path': '/items/7',
       'url.query': 'token=[redacted]',
       'url.scheme': 'http',
+      'network.protocol.version': '1.1',
       'server.address': '127.0.0.1',
       'server.port': server.port,
       'client.address': '127.0.0.1',

@@ -12,6 +12,7 @@ import type { ExtensionContext } from '../../extension/index.js';
 import type { Filter, RequestContext } from '../../web/index.js';
 import { knownMethod } from '../known-method.js';
 import { clientLeft } from '../client-left.js';
+import { outerContext, reportRoute } from './outer-span.js';
 
 /** Makes a span for each request, and one for each call to a remote executor. */
 export function spanFilter(redaction: ExtensionContext['redaction']): Filter {
@@ -24,15 +25,15 @@ export function spanFilter(redaction: ExtensionContext['redaction']): Filter {
   };
   return {
     around(ctx, proceed) {
+      const outer = outerContext(ctx);
+      if (outer !== undefined) reportRoute(outer, ctx);
+      // A request has one server span.
+      const kind = outer === undefined ? SpanKind.SERVER : SpanKind.INTERNAL;
       // Not the active context: on a kept connection, that may be the previous request's.
-      const parent = propagation.extract(ROOT_CONTEXT, ctx.headers);
+      const parent = outer ?? propagation.extract(ROOT_CONTEXT, ctx.headers);
       const method = knownMethod(ctx);
       const name = [method === '_OTHER' ? 'HTTP' : method, ctx.route?.path].join(' ').trim();
-      const span = tracer.startSpan(
-        name,
-        { kind: SpanKind.SERVER, attributes: describe(ctx, method, redaction) },
-        parent,
-      );
+      const span = tracer.startSpan(name, { kind, attributes: describe(ctx, method, redaction) }, parent);
       const ids = span.spanContext();
       if (isSpanContextValid(ids)) ctx.log.setBindings({ trace_id: ids.traceId, span_id: ids.spanId });
       open.set(ctx, span);
@@ -102,6 +103,7 @@ function describe(ctx: RequestContext, method: string, redaction: ExtensionConte
     'url.path': redaction.path(ctx),
     'url.query': ctx.query === '' ? undefined : redaction.query(ctx.query),
     'url.scheme': ctx.scheme,
+    'network.protocol.version': ctx.httpVersion,
     'server.address': host?.[1] ?? host?.[2],
     'server.port': host?.[3] === undefined ? undefined : Number(host[3]),
     'client.address': ctx.ip,
