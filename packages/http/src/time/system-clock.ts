@@ -1,6 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { Clock } from './clock.js';
 import { detached } from './detached.js';
+import { clearTimeout, setImmediate, setTimeout } from './real-timers.js';
 
 /** In milliseconds. Node fires a longer timer at once. */
 export const LONGEST_TIMER = 2 ** 31 - 1;
@@ -13,7 +14,8 @@ class SystemClock extends Clock {
   }
 
   soon(task: () => void): void {
-    detached(queueMicrotask, task);
+    // Not `queueMicrotask`, which Jest's fake timers stop.
+    detached(() => void Promise.resolve().then(task));
   }
 
   afterPoll(task: () => void): void {

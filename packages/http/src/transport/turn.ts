@@ -1,4 +1,5 @@
 import { detached } from '../time/detached.js';
+import { setImmediate } from '../time/real-timers.js';
 
 // A turn of the event loop reads every ready socket, then runs the handlers for all that was read, and then writes.
 // The same handlers are slower when each runs between two system calls: a small request then costs about a sixth more.

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { clearTimeout, setTimeout } from '../../base/real-timers.js';
 
 interface Task {
   readonly name: string | (() => string);

@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import { clearTimeout, setTimeout } from '../../../base/real-timers.js';
 import { DeferredBody } from '../deferred-body.js';
 
 /** A response body that comes in pieces. */
