@@ -8,14 +8,10 @@ import { components } from '../contract/controllers.fixture.js';
 import { until } from '../support/client.fixture.js';
 import { launch } from '../support/process.fixture.js';
 import { outside } from './recipes.fixture.js';
+import { quietly, runtimes } from './runtimes.fixture.js';
 
 const main = fileURLToPath(new URL('hosted/main.fixture.js', import.meta.url));
 const require = createRequire(join(outside, 'package.json'));
-const binary = (scope, path) => join(outside, 'node_modules', scope, path);
-const runtimes = {
-  Bun: [binary('@oven', `bun-linux-${process.arch === 'arm64' ? 'aarch64' : 'x64'}/bin/bun`), main],
-  Deno: [binary('@deno', `linux-${process.arch}-glibc/deno`), 'run', '--allow-all', '--no-lock', main],
-};
 
 async function checkRoutes(send) {
   assert.deepEqual((await send('GET', '/routes/items/a%2Fb')).json, { id: 'a/b' });
@@ -26,9 +22,9 @@ async function checkRoutes(send) {
 
 for (const [name, [command, ...args]] of Object.entries(runtimes)) {
   const run = (t, options, env?) =>
-    launch(t, args, {
+    launch(t, [...args, main], {
       command,
-      env: { OPTIONS: JSON.stringify(options), DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1', ...env },
+      env: { OPTIONS: JSON.stringify(options), ...quietly, ...env },
     });
   describe(name, () => {
     it('serves app.fetch', async (t) => checkRoutes((await run(t, {}).listening()).send));

@@ -5,12 +5,16 @@ import type { Limits } from '../../base/limits.js';
 import type { Dispatcher } from '../dispatch/dispatcher.js';
 import type { BodySink, Exchange, ExchangeListener } from '../request/exchange.js';
 import { detached } from '../../base/detached.js';
+import { setImmediate } from '../../base/real-timers.js';
 import { fetchHeaders } from './fetch-headers.js';
+import { hostOf, hostSpillsIntoPath, targetOf } from './fetch-target.js';
 
 const EMPTY = Buffer.alloc(0);
 const ROOM = 64 * 1024;
 /** Under Bun, a body that is declared to be no longer than this is read whole, which costs far less than a stream. */
 const SMALL_BODY = 16 * 1024;
+/** In seconds. */
+const LONGEST_BUN_TIMEOUT = 255;
 
 /** Requests of this turn of the event loop. Most are answered within it, and never pay for a listener or a timer. */
 let recent: FetchExchange[] = [];
@@ -28,6 +32,7 @@ function endTurn(): void {
 /** What Bun and Deno pass after the request. */
 interface HostInfo {
   requestIP?(request: Request): { address: string } | null;
+  timeout?(request: Request, seconds: number): void;
   readonly remoteAddr?: { readonly hostname?: string };
 }
 
@@ -35,10 +40,16 @@ interface HostInfo {
 export function serveFetch(dispatcher: Dispatcher, limits: Limits, request: Request, info: unknown): Promise<Response> {
   return new Promise((resolve, reject) => {
     const exchange = new FetchExchange(request, info as HostInfo | undefined, limits, resolve, reject);
-    if (exchange.target.length <= limits.headSize) dispatcher.dispatch(exchange);
-    else dispatcher.dispatch(exchange, new HttpError(414, `The target is longer than ${limits.headSize} bytes.`));
+    dispatcher.dispatch(exchange, refusalOf(request, exchange.target, limits));
     if (!exchange.answered) awaitTurnEnd(exchange);
   });
+}
+
+/** What our own codec would have refused, and a host lets through. */
+function refusalOf(request: Request, target: string, { headSize }: Limits): HttpError | undefined {
+  if (hostSpillsIntoPath(request)) return new HttpError(400, 'The Host header is not a host with an optional port.');
+  if (target.length > headSize) return new HttpError(414, `The target is longer than ${headSize} bytes.`);
+  return undefined;
 }
 
 class FetchExchange implements Exchange {
@@ -71,10 +82,8 @@ class FetchExchange implements Exchange {
     resolve: (response: Response) => void,
     reject: (reason: unknown) => void,
   ) {
-    const { url } = request;
-    const fragment = url.indexOf('#');
     this.method = request.method;
-    this.target = url.slice(url.indexOf('/', 8), fragment === -1 ? undefined : fragment);
+    this.target = targetOf(request.url);
     this.#request = request;
     this.#info = info;
     this.#limits = limits;
@@ -105,18 +114,18 @@ class FetchExchange implements Exchange {
   }
 
   get encrypted(): boolean {
-    return this.#request.url.startsWith('https:');
+    return this.#request.url.startsWith('https');
   }
 
   header(name: string): string | undefined {
-    return (
-      this.#request.headers.get(name) ?? (name.toLowerCase() === 'host' ? new URL(this.#request.url).host : undefined)
-    );
+    return this.#request.headers.get(name) ?? (name.toLowerCase() === 'host' ? hostOf(this.#request.url) : undefined);
   }
 
   headers(): Record<string, string | undefined> {
     const record: Record<string, string | undefined> = Object.create(null);
-    for (const name of [...this.#request.headers.keys(), 'host']) record[name] = this.header(name);
+    for (const name of this.#request.headers.keys()) record[name] = this.header(name);
+    const host = this.header('host');
+    if (host !== undefined) record.host = host;
     return record;
   }
 
@@ -194,6 +203,8 @@ class FetchExchange implements Exchange {
   }
 
   #stream(): ReadableStream<Uint8Array> {
+    // Bun closes a connection that is quiet for 10 s, even in the middle of a response.
+    this.#info?.timeout?.(this.#request, 0);
     return new ReadableStream<Uint8Array>(
       {
         start: (output) => void (this.#output = output),
@@ -222,6 +233,7 @@ class FetchExchange implements Exchange {
   }
 
   end(): void {
+    this.#restoreIdleTimeout();
     this.#output = void this.#output?.close();
     this.#release();
   }
@@ -239,8 +251,16 @@ class FetchExchange implements Exchange {
   }
 
   #cut(reason: unknown): void {
+    this.#restoreIdleTimeout();
     this.#output = void this.#output?.error(reason);
     this.#reject(reason);
+  }
+
+  /** The connection outlives its stream, and Bun does not tell what its own setting was. */
+  #restoreIdleTimeout(): void {
+    if (this.#output === undefined) return;
+    const seconds = Math.ceil(this.#limits.keepAliveTimeout / 1000);
+    this.#info?.timeout?.(this.#request, Math.min(seconds, LONGEST_BUN_TIMEOUT));
   }
 
   #release(): void {
