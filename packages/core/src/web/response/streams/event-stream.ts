@@ -3,6 +3,7 @@ import type { RequestContext } from '../../request/request-context.js';
 import { DeferredBody } from '../deferred-body.js';
 import type { StreamSource } from './body-stream.js';
 import { adoptStream, filterPiece } from './open-stream.js';
+import { firstOrIdle } from './opening.js';
 import { stringify } from '../../../base/text/stringify.js';
 import { isDuration } from '../../../base/option-checks.js';
 
@@ -19,11 +20,14 @@ export interface ServerEvent {
 export interface EventStreamOptions {
   /** Sent first: the milliseconds that the client waits before it reconnects. */
   readonly retry?: number;
-  /** Milliseconds of silence after which a comment keeps proxies from closing the stream; 15,000 by default. */
+  /** Milliseconds of silence after which a comment keeps proxies from closing the stream; 15,000 by default, and 5,000 under Bun. */
   readonly heartbeat?: number | false;
 }
 
 const FIELDS = ['data', 'event', 'id', 'retry'];
+
+/** Bun closes a connection that is quiet for about 10 s, unless `app.fetch` is given the server and can forbid that. */
+const HEARTBEAT = process.versions.bun === undefined ? 15_000 : 5000;
 
 /**
  * Server-sent events, as a route's result on any verb. A string stands for `{ data }`.
@@ -35,7 +39,7 @@ export class EventStream extends DeferredBody {
   readonly #retry: number | undefined;
   readonly #heartbeat: number | false;
 
-  constructor(events: AsyncIterable<ServerEvent | string>, { retry, heartbeat = 15_000 }: EventStreamOptions = {}) {
+  constructor(events: AsyncIterable<ServerEvent | string>, { retry, heartbeat = HEARTBEAT }: EventStreamOptions = {}) {
     super();
     if (heartbeat !== false && !isDuration(heartbeat))
       throw new RangeError('heartbeat must be milliseconds, or false.');
@@ -82,8 +86,8 @@ class Frames implements AsyncIterator<string> {
     const opening = this.#opening;
     this.#opening = undefined;
     this.#pull();
-    // The opening waits a moment for the source, so that a refusal at its start can still be the response's status.
-    if (this.#ready === undefined) await this.#wait(opening === undefined ? this.#heartbeat : 0);
+    if (opening !== undefined) await firstOrIdle(this.#ctx, this.#wait(false));
+    else if (this.#ready === undefined) await this.#wait(this.#heartbeat);
     const ready = this.#ready;
     if (ready === undefined) return { done: false, value: opening ?? ':\n\n' };
     const step = ready();

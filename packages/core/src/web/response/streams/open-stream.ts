@@ -1,9 +1,9 @@
-import { setImmediate } from 'node:timers/promises';
 import { ByteBuf } from '#http';
 import type { Context } from '../../request/context.js';
 import { JsonText, stringify } from '../../../base/text/stringify.js';
 import { Returns } from '../returns.js';
 import { StreamSource, type BodyStream } from './body-stream.js';
+import { firstOrIdle } from './opening.js';
 import { dropStaleCoding } from './stale-coding.js';
 
 const isBytes = (value: unknown): boolean => value instanceof Uint8Array || value instanceof ByteBuf;
@@ -28,7 +28,7 @@ export interface OpenStream {
 
 /**
  * Waits for a stream's first piece, so that a failure before it (a missing file, a generator's own check) can still be
- * answered with a status. An `eager` stream, whose client is waiting for the head, gets only this turn for that.
+ * answered with a status. An `eager` stream, whose client is waiting for the head, gets only a moment for that.
  */
 export async function openStream(ctx: Context, source: StreamSource, eager: boolean): Promise<OpenStream> {
   // Bytes are a part of the body rather than a value, and an event stream's frames have been filtered.
@@ -45,7 +45,9 @@ export async function openStream(ctx: Context, source: StreamSource, eager: bool
     (ctx.itemFilter ?? ctx.route?.returns) === undefined ? (): Promise<IteratorResult<unknown>> => source.next() : read;
   let pending: Promise<IteratorResult<unknown>> | undefined = next();
   const left = new Promise<never>((_, reject) => ctx.onLost(reject, ctx.responseHeaders?.has('content-length')));
-  const first = await Promise.race([pending, left, ...(eager ? [setImmediate(undefined)] : [])]);
+  const arrival = Promise.race([pending, left]);
+  // Frames keep to that moment by themselves.
+  const first = await (eager && !source.framed ? firstOrIdle(ctx, arrival) : arrival);
   const iterator: AsyncIterator<string | Uint8Array> = {
     async next() {
       const step = await (pending ?? next());
