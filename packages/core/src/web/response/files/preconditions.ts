@@ -12,6 +12,9 @@ export function entityTags(list: string): string[] {
   return list.match(/(?:W\/)?"[^"]*"/g) ?? [];
 }
 
+/** What a proxy that compresses adds inside a tag's quotes. Jetty's has two hyphens. */
+const CODING_SUFFIXES = ['gzip', 'br', 'zstd', 'deflate'].flatMap((coding) => [`-${coding}`, `--${coding}`]);
+
 const isStrong = (tag: string): boolean => tag.startsWith('"');
 const opaque = (tag: string): string => tag.replace(/^W\//, '');
 
@@ -25,7 +28,13 @@ export function failedPrecondition(ctx: RequestContext, { etag, lastModified }: 
 
   const noneMatch = ctx.header('if-none-match');
   if (noneMatch === undefined) return modified <= parseHttpDate(ctx.header('if-modified-since')) ? 304 : undefined;
-  return noneMatch === '*' || entityTags(noneMatch).map(opaque).includes(opaque(etag)) ? 304 : undefined;
+  return noneMatch === '*' || entityTags(noneMatch).some((held) => isCopyOf(held, etag)) ? 304 : undefined;
+}
+
+/** The weak comparison, to which a copy that a proxy has compressed is the same version. The strong one needs the same bytes. */
+function isCopyOf(held: string, etag: string): boolean {
+  const [tag, current] = [opaque(held), opaque(etag)];
+  return tag === current || CODING_SUFFIXES.some((suffix) => tag === `${current.slice(0, -1)}${suffix}"`);
 }
 
 /** RFC 9110, 13.1.5: a part is sent only if it is certain to fit the parts that the client has. */
