@@ -4,7 +4,9 @@ import type { BodySink, Exchange, ExchangeListener } from '../../request/exchang
 import { ClientGone } from '../../../base/errors/client-gone.js';
 import { HttpError } from '../../../base/errors/http-error.js';
 import type { Limits } from '../../../base/limits.js';
+import { setImmediate } from '../../../base/real-timers.js';
 import { writeNodeHead } from './head.js';
+import { failCollected, fitCollectedHeaders, isCollected } from './serverless.js';
 
 const EMPTY = Buffer.alloc(0);
 const ABSOLUTE_FORM = /^https?:\/\/[^/?]*\/?/i;
@@ -100,9 +102,7 @@ export class NodeExchange implements Exchange {
     }
     if (request.destroyed) return sink.fail(new ClientGone());
     this.#sink = sink;
-    // Node sends the 100 itself unless the server listens for `checkContinue`.
-    if (request.headers.expect !== undefined && !Reflect.get(this.#response, '_sent100'))
-      this.#response.writeContinue();
+    if (this.#awaitsContinue) this.#response.writeContinue();
     request.on('data', (chunk: Buffer) => {
       this.#stall?.refresh();
       this.#sink?.data(chunk);
@@ -111,6 +111,12 @@ export class NodeExchange implements Exchange {
     request.resume();
     // Most bodies have come with their heads, and are done before a timer would be of use.
     setImmediate(() => this.#watchStall());
+  }
+
+  get #awaitsContinue(): boolean {
+    // Node sends the 100 itself unless the server listens for `checkContinue`.
+    if (this.#request.headers.expect === undefined || Reflect.get(this.#response, '_sent100')) return false;
+    return !isCollected(this.#response);
   }
 
   pause(): void {
@@ -143,6 +149,7 @@ export class NodeExchange implements Exchange {
       return;
     }
     writeNodeHead(target, response, this.method === 'HEAD');
+    if (isCollected(target)) fitCollectedHeaders(this.#request, target);
     if (response.streamed) {
       target.on('drain', () => this.#onDrain()).flushHeaders();
       return;
@@ -166,6 +173,7 @@ export class NodeExchange implements Exchange {
   abort(): void {
     if (this.#overtaken) return;
     clearTimeout(this.#blocked);
+    if (isCollected(this.#response)) return failCollected(this.#response);
     const { socket } = this.#response;
     // Without chunks, as in HTTP/1.0, only a reset tells the client that the body is not whole.
     if (this.#request.httpVersion === '1.0' && socket?.localPort !== undefined && !this.encrypted)
