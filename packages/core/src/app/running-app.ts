@@ -17,6 +17,7 @@ import { plan, type AppRequest, type Plan } from './start/plan.js';
 import { shutDownOnSignal } from './stop/signals.js';
 import { shutDownOnStrayError } from './stop/stray-errors.js';
 import { Teardown } from './stop/teardown.js';
+import { TestCopies, warnOfRealStart } from './test-copies.js';
 import { Parked, parking } from './threads/parking.js';
 import { serveFetch } from '../web/transport/fetch-exchange.js';
 
@@ -42,9 +43,14 @@ export class RunningApp implements Application {
   /** The primary that started this process. It decides when the process ends. */
   #link: Member | undefined;
   #address: Address | undefined;
+  #copies: TestCopies<RunningApp> | undefined;
+  readonly #original: RunningApp | undefined;
 
-  constructor(request: AppRequest) {
+  /** A test's copy of an `original` stands in for it, until the copy stops or the original is started. */
+  constructor(request: AppRequest, original?: RunningApp) {
     this.request = request;
+    this.#original = original;
+    if (original !== undefined) (original.#copies ??= new TestCopies()).add(this);
     if (parking.onPark !== undefined) parking.made = request.options;
     this.role = new SingleProcess(request.options, this);
     this.#timeout = request.options.limits?.shutdownTimeout ?? defaultLimits.shutdownTimeout;
@@ -68,16 +74,22 @@ export class RunningApp implements Application {
 
   get handler(): Application['handler'] {
     if (this.#handler !== undefined) return this.#handler;
+    const copy = this.#standIn('handler');
+    if (copy !== undefined) return copy.handler;
     const { cluster, middleware = [] } = this.request.options;
     this.role.require('handler');
     if (cluster && parking.onPark === undefined) notInPrimary('handler');
     // Nobody may be awaiting this start. Left unhandled, its failure ends the process, as it does for `listen`.
-    const starting = this.#starting ?? this.#start();
+    const starting = this.#starting ?? this.#startFor('handler');
     if (parking.onPark !== undefined) throw new Parked();
     return (this.#handler = nodeListener(() => this.role.assembly, starting, middleware, this.log));
   }
 
   get fetch(): Application['fetch'] {
+    return this.#webFetch();
+  }
+
+  #webFetch(): Application['fetch'] {
     const { cluster, middleware, pipeline } = this.request.options;
     this.role.require('fetch');
     if (cluster && parking.onPark === undefined) notInPrimary('fetch');
@@ -98,10 +110,27 @@ export class RunningApp implements Application {
           new TypeError('app.fetch takes a web Request. For a path, use the fetch of createTestApp.'),
         );
       const { assembly } = this.role;
-      if (assembly === undefined) return this.#start().then(() => fetch(request, info));
+      if (assembly === undefined) return this.#fetchOnceStarted(request, info);
       return serveFetch(assembly.dispatcher, assembly.settings.limits, request, info);
     };
     return (this.#fetch ??= fetch);
+  }
+
+  async #fetchOnceStarted(request: Request, info: unknown): Promise<Response> {
+    const app = this.#standIn('fetch') ?? this;
+    await app.#startFor('fetch');
+    const fetch: (request: Request, info: unknown) => Promise<Response> = app.#webFetch();
+    return fetch(request, info);
+  }
+
+  #standIn(member: string): RunningApp | undefined {
+    return this.#starting === undefined ? this.#copies?.standIn(member) : undefined;
+  }
+
+  /** A start that nobody asked for by name. */
+  #startFor(member: string): Promise<Plan> {
+    if (this.#starting === undefined && this.#copies !== undefined) warnOfRealStart(member);
+    return this.#start();
   }
 
   async start(): Promise<this> {
@@ -123,6 +152,8 @@ export class RunningApp implements Application {
   }
 
   get<T>(token: Token<T>): T {
+    const copy = this.#standIn('get');
+    if (copy !== undefined) return copy.get(token);
     this.role.require('get');
     return (this.role.assembly ?? notYet('get', 'start')).container.get(token);
   }
@@ -224,6 +255,7 @@ export class RunningApp implements Application {
   async #stop(time: number): Promise<boolean> {
     this.#stopped = true;
     const clean = await this.role.stop(time);
+    if (this.#original !== undefined) this.#original.#copies!.remove(this);
     if (this.#address !== undefined || this.#working !== undefined) this.log.info('Stopped');
     const logs = new Teardown();
     logs.add('the log', () => flushLogs(this.log));

@@ -78,14 +78,16 @@ function misfitLog(): Logger {
  */
 export function createTestApp(options?: TestAppOptions): Promise<TestApp>;
 /**
- * Starts a copy of your own application, with all of its options but its `logger`. The one that you pass is not started.
+ * Starts a copy of your own application, with all of its options but its `logger`. The one that you pass is not started:
+ * while the copy is open, its `fetch`, `handler` and `get` lead to the copy.
  *
  * @example const test = await createTestApp(app, { overrides: [[Mailer, fakeMailer]] });
  */
 export function createTestApp(app: Application, options?: TestAppOptions): Promise<TestApp>;
 export function createTestApp(first: Application | TestAppOptions = {}, second: TestAppOptions = {}): Promise<TestApp> {
-  const [real, { overrides = [], threads, ...given }] =
-    first instanceof RunningApp ? [first.request, second] : [undefined, first as TestAppOptions];
+  const original = first instanceof RunningApp ? first : undefined;
+  const { overrides = [], threads, ...given } = original === undefined ? (first as TestAppOptions) : second;
+  const real = original?.request;
   const own = real?.options;
   const options: AppOptions = {
     ...own,
@@ -96,9 +98,6 @@ export function createTestApp(first: Application | TestAppOptions = {}, second: 
     config: { args: [], ...own?.config, ...given.config, values: { ...own?.config?.values, ...given.config?.values } },
     extensions: [...(threads ? [] : [inlinePool()]), ...(given.extensions ?? own?.extensions ?? [])],
   };
-  return new MemoryApp({
-    options,
-    base: real?.base ?? callerUrl(createTestApp),
-    test: { overrides: [...overrides] },
-  }).start();
+  const base = real?.base ?? callerUrl(createTestApp);
+  return new MemoryApp({ options, base, test: { overrides: [...overrides] } }, original).start();
 }
