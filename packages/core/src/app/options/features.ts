@@ -16,6 +16,8 @@ import { transactions } from '../../features/transactions/transactional.js';
 import { caches } from '../../features/cache/extension.js';
 import { retries } from '../../features/retry/retry.js';
 import { circuitBreakers } from '../../features/circuit-breaker/circuit-breaker.js';
+import { sentry } from '../../features/sentry/sentry.js';
+import { sentryScopes } from '../../base/sentry.js';
 import type { Mounts } from '../../features/mount/mount.js';
 
 /** Makes a built-in feature from its option, which is `true` for the defaults. */
@@ -75,11 +77,13 @@ export async function loadFeatures(given: FeatureOptions, deployed: DeployedOpti
     // `@RateLimit` holds without the option.
     (name) => name === 'rateLimit' || (options[name] !== undefined && options[name] !== false),
   );
-  return Promise.all(
+  const chosen = await Promise.all(
     wanted.map(async (name) =>
       (await (modules[name] as () => Promise<FeatureModule>)()).feature(options[name] as never),
     ),
   );
+  // First, so that its filter is the outermost and hears of the others' errors.
+  return [sentry(sentryScopes), ...chosen];
 }
 
 /** What annotations on services ask for. Each does nothing until its decorator is used, and every thread has them. */

@@ -26,10 +26,15 @@ export function shutDownOnStrayError(watcher: Watcher): () => void {
   };
 }
 
+/** Sentry marks its listener with `_errorHandler`. It only reports, and leaves the exit to any other listener. */
+function isProgramsOwn(listener: object): boolean {
+  return !(OURS in listener) && !('_errorHandler' in listener);
+}
+
 /** Node raises a rejection as an exception unless a listener or a flag has dealt with it. */
 const onStray = Object.assign(
   (error: unknown, origin: string): void => {
-    if (process.listeners('uncaughtException').some((listener) => !(OURS in listener))) return;
+    if (process.listeners('uncaughtException').some(isProgramsOwn)) return;
     const what = origin === 'unhandledRejection' ? 'A promise was rejected' : 'An error was thrown';
     const message = `${what}, and nothing handled it; shutting down`;
     const log = [...watchers].find((watcher) => watcher.log.isLevelEnabled('fatal'))?.log;
