@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { detached } from '../../base/detached.js';
 import { HttpError } from '../../base/errors/http-error.js';
@@ -9,21 +8,22 @@ import type { RequestContext } from '../../web/request/request-context.js';
 import type { WebDefinition } from '../../web/routing/web-definition.js';
 import type { RemoteExecutor } from '../executor.js';
 import type { OffloadedMethods } from '../remote/method-call.js';
+import { Job } from './job.js';
 import { packCall } from './packing.js';
+import { nodePlatform, type Platform, type Timer } from './platform.js';
 import type { PoolOptions } from './pool-options.js';
-import { PoolThread, type Job } from './pool-thread.js';
-import { BATCH, type FromThread, type ThreadLink, type ThreadProgram } from './protocol.js';
-import { relayLine } from './thread-log.js';
+import type { PoolThread } from './pool-thread.js';
+import { BATCH, type ThreadLink, type ThreadProgram } from './protocol.js';
+import { overran, shuttingDown, unavailable } from './refusals.js';
+import { ThreadSet } from './thread-set.js';
 
 // In milliseconds.
-/** How long a thread may take to import the application and build its beans. */
-const START_TIMEOUT = 60_000;
-/** How long a call may wait on one thread while another is free. */
+/** How long a call may wait behind another while a thread is free. */
 const PATIENCE = 2;
+/** How long a thread that runs no call may take to begin one, before it is taken to be busy with something else. */
+const WAKING = 20;
 /** How often deadlines are looked at, if nothing waits. */
 const SLOW_SWEEP = 20;
-/** A client that has only closed its own side looks like one that has left, and is served if a thread is free this soon. */
-const LEAVING = 20;
 
 /**
  * Runs calls on worker threads. A free thread gets all that waits in one message, since waking it costs more than most
@@ -32,31 +32,45 @@ const LEAVING = 20;
 export class PoolExecutor implements RemoteExecutor {
   readonly sharesDisk = true;
   readonly #options: Required<PoolOptions>;
-  readonly #program: ThreadProgram;
   readonly #log: Logger;
   readonly #methods: OffloadedMethods;
-  readonly #link: ThreadLink;
-  readonly #threads = new Set<PoolThread>();
-  /** Told to end, which a thread inside native code cannot do yet. */
-  readonly #ending = new Set<PoolThread>();
+  readonly #platform: Platform;
+  readonly #threads: ThreadSet;
   #queue: Job[] = [];
-  #open = false;
   #dealing = false;
-  #sweeper: NodeJS.Timeout | undefined;
+  #sweeper: Timer | undefined;
   #sweepsFast = false;
 
-  constructor(options: PoolOptions, program: ThreadProgram, log: Logger, methods: OffloadedMethods, link: ThreadLink) {
+  constructor(
+    options: PoolOptions,
+    program: ThreadProgram,
+    log: Logger,
+    methods: OffloadedMethods,
+    link: ThreadLink,
+    platform = nodePlatform,
+  ) {
     this.#options = { concurrency: 1, ...options };
-    this.#program = program;
     this.#log = log;
     this.#methods = methods;
-    this.#link = link;
-    link.closing.addEventListener('abort', () => this.#threads.forEach((thread) => thread.post({ kind: 'interrupt' })));
+    this.#platform = platform;
+    this.#threads = new ThreadSet({
+      options: this.#options,
+      program,
+      log,
+      measure: link.measure,
+      platform,
+      onChange: () => this.#dealSoon(),
+      onReturned: (jobs) => this.#queue.unshift(...jobs),
+    });
+    link.closing.addEventListener('abort', () => {
+      for (const thread of this.#threads.live) thread.post({ kind: 'interrupt' });
+    });
   }
 
   get load(): { running: number; queued: number } {
-    let [running, queued] = [this.#ending.size, this.#queue.length];
-    for (const { jobs } of this.#threads) {
+    let running = this.#threads.ending;
+    let queued = this.#queue.length;
+    for (const { jobs } of this.#threads.live) {
       running += Math.min(jobs.size, this.#options.concurrency);
       queued += Math.max(0, jobs.size - this.#options.concurrency);
     }
@@ -68,9 +82,8 @@ export class PoolExecutor implements RemoteExecutor {
   }
 
   async start(): Promise<void> {
-    this.#open = true;
     try {
-      await Promise.all(Array.from({ length: this.#options.size }, () => this.#spawn()));
+      await this.#threads.start();
     } catch (error) {
       throw StartupError.of('TYMBAL_POOL_FAILED', `A worker thread could not start. ${messageOf(error)}`, error);
     }
@@ -89,29 +102,24 @@ export class PoolExecutor implements RemoteExecutor {
     return { reply, abort: () => onLost?.(new HttpError(503, 'The call was dropped, since its client had left.')) };
   }
 
+  async close(): Promise<void> {
+    this.#methods.send = undefined;
+    this.#sweeper?.close();
+    const closed = this.#threads.close();
+    for (const job of this.#queue.splice(0)) job.reject(shuttingDown());
+    await closed;
+  }
+
   #run(call: RemoteCall, timeout: number, ctx?: Pick<Context, 'onLost'>): Promise<RemoteReply> {
     return new Promise((resolve, reject) => {
-      if (!this.#open) throw shuttingDown();
-      const { size, concurrency, queue } = this.#options;
+      if (!this.#threads.isOpen) throw shuttingDown();
       let admitted = this.#queue.length;
-      for (const { jobs } of this.#threads) admitted += jobs.size;
-      if (admitted >= size * concurrency + queue) throw busy('The worker pool is busy and its queue is full.');
-      const job: Job = {
-        call: packCall(call),
-        timeout,
-        resolve,
-        reject,
-        left: undefined,
-        thread: undefined,
-        slot: 0,
-        ticket: 0,
-        begunAt: undefined,
-      };
+      for (const { jobs } of this.#threads.live) admitted += jobs.size;
+      if (admitted >= this.capacity + this.#options.queue)
+        throw unavailable('The worker pool is busy and its queue is full.');
+      const job = new Job(packCall(call), timeout, resolve, reject);
       this.#queue.push(job);
-      ctx?.onLost((reason) => {
-        job.left ??= { reason, at: performance.now() };
-        job.thread?.post({ kind: 'abort', ticket: job.ticket });
-      });
+      ctx?.onLost((reason) => job.leave(reason, this.#platform.now()));
       this.#dealSoon();
     });
   }
@@ -120,161 +128,97 @@ export class PoolExecutor implements RemoteExecutor {
   #dealSoon(): void {
     if (this.#dealing) return;
     this.#dealing = true;
-    detached(() => setImmediate(() => this.#deal()));
+    detached(() => this.#platform.soon(() => this.#deal()));
   }
 
   #deal(): void {
     this.#dealing = false;
-    if (!this.#open) return;
-    const now = performance.now();
-    // With `concurrency`, a thread that one call blocks still has room.
-    const heldUp = (thread: PoolThread): boolean =>
-      now - thread.sentAt >= PATIENCE && [...thread.jobs.values()].some((job) => !thread.hasBegun(job));
-    const free = [...this.#threads]
-      .filter((thread) => thread.ready && thread.jobs.size < this.#options.concurrency && !heldUp(thread))
+    if (!this.#threads.isOpen) return;
+    const now = this.#platform.now();
+    const free = [...this.#threads.live]
+      .filter((thread) => this.#isFree(thread, now))
       .sort((a, b) => a.jobs.size - b.jobs.size);
-    for (const thread of free.length === 0 ? [] : this.#threads) {
-      if (now - thread.sentAt < PATIENCE || thread.jobs.size === 0) continue;
-      const waiting = [...thread.jobs.values()].filter((job) => !thread.hasBegun(job));
-      // A thread that has begun nothing is about to, and any other would be as slow to wake.
-      const share = waiting.length === thread.jobs.size ? 0 : Math.ceil(waiting.length / 2);
-      this.#queue.unshift(...waiting.slice(0, share).filter((job) => thread.takeBack(job)));
-    }
+    if (free.length > 0) for (const thread of this.#threads.live) this.#relieve(thread, now);
     for (const [index, thread] of free.entries()) {
       const share = Math.min(BATCH, Math.ceil(this.#queue.length / (free.length - index)));
       if (share > 0) thread.give(this.#queue.splice(0, share), now);
     }
-    if (this.#queue.length > 0) this.#replenish();
+    const refusal = this.#queue.length > 0 ? this.#threads.refusal() : undefined;
+    if (refusal !== undefined) for (const job of this.#queue.splice(0)) job.reject(refusal);
     this.#planSweep();
+  }
+
+  #isFree(thread: PoolThread, now: number): boolean {
+    if (!thread.ready || thread.jobs.size >= this.#options.concurrency || thread.isSilent) return false;
+    // With `concurrency`, a thread that one call blocks still has room.
+    return now - thread.sentAt < PATIENCE || thread.jobs.size === 0 || thread.waiting.length === 0;
+  }
+
+  /** Takes calls that a thread has not begun back into the queue, for threads that are free. */
+  #relieve(thread: PoolThread, now: number): void {
+    const held = now - thread.sentAt;
+    if (held < PATIENCE || thread.jobs.size === 0) return;
+    const { waiting } = thread;
+    if (waiting.length < thread.jobs.size) {
+      const half = waiting.slice(0, Math.ceil(waiting.length / 2));
+      this.#queue.unshift(...half.filter((job) => thread.takeBack(job)));
+    } else if (thread.isSilent) {
+      // A call stays longer after each move, or threads that are busy by turns could pass it to and fro for ever.
+      const moved = waiting.filter((job) => held >= WAKING * 2 ** job.moves && thread.takeBack(job));
+      for (const job of moved) job.moves++;
+      this.#queue.unshift(...moved);
+    }
   }
 
   /** The timer also keeps the process alive while there are calls. */
   #planSweep(): void {
-    const most = Math.max(0, ...Array.from(this.#threads, ({ jobs }) => jobs.size));
+    let most = 0;
+    let anySilent = false;
+    for (const thread of this.#threads.live) {
+      most = Math.max(most, thread.jobs.size);
+      anySilent ||= thread.isSilent;
+    }
+    const hasCalls = most + this.#queue.length > 0;
     const fast = most > 1;
-    if (this.#sweeper !== undefined && (this.#sweepsFast || !fast)) return;
-    clearTimeout(this.#sweeper);
+    if (this.#sweeper !== undefined && (this.#sweepsFast || !fast)) {
+      if (hasCalls) this.#sweeper.ref();
+      return;
+    }
+    this.#sweeper?.close();
+    this.#sweeper = undefined;
+    if (!hasCalls && !anySilent) return;
     this.#sweepsFast = fast;
-    this.#sweeper =
-      most + this.#queue.length === 0 ? undefined : setTimeout(() => this.#sweep(), fast ? PATIENCE : SLOW_SWEEP);
+    this.#sweeper = this.#platform.after(fast ? PATIENCE : SLOW_SWEEP, () => this.#sweep());
+    if (!hasCalls) this.#sweeper.unref();
   }
 
-  /** Collects replies that a busy thread has not announced, ends overruns, and drops what nobody waits for. */
+  /** Collects replies that a busy thread has not announced, ends overruns, and drops what should wait no longer. */
   #sweep(): void {
     this.#sweeper = undefined;
-    const now = performance.now();
-    const unwanted = ({ left }: Job): boolean => left !== undefined && now - left.at >= LEAVING;
-    for (const thread of this.#threads) {
+    const now = this.#platform.now();
+    for (const thread of this.#threads.live) {
       thread.collect();
+      const isSlowToWake = thread.jobs.size > 0 && now - thread.sentAt >= WAKING && !thread.isRunning;
+      if (isSlowToWake) thread.ping(now);
+    }
+    const { stoppage } = this.#threads;
+    for (const thread of this.#threads.live) {
       for (const job of thread.jobs.values()) {
         if (!thread.hasBegun(job)) {
-          if (unwanted(job) && thread.takeBack(job)) job.reject(job.left!.reason);
-        } else if (now - (job.begunAt ??= now) >= job.timeout) {
-          thread.remove(job.ticket)!.reject(new HttpError(504, `The request took longer than ${job.timeout} ms.`));
-          this.#retire(thread, new Error('Another call on it overran.'));
-          this.#replenish();
+          const error = job.wait(now, stoppage);
+          if (error !== undefined && thread.takeBack(job)) job.reject(error);
+        } else if (job.hasOverrun(now)) {
+          thread.remove(job.ticket)!.reject(overran(job.timeout));
+          this.#threads.retire(thread, new Error('Another call on it overran.'));
         }
       }
     }
-    for (const job of this.#queue.filter(unwanted)) job.reject(job.left!.reason);
-    this.#queue = this.#queue.filter((job) => !unwanted(job));
+    this.#queue = this.#queue.filter((job) => {
+      const error = job.wait(now, stoppage);
+      if (error !== undefined) job.reject(error);
+      return error === undefined;
+    });
+    this.#threads.retireSilent(now);
     this.#deal();
   }
-
-  /** Takes a thread out of service. Only the calls that it had begun fail. */
-  #retire(thread: PoolThread, cause: unknown): void {
-    this.#threads.delete(thread);
-    this.#ending.add(thread);
-    this.#queue.unshift(...[...thread.jobs.values()].filter((job) => thread.takeBack(job)));
-    thread.collect();
-    thread.terminate();
-    for (const ticket of thread.jobs.keys()) thread.remove(ticket)!.reject(this.#open ? died(cause) : shuttingDown());
-  }
-
-  /** Replaces threads, up to as many again as may be stuck. One that cannot start is tried again when a call comes. */
-  #replenish(): void {
-    const { size } = this.#options;
-    while (this.#open && this.#threads.size < size && this.#threads.size + this.#ending.size < 2 * size) {
-      this.#spawn().catch((error: unknown) => {
-        if (this.#open) this.#log.error({ err: error }, 'A worker thread could not be replaced');
-        if (this.#threads.size === 0) for (const job of this.#queue.splice(0)) job.reject(died(error));
-      });
-    }
-    if (this.#threads.size === 0)
-      for (const job of this.#queue.splice(0))
-        job.reject(busy("The worker pool's threads are stuck in calls that overran."));
-  }
-
-  #spawn(): Promise<void> {
-    const { level, levels } = this.#log;
-    const data = {
-      ...this.#program,
-      logLevel: level,
-      logLevels: { ...levels.values },
-      measures: this.#link.measure !== undefined,
-      concurrency: this.#options.concurrency,
-    };
-    return new Promise((resolve, reject) => {
-      const fail = (error: unknown): void => {
-        clearTimeout(timer);
-        if (this.#threads.has(thread)) this.#retire(thread, error);
-        reject(error);
-      };
-      const onMessage = (message: FromThread): void => {
-        if (message.kind === 'log') relayLine(this.#log, message.line);
-        else if (message.kind === 'measured') this.#link.measure?.(message.measurement);
-        else if (message.kind === 'failed') fail(Object.assign(new Error(message.message), { stack: message.stack }));
-        else if (message.kind === 'closed') thread.terminate();
-        else {
-          clearTimeout(timer);
-          thread.ready = true;
-          thread.hold(false);
-          resolve(this.#deal());
-        }
-      };
-      const onExit = (error: unknown): void => {
-        const unexpected = this.#open && thread.ready;
-        if (unexpected) this.#log.error({ err: error }, 'A worker thread failed, and is replaced');
-        fail(error);
-        this.#ending.delete(thread);
-        if (unexpected) this.#replenish();
-        this.#dealSoon();
-      };
-      const thread = detached(() => new PoolThread(data, { onMessage, onExit, onProgress: () => this.#dealSoon() }));
-      const timer = setTimeout(() => fail(new Error(`It was not ready after ${START_TIMEOUT} ms.`)), START_TIMEOUT);
-      this.#threads.add(thread);
-    });
-  }
-
-  /** Lets idle threads destroy their beans. With a call still running the deadline has passed, and its thread is cut. */
-  async close(): Promise<void> {
-    this.#open = false;
-    this.#methods.send = undefined;
-    clearTimeout(this.#sweeper);
-    const idle = [...this.#threads].filter(({ ready, jobs }) => ready && jobs.size === 0);
-    for (const thread of this.#threads) if (!idle.includes(thread)) this.#retire(thread, undefined);
-    for (const job of this.#queue.splice(0)) job.reject(shuttingDown());
-    for (const thread of idle) {
-      thread.hold(true);
-      thread.post({ kind: 'close' });
-    }
-    await Promise.all(idle.map(({ exited }) => exited));
-    await Promise.race([
-      Promise.all(Array.from(this.#ending, ({ exited }) => exited)),
-      sleep(400, undefined, { ref: false }),
-    ]);
-    if (this.#ending.size === 0) return;
-    this.#log.error(
-      { threads: this.#ending.size },
-      'Worker threads are stuck in native code. If they still are when the process exits, it kills itself',
-    );
-    // Node's own exit waits for every thread.
-    process.once('exit', () => this.#ending.size > 0 && process.kill(process.pid, 'SIGKILL'));
-  }
 }
-
-const shuttingDown = (): HttpError => new HttpError(503, 'The server is shutting down.');
-const busy = (detail: string): HttpError => new HttpError(503, detail, { headers: { 'retry-after': '1' } });
-/** An HttpError, so that no handler for the user's own errors takes it for one of them. */
-const died = (cause: unknown): HttpError =>
-  new HttpError(500, undefined, { cause: new Error('A worker thread died.', { cause }) });

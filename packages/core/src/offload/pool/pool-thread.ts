@@ -1,24 +1,8 @@
-import { Worker } from 'node:worker_threads';
-import type { RemoteReply } from '../../web/dispatch/calls.js';
-import { unpackReply, type PackedCall } from './packing.js';
+import type { Job } from './job.js';
+import { unpackReply } from './packing.js';
+import type { Platform, PoolWorker } from './platform.js';
 import { BATCH, BEGUN, FREE, type FromThread, type Task, type ThreadData, type ToThread } from './protocol.js';
 import { ReplyRing } from './reply-ring.js';
-import { threadFile } from './thread-files.js';
-
-/** A call, from when it is admitted until it is settled. Times are on the monotonic clock. */
-export interface Job {
-  readonly call: PackedCall;
-  readonly timeout: number;
-  readonly resolve: (reply: RemoteReply) => void;
-  readonly reject: (error: unknown) => void;
-  /** Why, and since when, nobody waits for it. */
-  left: { readonly reason: Error; readonly at: number } | undefined;
-  thread: PoolThread | undefined;
-  slot: number;
-  ticket: number;
-  /** When it was first seen to be running. */
-  begunAt: number | undefined;
-}
 
 export interface ThreadEvents {
   /** Some calls have been settled. */
@@ -33,26 +17,33 @@ export class PoolThread {
   /** By ticket, in the order in which they were sent. */
   readonly jobs = new Map<number, Job>();
   sentAt = 0;
+  pingedAt = 0;
   readonly exited: Promise<void>;
-  readonly #worker: Worker;
+  readonly #worker: PoolWorker;
   readonly #claims: Int32Array;
   readonly #freeSlots: number[];
   readonly #ring = new ReplyRing();
+  readonly #pinged = new Int32Array(new SharedArrayBuffer(4));
   #ticket = 0;
+  #hasReplied = false;
 
-  constructor(data: Omit<ThreadData, 'claims' | 'replies'>, events: ThreadEvents) {
+  constructor(data: Omit<ThreadData, 'claims' | 'pinged' | 'replies'>, events: ThreadEvents, platform: Platform) {
     this.#freeSlots = Array.from({ length: data.concurrency + BATCH }, (_, slot) => slot);
     this.#claims = new Int32Array(new SharedArrayBuffer(4 * this.#freeSlots.length));
-    const workerData: ThreadData = { ...data, claims: this.#claims, replies: this.#ring.memory };
-    this.#worker = new Worker(threadFile('#thread'), { workerData, argv: process.argv.slice(2) });
+    this.#worker = platform.startWorker({
+      ...data,
+      claims: this.#claims,
+      pinged: this.#pinged,
+      replies: this.#ring.memory,
+    });
     let failure: unknown;
     this.#worker.on('error', (error) => (failure = error));
     this.#worker.on('message', (message: FromThread | null) => {
       if (message?.tymbal !== true) return;
       if (message.kind === 'wake') this.collect();
       else if (message.kind !== 'reply') return events.onMessage(message);
-      else if (message.reply !== undefined) this.remove(message.ticket)?.resolve(message.reply);
-      else this.remove(message.ticket)?.reject(new Error(`A result cannot leave its thread: ${message.fault}`));
+      else if (message.reply !== undefined) this.#takeAnswered(message.ticket)?.resolve(message.reply);
+      else this.#takeAnswered(message.ticket)?.reject(new Error(`A result cannot leave its thread: ${message.fault}`));
       events.onProgress();
     });
     this.exited = new Promise((resolve) =>
@@ -60,6 +51,37 @@ export class PoolThread {
         resolve(events.onExit(failure ?? new Error(`It exited with the code ${code}.`))),
       ),
     );
+  }
+
+  /** The calls that it has not begun. */
+  get waiting(): Job[] {
+    return [...this.jobs.values()].filter((job) => !this.hasBegun(job));
+  }
+
+  /** Whether it has begun a call that is not settled. */
+  get isRunning(): boolean {
+    for (const job of this.jobs.values()) if (this.hasBegun(job)) return true;
+    return false;
+  }
+
+  get hasWorked(): boolean {
+    return this.#hasReplied || this.isRunning;
+  }
+
+  /** It has not read its last ping, and no call explains that. Memory tells, since a message may wait on this side. */
+  get isSilent(): boolean {
+    return Atomics.load(this.#pinged, 0) === 1 && !this.isRunning;
+  }
+
+  /** Asks whether its event loop still turns. */
+  ping(now: number): void {
+    if (Atomics.exchange(this.#pinged, 0, 1) === 1) return;
+    this.pingedAt = now;
+    this.post({ kind: 'ping' });
+  }
+
+  abort({ ticket }: Job): void {
+    this.post({ kind: 'abort', ticket });
   }
 
   /** Whether the thread keeps the process alive. */
@@ -90,11 +112,11 @@ export class PoolThread {
       else for (const job of jobs) this.give([job], now);
       return;
     }
-    for (const { left, ticket } of jobs) if (left !== undefined) this.post({ kind: 'abort', ticket });
+    for (const job of jobs) if (job.left !== undefined) this.abort(job);
   }
 
   collect(): void {
-    this.#ring.drain((ticket, text) => this.remove(ticket)?.resolve(unpackReply(text)));
+    this.#ring.drain((ticket, text) => this.#takeAnswered(ticket)?.resolve(unpackReply(text)));
   }
 
   hasBegun(job: Job): boolean {
@@ -121,5 +143,12 @@ export class PoolThread {
   terminate(): void {
     this.ready = false;
     void this.#worker.terminate();
+  }
+
+  /** A reply is as good a sign of life as the answer to a ping. */
+  #takeAnswered(ticket: number): Job | undefined {
+    this.#hasReplied = true;
+    Atomics.store(this.#pinged, 0, 0);
+    return this.remove(ticket);
   }
 }

@@ -33,6 +33,8 @@ export interface ThreadData extends ThreadProgram {
   readonly measures: boolean;
   readonly concurrency: number;
   readonly claims: Int32Array;
+  /** One flag, which the main thread sets as it sends a `ping`, and the thread clears as it reads it. */
+  readonly pinged: Int32Array;
   readonly replies: SharedArrayBuffer;
 }
 
@@ -48,17 +50,19 @@ export const BEGUN = -1;
 
 export type Task = readonly [slot: number, ticket: number, call: PackedCall];
 
-/** Tagged, since the application's own code may post on the same port. */
-export type FromThread = { readonly tymbal: true } & (
+export type Report =
   | { readonly kind: 'ready' | 'closed' }
-  /** There are replies in the ring. */
+  /** There are replies in the ring, or a `ping` has been read. */
   | { readonly kind: 'wake' }
   | { readonly kind: 'failed'; readonly message: string; readonly stack: string | undefined }
   /** A reply that did not go through the ring. Without one, it could not be cloned. */
   | { readonly kind: 'reply'; readonly ticket: number; readonly reply?: RemoteReply; readonly fault?: string }
   | { readonly kind: 'log'; readonly line: string }
-  | { readonly kind: 'measured'; readonly measurement: Measurement }
-);
+  | { readonly kind: 'measured'; readonly measurement: Measurement };
 
-export type ToThread =
-  Task[] | { readonly kind: 'abort'; readonly ticket: number } | { readonly kind: 'interrupt' | 'close' };
+/** Tagged, since the application's own code may post on the same port. */
+export type FromThread = { readonly tymbal: true } & Report;
+
+export type CallMessage = Task[] | { readonly kind: 'abort'; readonly ticket: number } | { readonly kind: 'ping' };
+
+export type ToThread = CallMessage | { readonly kind: 'interrupt' } | { readonly kind: 'close' };
