@@ -61,7 +61,12 @@ const fromUpstream: ChannelHandler<HttpResponse | HttpContent> = {
   channelRead({ channel }, message) {
     const exchange = exchanges.get(channel);
     if (exchange === undefined) return channel.abort();
-    if (message instanceof HttpResponse) dropHopByHop(message.headers);
+    if (message instanceof HttpResponse) {
+      // The codec undoes only chunked, and the header that names any other coding is not passed on.
+      const coding = message.headers.get('transfer-encoding') ?? 'chunked';
+      if (message.streamed && coding.toLowerCase() !== 'chunked') return channel.abort();
+      dropHopByHop(message.headers);
+    }
     const interim = message instanceof HttpResponse && message.status < 200;
     exchange.answering ||= !interim;
     if (!interim && isLast(message)) exchange.done.succeed();

@@ -45,6 +45,11 @@ const good = [
   ['GET', 'HTTP/1.1 304 \r\nContent-Length: 9\r\n\r\n'],
   ['HEAD', `${OK}Content-Length: 9\r\n\r\n`],
   ['HEAD', CHUNKED],
+  ['GET', 'HTTP/1.1 999 Denied\r\nContent-Length: 2\r\n\r\nno'],
+  ['GET', 'HTTP/1.1 600 \r\n\r\nuntil the end'],
+  ['GET', `${OK}Transfer-Encoding: gzip\r\n\r\nuntil the end`],
+  ['GET', `${OK}Transfer-Encoding: chunked, gzip\r\n\r\n0\r\n\r\nuntil the end`],
+  ['GET', `${OK}Transfer-Encoding: gzip\r\nTransfer-Encoding: Chunked\r\n\r\n2\r\nab\r\n0\r\n\r\n`],
 ];
 
 it('reads what node:http reads, however the bytes are split', async (t) => {
@@ -81,6 +86,13 @@ it('never passes a malformed or cut response for a whole one', () => {
     `${OK}Content-Length: 1\r\nContent-Length: 1\r\n\r\na`,
     `${OK}Content-Length: 1\r\nTransfer-Encoding: chunked\r\n\r\n0\r\n\r\n`,
     `${CHUNKED}z\r\n`,
+    'HTTP/1.1 099 Low\r\n\r\n',
+    'HTTP/1.1 1000 High\r\n\r\n',
+    'HTTP/1.0 200 OK\r\nTransfer-Encoding: gzip\r\n\r\na',
+    `${OK}Content-Length: 1\r\nTransfer-Encoding: gzip\r\n\r\na`,
+    ...['chunked, chunked', 'chunked,', 'chunked;a=b', 'chunked\t', ''].map(
+      (codings) => `${OK}Transfer-Encoding: ${codings}\r\n\r\n0\r\n\r\n`,
+    ),
     `${OK}X: ${'a'.repeat(17_000)}\r\n\r\n`,
     'HTTP/1.1 101 Go\r\n\r\n',
   ];
@@ -88,6 +100,31 @@ it('never passes a malformed or cut response for a whole one', () => {
     for (const pieces of [[wire], [...wire]]) {
       const { whole, errors, channel } = decode(pieces);
       assert.deepEqual([whole, errors.length, channel.isActive], [0, 1, false], wire);
+    }
+  }
+});
+
+it('ends a response that can have no body at its head, whatever its framing headers say', () => {
+  const next = `${OK}Content-Length: 1\r\n\r\na`;
+  for (const fields of [
+    'Content-Length: 5\r\nTransfer-Encoding: chunked',
+    'Transfer-Encoding: gzip',
+    'Content-Length: 1\r\nContent-Length: 2',
+    'Content-Length: none',
+  ]) {
+    for (const [method, status] of [
+      ['GET', 304],
+      ['GET', 204],
+      ['HEAD', 200],
+      ['GET', 103],
+    ]) {
+      const requests = status === 103 ? [ask()] : [ask(method), ask()];
+      const seen = decode([`HTTP/1.1 ${status} \r\n${fields}\r\n\r\n${next}`], { requests, end: false });
+      const responses = [
+        [status, undefined, ''],
+        [200, undefined, 'a'],
+      ];
+      assert.deepEqual([seen, seen.channel.isActive], [{ responses, whole: 2, errors: [] }, true], fields);
     }
   }
 });
