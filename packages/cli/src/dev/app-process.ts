@@ -12,15 +12,15 @@ export class AppProcess {
   #running = true;
   #stopping = false;
 
-  /** `onEnd` is told of an end that `stop` did not ask for. */
-  constructor(args: readonly string[], ports: HeldPorts, onEnd: (reason: string) => void) {
+  /** It lists its imports in the file `record`. `onEnd` is told of an end that `stop` did not ask for. */
+  constructor(args: readonly string[], ports: HeldPorts, record: string, onEnd: (reason: string) => void) {
     const stdio = ['ignore', 'inherit', 'inherit', 'ipc'] as const;
     this.#child = spawn(
       process.execPath,
       ['--enable-source-maps', '--import', import.meta.resolve('#borrow-ports'), ...args],
       {
         stdio: [...stdio],
-        env: { ...process.env, TYMBAL_DEV: '1', TYMBAL_BORROWS_PORTS: '1' },
+        env: { ...process.env, TYMBAL_DEV: '1', TYMBAL_BORROWS_PORTS: '1', TYMBAL_RECORDS_IMPORTS: record },
         detached: OWN_GROUP,
       },
     );

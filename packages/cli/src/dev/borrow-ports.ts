@@ -1,7 +1,12 @@
-// Loaded into the application by `tymbal dev`. It has each server listen on a socket that outlives the process.
+// Loaded into the application by `tymbal dev`. It has each server listen on a socket that outlives the process,
+// and records what the application imports.
 import { isIP, Server, type ListenOptions } from 'node:net';
 import { lookup } from 'node:dns/promises';
 import type { PortRequest } from './held-ports.js';
+import { recordImports } from './record-imports.js';
+
+const record = process.env['TYMBAL_RECORDS_IMPORTS'];
+if (record !== undefined) recordImports(record);
 
 function borrow(request: PortRequest): Promise<unknown> {
   return new Promise((resolve) => {
