@@ -3,6 +3,7 @@ import { createServer, type AddressInfo, type ListenOptions, type Socket } from 
 import type { Duplex } from 'node:stream';
 import type { TlsOptions } from 'node:tls';
 import type { Channel, ChannelErrorListener } from '../channel/channel.js';
+import { closeAfterBacklog } from './backlog.js';
 import { ServerChannel } from './server-channel.js';
 import { SocketChannel } from './socket-channel.js';
 import { detached } from '../time/detached.js';
@@ -71,17 +72,37 @@ export class ServerBootstrap {
     const address =
       typeof bound === 'string' ? { address: bound, port: 0 } : { address: bound.address, port: bound.port };
     const parent: ServerChannel = new ServerChannel(address, onError, ({ onError, onClose }) => {
-      if (transport !== undefined) {
+      let port: { close(): void } = server;
+      if (transport === undefined) {
+        if (secure === undefined) server.on('connection', adopt);
+        server.on('error', onError).on('close', onClose);
+      } else {
         const keepAlive = options.keepAlive ? options.keepAliveInitialDelay : undefined;
-        return transport.takeOver(
+        port = transport.takeOver(
           server,
           { noDelay: options.noDelay, keepAlive },
           { onError, onClose, onLink: (link) => parent.adopt(this.#open(link)) },
         );
       }
-      if (secure === undefined) server.on('connection', adopt);
-      server.on('error', onError).on('close', onClose);
-      return { close: () => (server.close(), secure?.cutHandshakes()) };
+      let isOpen = true;
+      let isCut = false;
+      const closePort = (): void => {
+        if (isOpen) port.close();
+        isOpen = false;
+      };
+      return {
+        close() {
+          isCut = true;
+          closePort();
+          secure?.cutHandshakes();
+        },
+        async finish(grace) {
+          // A transport that accepts by itself takes the waiting connections as it closes.
+          await closeAfterBacklog(server, closePort);
+          if (isCut) secure?.cutHandshakes();
+          else secure?.cutSilentAfter(grace);
+        },
+      };
     });
     return parent;
   }

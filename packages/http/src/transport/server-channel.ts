@@ -2,22 +2,30 @@ import { Channel, type ChannelErrorListener, type SocketAddress } from '../chann
 import type { ChannelFuture } from '../channel/future.js';
 import type { ListenerEvents } from './link.js';
 
+/** @internal */
+export interface Listener {
+  /** May be called again, and during `finish`. */
+  close(): void;
+  finish(grace: number): Promise<void>;
+}
+
 /** A listening socket. `close()` stops accepting and closes the children; its future succeeds when all have closed. */
 export class ServerChannel extends Channel {
   /** The port that was bound: the one that the system chose, if 0 was asked for. For a Unix socket it is 0. */
   readonly port: number;
-  readonly #listener: { close(): void };
+  readonly #listener: Listener;
   readonly #address: SocketAddress;
   readonly #children = new Set<Channel>();
   #aborted = false;
   #accepting = true;
   #listening = true;
+  #finishing: Promise<void> | undefined;
 
   /** @internal */
   constructor(
     address: SocketAddress,
     onError: ChannelErrorListener | undefined,
-    listen: (events: Omit<ListenerEvents, 'onLink'>) => { close(): void },
+    listen: (events: Omit<ListenerEvents, 'onLink'>) => Listener,
   ) {
     super(onError);
     this.port = address.port;
@@ -46,6 +54,14 @@ export class ServerChannel extends Channel {
     if (this.#accepting) this.#listener.close();
     this.#accepting = false;
     return this.closeFuture;
+  }
+
+  /**
+   * Takes the connections that wait to be accepted, which `stopAccepting` may reset, and resolves once it has freed the
+   * port. TLS handshakes go on, except those that have not begun after `grace` milliseconds.
+   */
+  finishAccepting(grace = 0): Promise<void> {
+    return (this.#finishing ??= this.#listener.finish(grace));
   }
 
   /** @internal */

@@ -26,6 +26,15 @@ export class TlsListener {
     for (const { socket } of this.#handshakes.values()) socket.destroy();
   }
 
+  /** Closes the connections that have sent nothing by then. */
+  cutSilentAfter(grace: number): void {
+    const cut = (): void => {
+      for (const { socket } of this.#handshakes.values()) if (socket.bytesRead === 0) socket.destroy();
+    };
+    // After a poll, since the timer may be late.
+    setTimeout(() => setImmediate(cut), grace).unref();
+  }
+
   #watch(socket: Socket, timeout: number): void {
     if (socket.remotePort === undefined) return void socket.destroy();
     const ends = endsOf(socket);

@@ -11,7 +11,7 @@ import type { Logger } from 'pino';
 import type { Dispatcher } from '../dispatch/dispatcher.js';
 import type { Limits } from '../../base/limits.js';
 import { DispatcherHandler } from './dispatcher-handler.js';
-import { emptyBacklog, IDLE_GRACE, type Server } from './server.js';
+import { IDLE_GRACE, type Server } from './server.js';
 
 export interface ChannelServerParts {
   readonly dispatcher: Dispatcher;
@@ -70,6 +70,20 @@ export function createBootstrap(parts: ChannelServerParts, { tls, initChannel } 
   });
 }
 
+/** After this many milliseconds of taking the connections that wait, the others are paused so that it goes faster. */
+const SLOW_BACKLOG = 100;
+
+async function finishAccepting(server: ServerChannel): Promise<void> {
+  let paused: Channel[] = [];
+  const timer = setTimeout(() => {
+    paused = [...server.children];
+    for (const channel of paused) channel.pauseReading(server);
+  }, SLOW_BACKLOG);
+  await server.finishAccepting(IDLE_GRACE);
+  clearTimeout(timer);
+  for (const channel of paused) channel.resumeReading(server);
+}
+
 /** Serves on Tymbal's own codecs. */
 export async function listenOnChannels(
   port: number | string,
@@ -77,10 +91,8 @@ export async function listenOnChannels(
   parts: ChannelServerParts,
   protocols: Protocols,
 ): Promise<Server> {
-  let accepted = 0;
   let draining = false;
   const initChannel = (channel: Channel): void => {
-    accepted++;
     protocols.initChannel(channel);
     // A transport may hand over its last connections after the port has closed.
     if (draining) protocols.drain(channel);
@@ -93,12 +105,11 @@ export async function listenOnChannels(
       return server.children.size;
     },
     async drain(onClosed) {
-      await emptyBacklog(() => accepted);
+      await finishAccepting(server);
       draining = true;
-      const closed = server.stopAccepting();
       for (const channel of server.children) protocols.drain(channel);
       onClosed();
-      await closed;
+      await server.closeFuture;
     },
     abort: () => server.abort(),
   };

@@ -5,11 +5,11 @@ import type { NodeListener } from './listener.js';
 
 const endsOf = (socket: Socket): string => `${socket.remoteAddress} ${socket.remotePort} ${socket.localAddress}`;
 
-/** A `node:https` server, with a way to close the unfinished handshakes that Node's own `close` would wait for. */
+/** A `node:https` server, with the unfinished handshakes that Node's own `close` would wait for. */
 export function createHttpsServer(
   options: ServerOptions,
   listener: NodeListener,
-): { server: Server; cutHandshakes(): void } {
+): { server: Server; handshakes: ReadonlyMap<string, Socket> } {
   const handshakes = new Map<string, Socket>();
   const server = createServer(options, listener);
   server.on('connection', (socket: Socket) => {
@@ -20,5 +20,5 @@ export function createHttpsServer(
   server.on('secureConnection', (socket) => handshakes.delete(endsOf(socket)));
   // First, so that it is not taken for a malformed request and answered.
   server.prependListener('tlsClientError', (_error, socket) => socket.destroy());
-  return { server, cutHandshakes: () => handshakes.forEach((socket) => socket.destroy()) };
+  return { server, handshakes };
 }

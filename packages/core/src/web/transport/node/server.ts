@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, STATUS_CODES, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo, Socket } from 'node:net';
+import type { AddressInfo, Server as NetServer, Socket } from 'node:net';
 import type { TlsOptions } from 'node:tls';
 import type { Logger } from 'pino';
 import type { Limits } from '../../../base/limits.js';
@@ -26,8 +26,10 @@ export async function listenOnNode(
 ): Promise<Server> {
   /** Each connection, with its latest response. */
   const sockets = new Map<Socket, ServerResponse | undefined>();
-  let accepted = 0;
+  /** Those that have come since a shutdown last looked for silent ones. */
+  const fresh = new Set<Socket>();
   let draining = false;
+  let aborted = false;
   const onRequest = (request: IncomingMessage, response: ServerResponse): void => {
     sockets.set(request.socket, response);
     if (draining) response.shouldKeepAlive = false;
@@ -46,7 +48,7 @@ export async function listenOnNode(
   server.on('checkContinue', onRequest);
   server.on('clientError', (error, socket) => refuse(error, socket as Socket, sockets.get(socket as Socket), limits));
   server.on(secure ? 'secureConnection' : 'connection', (socket: Socket) => {
-    accepted++;
+    if (draining) fresh.add(socket);
     sockets.set(
       socket.once('close', () => sockets.delete(socket)),
       undefined,
@@ -64,26 +66,51 @@ export async function listenOnNode(
       return sockets.size;
     },
     async drain(onClosed) {
-      await emptyBacklog(() => accepted);
+      const waiting = await takeBacklog(server);
       draining = true;
       for (const response of sockets.values()) if (response) response.shouldKeepAlive = false;
       // `close` would drop idle connections at once, with any request that is on its way to one.
       const closeIdle = server.closeIdleConnections.bind(server);
       server.closeIdleConnections = () => {};
-      const sweeper = setInterval(() => {
+      const sweep = (): void => {
         closeIdle();
-        for (const socket of sockets.keys()) if (socket.bytesRead === 0) socket.destroy();
-      }, IDLE_GRACE);
+        for (const socket of [...sockets.keys(), ...(secure?.handshakes.values() ?? [])]) {
+          if (socket.bytesRead === 0 && !fresh.has(socket)) socket.destroy();
+        }
+        fresh.clear();
+      };
+      // After a poll, since the timer may be late.
+      const sweeper = setInterval(() => setImmediate(sweep), IDLE_GRACE);
       const closed = once(server.close(), 'close');
-      secure?.cutHandshakes();
+      for (const socket of waiting) {
+        server.emit('connection', socket);
+        if (aborted) socket.destroy();
+        else if (!secure) socket.resume();
+      }
+      fresh.clear();
       onClosed();
       await closed.finally(() => clearInterval(sweeper));
     },
     abort() {
-      secure?.cutHandshakes();
+      aborted = true;
+      for (const socket of secure?.handshakes.values() ?? []) socket.destroy();
       server.closeAllConnections();
     },
   };
+}
+
+/** Gives the connections that were waiting, unread. Serving them meanwhile would bring their clients back with more. */
+async function takeBacklog(server: NetServer): Promise<Socket[]> {
+  const waiting: Socket[] = [];
+  const hold = (socket: Socket): void => void waiting.push(socket);
+  const listeners = server.listeners('connection') as (typeof hold)[];
+  Reflect.set(server, 'pauseOnConnect', true);
+  server.removeAllListeners('connection').on('connection', hold);
+  await emptyBacklog(() => waiting.length);
+  Reflect.set(server, 'pauseOnConnect', false);
+  server.off('connection', hold);
+  for (const listener of listeners) server.on('connection', listener);
+  return waiting;
 }
 
 function refuse(error: ParseError, socket: Socket, latest: ServerResponse | undefined, limits: Limits): void {
