@@ -10,7 +10,7 @@ const here = dirname(fileURLToPath(import.meta.url));
 const target = join(here, 'binaries', `${process.platform}-${process.arch}.node`);
 const flags = ['-std=c11', '-O2', '-Wall', '-Wextra', '-shared', '-fPIC', '-fvisibility=hidden', '-pthread'];
 const headers = join(dirname(process.execPath), '../include/node');
-const sources = ['addon.c', 'batch.c', 'engine.c', 'io-thread.c'].map((name) => join(here, 'c', name));
+const sources = ['addon.c', 'batch.c', 'engine.c', 'io-thread.c', 'loose.c'].map((name) => join(here, 'c', name));
 
 mkdirSync(dirname(target), { recursive: true });
 // Written aside, since a running process may have the old one mapped.

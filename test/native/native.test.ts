@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { readdirSync, readlinkSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readlinkSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { it } from 'node:test';
@@ -136,4 +136,60 @@ it('a thread that is ended takes its sockets with it', async () => {
   const client = connect((await once(worker, 'message'))[0]);
   await once(client, 'data');
   await Promise.all([worker.terminate(), once(client, 'close')]);
+});
+
+const SPIN = 'for (Atomics.store(flag, 0, 1); ; );';
+for (const [moment, onListening, onChannel, place] of [
+  ['before it has heard of them', SPIN, '', () => 0],
+  ['while it takes the first', '', SPIN, () => 0],
+  ['while it takes a later one', '', `if (++count === 5) ${SPIN}`, () => 0],
+  ['while it takes one from Node', '', SPIN, () => scratch({}).path('socket')],
+]) {
+  it(`a thread that is ended closes the connections that it accepted: ${moment}`, async (t) => {
+    const modules = ['packages/native/dist/index.js', 'dist/http/index.js'].map((path) => join(root, path));
+    const program = `(async () => {
+      const { parentPort, workerData: { flag, place } } = require('node:worker_threads');
+      const [{ nativeTransport }, { ServerBootstrap }] = await Promise.all(${JSON.stringify(modules)}.map((path) => import(path)));
+      let count = 0;
+      const transport = nativeTransport({ ioThreads: ${2 * ioThreads} });
+      const server = await new ServerBootstrap({ transport, initChannel() { ${onChannel} } }).bind(place);
+      await new Promise(setImmediate);
+      parentPort.postMessage(server.port);
+      Atomics.wait(flag, 1, 0);
+      ${onListening}
+    })()`;
+    const workerData = { flag: new Int32Array(new SharedArrayBuffer(8)), place: place() };
+    const worker = new Worker(program, { eval: true, workerData });
+    const [port] = await once(worker, 'message');
+    const clients = Array.from({ length: 20 }, () =>
+      connect(port ? { port, host: '127.0.0.1' } : { path: workerData.place })
+        .on('error', () => {})
+        .resume(),
+    );
+    t.after(() => clients.forEach((client) => client.destroy()));
+    await Promise.all(clients.map((client) => once(client, 'connect')));
+    Atomics.store(workerData.flag, 1, 1);
+    Atomics.notify(workerData.flag, 1);
+    await until(() => Atomics.load(workerData.flag, 0) === 1);
+    await worker.terminate();
+    await until(() => clients.every((client) => client.closed));
+  });
+}
+
+it('a thread that is ended closes no descriptor that it had already given up', async (t) => {
+  const modules = ['packages/native/dist/index.js', 'dist/http/index.js'].map((path) => join(root, path));
+  const program = `(async () => {
+    const [{ nativeTransport }, { ServerBootstrap }] = await Promise.all(${JSON.stringify(modules)}.map((path) => import(path)));
+    const transport = nativeTransport({ ioThreads: ${ioThreads} });
+    const server = await new ServerBootstrap({ transport, initChannel: (channel) => void channel.close() }).bind(0);
+    require('node:worker_threads').parentPort.postMessage(server.port);
+  })()`;
+  const worker = new Worker(program, { eval: true });
+  const [port] = await once(worker, 'message');
+  await Promise.all(Array.from({ length: 10 }, () => connect(port, '127.0.0.1').toArray()));
+  await settled(() => readdirSync('/proc/self/fd').length);
+  const reused = Array.from({ length: 40 }, () => openSync('/dev/null', 'r'));
+  t.after(() => reused.forEach((fd) => closeSync(fd)));
+  await worker.terminate();
+  for (const fd of reused) assert.equal(readlinkSync(`/proc/self/fd/${fd}`), '/dev/null');
 });

@@ -10,6 +10,7 @@
 #include <uv.h>
 
 #include "io-thread.h"
+#include "loose.h"
 
 typedef struct {
   napi_env env;
@@ -21,6 +22,7 @@ typedef struct {
   uv_poll_t ready;
   int open_handles;
   Bytes taken;
+  Loose *loose;
   // Two buffers of JavaScript's, kept alive by `kept`.
   char *commands, *events;
   size_t command_room, event_room;
@@ -56,6 +58,19 @@ static napi_value throw_errno(napi_env env, int error) {
   return NULL;
 }
 
+// All of a thread's drivers share one set, since one may accept what another adopts.
+static Loose *loose_of(napi_env env) {
+  void *loose = NULL;
+  napi_get_instance_data(env, &loose);
+  return loose;
+}
+
+static void close_loose(napi_env env, void *loose, void *hint) {
+  (void)env, (void)hint;
+  loose_close(loose);
+  free(loose);
+}
+
 // Hands JavaScript as many whole records at a time as its buffer holds.
 static void deliver(Driver *driver) {
   napi_env env = driver->env;
@@ -70,7 +85,9 @@ static void deliver(Driver *driver) {
   }
   for (size_t from = 0, to = 0; from < taken->size; from = to) {
     while (to < taken->size && to - from + record_length((Record *)(taken->bytes + to)) <= driver->event_room) {
-      to += record_length((Record *)(taken->bytes + to));
+      const Record *event = (Record *)(taken->bytes + to);
+      if (event->kind == ACCEPTED) loose_add(driver->loose, event->value);
+      to += record_length(event);
     }
     memcpy(driver->events, taken->bytes + from, to - from);
     napi_handle_scope scope;
@@ -119,6 +136,7 @@ static napi_value open_driver(napi_env env, napi_callback_info info) {
   Driver *driver = calloc(1, sizeof(Driver));
   if (driver == NULL) return throw_errno(env, ENOMEM);
   driver->env = env;
+  driver->loose = loose_of(env);
   driver->threaded = integer_of(env, args[0]) == 1;
   bool fit = napi_get_buffer_info(env, args[1], (void **)&driver->commands, &driver->command_room) == napi_ok &&
              napi_get_buffer_info(env, args[2], (void **)&driver->events, &driver->event_room) == napi_ok &&
@@ -159,6 +177,7 @@ static napi_value submit(napi_env env, napi_callback_info info) {
   size_t size = (size_t)integer_of(env, args[1]);
   if (driver == NULL) return NULL;
   if (size > driver->command_room) return throw_errno(env, EINVAL);
+  loose_hand_over(driver->loose, driver->commands, size);
   if (driver->threaded) {
     io_thread_submit(&driver->io, driver->commands, size, integer_of(env, args[2]) == 1);
   } else {
@@ -178,7 +197,9 @@ static napi_value hold(napi_env env, napi_callback_info info) {
 static napi_value duplicate(napi_env env, napi_callback_info info) {
   ARGUMENTS(1);
   int fd = fcntl(integer_of(env, args[0]), F_DUPFD_CLOEXEC, 3);
-  return fd < 0 ? throw_errno(env, errno) : integer(env, fd);
+  if (fd < 0) return throw_errno(env, errno);
+  loose_add(loose_of(env), fd);
+  return integer(env, fd);
 }
 
 static napi_value configure(napi_env env, napi_callback_info info) {
@@ -225,6 +246,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "hold", .method = hold},           {.utf8name = "duplicate", .method = duplicate},
       {.utf8name = "configure", .method = configure}, {.utf8name = "addressOf", .method = address_of},
   };
+  napi_set_instance_data(env, allocated(calloc(1, sizeof(Loose))), close_loose, NULL);
   napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions);
   return exports;
 }

@@ -12,6 +12,8 @@
 #define LARGE_READ (64 * 1024)
 #define SMALL_READ (4 * 1024)
 #define MOST_ACCEPTS 64
+// Not SOMAXCONN, which some C libraries put at 128.
+#define LARGEST_BACKLOG 65535
 
 struct Socket {
   int fd, token;
@@ -25,7 +27,7 @@ struct Socket {
   size_t sent;
 };
 
-static void *allocated(void *memory) {
+void *allocated(void *memory) {
   if (memory != NULL) return memory;
   fputs("@tymbal/native: out of memory\n", stderr);
   abort();
@@ -202,7 +204,7 @@ static void execute(Engine *engine, const Record *command) {
       break;
     case CLOSE:
       // Closing would reset the connections that wait, with the requests that they have sent.
-      if (socket->listening && !command->value) accept_from(engine, socket, SOMAXCONN);
+      if (socket->listening && !command->value) accept_from(engine, socket, LARGEST_BACKLOG);
       close_socket(engine, socket, command->value && !socket->listening);
       return;
   }
@@ -264,6 +266,11 @@ bool engine_poll(Engine *engine, int timeout) {
 void engine_close(Engine *engine) {
   for (size_t fd = 0; fd < engine->socket_capacity; fd++) {
     if (engine->sockets[fd] != NULL) close_socket(engine, engine->sockets[fd], false);
+  }
+  for (size_t at = 0; at < engine->events.size;) {
+    const Record *event = (const Record *)(engine->events.bytes + at);
+    if (event->kind == ACCEPTED) close(event->value);
+    at += record_length(event);
   }
   close(engine->epoll);
   ring_close(engine->ring);

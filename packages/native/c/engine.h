@@ -43,6 +43,8 @@ typedef struct {
   size_t send_count;
 } Engine;
 
+// Ends the process if an allocation gave no memory.
+void *allocated(void *memory);
 void bytes_append(Bytes *list, const void *bytes, size_t size);
 size_t record_length(const Record *record);
 
@@ -51,4 +53,5 @@ int engine_open(Engine *engine);
 void engine_execute(Engine *engine, const char *commands, size_t size);
 // Serves the sockets that are ready. Tells whether another descriptor in the epoll set, one with no pointer, was.
 bool engine_poll(Engine *engine, int timeout);
+// Closes its sockets, and the connections whose ACCEPTED is still among its events.
 void engine_close(Engine *engine);

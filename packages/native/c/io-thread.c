@@ -53,6 +53,7 @@ static void *run(void *argument) {
     bool woken = full ? poll(&(struct pollfd){io->wake, POLLIN, 0}, 1, timeout) > 0 : engine_poll(engine, timeout);
     if (woken) eventfd_read(io->wake, &(eventfd_t){0});
   }
+  engine_execute(engine, commands.bytes, commands.size);
   free(commands.bytes);
   return NULL;
 }
@@ -98,6 +99,9 @@ void io_thread_stop(IoThread *io) {
   io->stopping = true;
   unlock_and_wake(io);
   pthread_join(io->thread, NULL);
+  // Commands and events that were on their way may carry descriptors, which are the engine's to close.
+  engine_execute(io->engine, io->commands.bytes, io->commands.size);
+  bytes_append(&io->engine->events, io->events.bytes, io->events.size);
   close(io->wake);
   pthread_cond_destroy(&io->executed);
   pthread_mutex_destroy(&io->lock);
