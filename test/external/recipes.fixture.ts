@@ -6,9 +6,9 @@ import { root } from '../support/process.fixture.js';
 
 export const outside = join(root, 'test/outside');
 
-/** Compiles a page's examples where their libraries are installed. */
-export function recipes(name) {
-  const [source, out] = [join(outside, 'build', name), join(outside, 'build', `${name}-out`)];
+/** Compiles a page's examples where their libraries are installed. Test files that run at once each need a `folder`. */
+export function recipes(name, folder = name) {
+  const [source, out] = [join(outside, 'build', folder), join(outside, 'build', `${folder}-out`)];
   compileExamples(
     [{ name: '.', ...examplesOf(pages.find(({ path }) => basename(path, '.md') === name).text) }],
     source,

@@ -1,4 +1,4 @@
-import type { Kysely } from 'kysely';
+import { sql, type Kysely } from 'kysely';
 import { Service, TransactionManager } from 'tymbal';
 import { Database, type Tables } from './database.js';
 
@@ -14,6 +14,11 @@ export class Transactions extends TransactionManager<Kysely<Tables>> {
   }
 
   protected begin<R>(work: (transaction: Kysely<Tables>) => Promise<R>): Promise<R> {
-    return this.database.transaction().execute(work);
+    return this.database.transaction().execute(async (transaction) => {
+      const result = await work(transaction);
+      // After a failed statement, PostgreSQL turns the commit into a rollback and reports no error. This reports one.
+      await sql`select 1`.execute(transaction);
+      return result;
+    });
   }
 }
