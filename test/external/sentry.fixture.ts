@@ -14,6 +14,9 @@ import {
 
 const Sentry = createRequire(`${process.cwd()}/`)('@sentry/node');
 
+const madeBySentry = new WeakSet();
+Sentry.getClient().on('httpServerRequest', () => madeBySentry.add(Sentry.getIsolationScope()));
+
 @Interceptor()
 class Identify {
   before(ctx) {
@@ -54,6 +57,9 @@ class Failing {
   @GetMapping('/endless') async *endless(@Ctx() ctx) {
     yield 'first';
     await setTimeout(60_000, undefined, { signal: ctx.signal });
+  }
+  @GetMapping('/scope') scope() {
+    return { madeBySentry: madeBySentry.has(Sentry.getIsolationScope()) };
   }
   @GetMapping('/stray') stray() {
     setImmediate(() => {

@@ -68,6 +68,8 @@ for (const TRANSPORT of ['tymbal', 'node']) {
     const paths = ['later', 'body', 'own', 'stream', 'pool'];
     await Promise.all(paths.flatMap((path) => ['ann', 'bob', undefined].map((user) => visit(path, user))));
     for (const id of ['ann', 'bob']) assert.equal((await send('GET', `/thread-user?id=${id}`)).json.inherited, null);
+    // The request's span takes its user from that one.
+    assert.equal((await send('GET', '/scope')).json.madeBySentry, TRANSPORT === 'node');
     const events = await stop();
     assert.deepEqual(usersByMessage(events), expected);
     assert.equal(events.length, 15);
