@@ -1,105 +1,148 @@
+import { isMainThread } from 'node:worker_threads';
 import { StartupError } from '../../base/index.js';
+import type { Token } from '../../beans/index.js';
 import type { ExtensionSetup } from '../../extension/index.js';
-import { afterCommit, undecided } from '../running-transaction.js';
+import { ResponseEntity } from '../../web/index.js';
 import { Cache } from './cache.js';
 import { cacheable, declaredCaches, evicting, type CacheOptions, type CacheStore } from './decorators.js';
-import { keyOf } from './key.js';
-import { Evictions, memoryShelf, StoreShelf } from './shelves.js';
+import { Evictions } from './evictions.js';
+import { canMatch, declaredShape, shapeOf, type KeyShape } from './key-shape.js';
+import { keyOf, partsOf } from './key.js';
+import { MemoryShelf } from './memory-shelf.js';
+import type { Shelf } from './shelf.js';
+import { StoreLink } from './store-link.js';
+import { StoreShelf } from './store-shelf.js';
 
 const refuse = (message: string): StartupError => StartupError.of('TYMBAL_INVALID_OPTION', message);
 
+/** Gives the cache of a name, which the first call makes with the options that it is given. */
+type CacheOf = (name: string, options: CacheOptions) => Cache;
+
 export function adviseCaches(app: ExtensionSetup): void {
-  const caches = new Map<string, { readonly cache: Cache; readonly options: CacheOptions }>();
-  const makers = new Set<string>();
+  const caches = new Map<string, Cache>();
   let evictions: Evictions | undefined;
-  const onEvicted = (name: string, key: string | undefined): void => {
-    const { cache, options } = caches.get(name) ?? {};
-    cache?.forget(key);
-    if (options?.store === undefined) cache?.shelf.drop(key);
+  const cacheOf: CacheOf = (name, options) => {
+    evictions ??= new Evictions(app.closing);
+    if (!caches.has(name)) caches.set(name, new Cache(name, shelfOf(app, name, options), evictions));
+    return caches.get(name)!;
   };
-
-  function cacheOf(name: string, options: CacheOptions): Cache {
-    const { store, max = 1000 } = options;
-    let found: CacheStore | undefined;
-    const resolve = (): CacheStore =>
-      (found ??= typeof store === 'object' ? store : (app.lookUp.get(store!) as CacheStore));
-    if (!caches.has(name))
-      caches.set(name, {
-        options,
-        cache: new Cache(store === undefined ? memoryShelf(max) : new StoreShelf(name, resolve, app.log)),
-      });
-    return caches.get(name)!.cache;
-  }
-
-  cacheable.addTo(app, ({ bean, label, annotation }) => {
-    let by = `${bean} ${label}`;
-    while (makers.has(by)) by += '+';
-    makers.add(by);
-    const { name, ttl, max, key, store } = annotation;
-    const first = caches.get(name)?.options ?? annotation;
-    if (first.max !== max || first.store !== store)
-      throw refuse(`${label} gives the cache "${name}" another max or store than an earlier method.`);
-    if (store !== undefined && max !== undefined)
-      throw refuse(`${label} has a store, which max cannot bound. Give it a ttl.`);
-    if (store !== undefined && typeof store !== 'object' && !app.lookUp.has(store))
-      throw StartupError.of('TYMBAL_MISSING_BEAN', `No bean is the store of ${label}.`);
-    const cache = cacheOf(name, annotation);
-    const heard = (evictions ??= new Evictions(app.closing, onEvicted));
-    const count = (result: 'hit' | 'miss'): void =>
-      app.measure({
-        name: result === 'hit' ? 'tymbal_cache_hits_total' : 'tymbal_cache_misses_total',
-        help: `Lookups that were a ${result}.`,
-        labels: { cache: name },
-        amount: 1,
-      });
-    return async ({ args, proceed }) => {
-      const lookup = {
-        key: keyOf(args, key, label),
-        by,
-        ttl,
-        count,
-        proceed: async () => {
-          const value = await proceed();
-          if (isReadOnce(value))
-            throw new TypeError(
-              `${label} returned a stream or a Response, which can be read only once and so cannot be cached.`,
-            );
-          heard.catchUp();
-          return value;
-        },
-      };
-      return heard.catchUp() ? cache.get(lookup) : proceed();
-    };
-  });
-
-  evicting.addTo(app, ({ type, method, label }) => {
-    const targets = evicting.annotation.all(type, method);
-    for (const { name, key, all } of targets) {
-      if (!declaredCaches.has(name)) throw refuse(`${label} evicts from "${name}", which no @Cacheable names.`);
-      if (all && key) throw refuse(`${label} has both key and all in its @CacheEvict.`);
-    }
-    const heard = (evictions ??= new Evictions(app.closing, onEvicted));
-    const evict = async (name: string, key: string | undefined): Promise<unknown> => {
-      const cache = cacheOf(name, declaredCaches.get(name)!);
-      undecided()?.evicted.add(cache);
-      cache.forget(key);
-      heard.announce(name, key);
-      return cache.shelf.drop(key);
-    };
-    return async ({ args, proceed }) => {
-      const keys = targets.map(({ name, key, all }) => [name, all ? undefined : keyOf(args, key, label)] as const);
-      const evictAll = (): Promise<unknown> => Promise.all(keys.map(([name, key]) => evict(name, key)));
-      try {
-        return await proceed();
-      } finally {
-        // Also after a failure, which may have changed something. And until a commit, others can still read the old value.
-        if (undecided() !== undefined) afterCommit(() => app.waitUntil(evictAll()), 'unshift');
-        await evictAll();
-      }
-    };
-  });
+  // A thread of the pool builds only the beans that it needs.
+  const stores = [...declaredCaches.values()].map(({ store }) => store).filter(isToken);
+  adviseReads(app, cacheOf, stores);
+  adviseEvictions(app, cacheOf, stores);
 }
 
-function isReadOnce(value: unknown): boolean {
-  return typeof value === 'object' && value !== null && (Symbol.asyncIterator in value || 'bodyUsed' in value);
+function isToken(store: CacheOptions['store']): store is Token {
+  return store !== undefined && typeof store !== 'object';
+}
+
+function shelfOf(app: ExtensionSetup, name: string, { store, max = 1000 }: CacheOptions): Shelf {
+  if (store === undefined) return new MemoryShelf(max);
+  let found: CacheStore | undefined;
+  const resolve = (): CacheStore => (found ??= isToken(store) ? (app.lookUp.get(store) as CacheStore) : store);
+  return new StoreShelf(name, new StoreLink(name, resolve, app.log), app);
+}
+
+function adviseReads(app: ExtensionSetup, cacheOf: CacheOf, stores: readonly Token[]): void {
+  const firstOptions = new Map<string, CacheOptions>();
+  const ids = new Set<string>();
+  cacheable.addTo(
+    app,
+    ({ bean, label, annotation }) => {
+      const { name, ttl, max, key, store } = annotation;
+      const first = firstOptions.get(name) ?? annotation;
+      firstOptions.set(name, first);
+      if (first.max !== max || first.store !== store)
+        throw refuse(`${label} gives the cache "${name}" another max or store than an earlier method.`);
+      if (store !== undefined && max !== undefined)
+        throw refuse(`${label} has a store, which max cannot bound. Give it a ttl.`);
+      if (isToken(store) && !app.lookUp.has(store))
+        throw StartupError.of('TYMBAL_MISSING_BEAN', `No bean is the store of ${label}.`);
+
+      let id = `${bean} ${label}`;
+      while (ids.has(id)) id += '+';
+      ids.add(id);
+      const method = { id, label, ttl };
+      const cache = cacheOf(name, annotation);
+      cache.admit(method);
+      const count = (result: 'hit' | 'miss'): void =>
+        app.measure({
+          name: result === 'hit' ? 'tymbal_cache_hits_total' : 'tymbal_cache_misses_total',
+          help: `Lookups that were a ${result}.`,
+          labels: { cache: name },
+          amount: 1,
+        });
+      return async ({ args, proceed }) =>
+        cache.get({
+          key: keyOf(partsOf(args, key, label), label),
+          method,
+          args,
+          count,
+          proceed: async () => reusable(await proceed(), label),
+        });
+    },
+    stores,
+  );
+}
+
+function adviseEvictions(app: ExtensionSetup, cacheOf: CacheOf, stores: readonly Token[]): void {
+  evicting.addTo(
+    app,
+    ({ type, method, label }) => {
+      const targets = evicting.annotation.all(type, method).map(({ name, key, all }) => {
+        if (!declaredCaches.has(name)) throw refuse(`${label} evicts from "${name}", which no @Cacheable names.`);
+        if (all && key) throw refuse(`${label} has both key and all in its @CacheEvict.`);
+        if (all) return { name, keyFor: () => undefined };
+        const check = mismatchWarning(app, name, label);
+        if (isMainThread) check(declaredShape(type, method, key !== undefined));
+        const keyFor = (args: readonly unknown[]): string => {
+          const parts = partsOf(args, key, label);
+          check(shapeOf(parts));
+          return keyOf(parts, label);
+        };
+        return { name, keyFor };
+      });
+      return async ({ args, proceed }) => {
+        const keys = targets.map(({ keyFor }) => keyFor(args));
+        try {
+          return await proceed();
+        } finally {
+          // Also after a failure, which may have changed something.
+          await Promise.all(targets.map(({ name }, at) => cacheOf(name, declaredCaches.get(name)!).evict(keys[at])));
+        }
+      };
+    },
+    stores,
+  );
+}
+
+/** Gives a function that warns, once, of an eviction whose key is unlike that of every method that fills the cache. */
+function mismatchWarning(app: ExtensionSetup, name: string, label: string): (shape: KeyShape) => void {
+  const { annotation } = cacheable;
+  const readers = app.lookUp.annotated(annotation).flatMap(({ type }) =>
+    [...annotation.methods(type)]
+      .filter(([, value]) => value.name === name)
+      .map(([method, value]) => ({
+        label: `${type.name}.${String(method)}`,
+        shape: declaredShape(type, String(method), value.key !== undefined),
+      })),
+  );
+  let isQuiet = readers.length === 0;
+  return (shape) => {
+    if (isQuiet || readers.some((reader) => canMatch(reader.shape, shape))) return;
+    isQuiet = true;
+    const labels = [...new Set(readers.map((reader) => reader.label))].join(' and ');
+    app.log.warn(
+      `${label} evicts from "${name}" by a key that differs, in the number or the types of its parts, from that of ` +
+        `${labels}, whose values therefore stay. Give the decorators a \`key\` that makes the same value, ` +
+        'such as `key: (id) => id`, or evict with `all: true`.',
+    );
+  };
+}
+
+function reusable(value: unknown, label: string): unknown {
+  const body: unknown = value instanceof ResponseEntity ? value.value : value;
+  const isReadOnce = typeof body === 'object' && body !== null && (Symbol.asyncIterator in body || 'bodyUsed' in body);
+  if (!isReadOnce) return value;
+  throw new TypeError(`${label} returned a stream or a Response, which can be read only once and so cannot be cached.`);
 }

@@ -1,74 +1,175 @@
-import { afterCommit, undecided, type RunningTransaction } from '../running-transaction.js';
-import type { Shelf } from './shelves.js';
+import { UnitOfWork } from '../../base/index.js';
+import { isPromised } from '../promised.js';
+import { hasGivenUp, looksAborted } from './abandonment.js';
+import type { Evictions } from './evictions.js';
+import type { CachedMethod, Shelf, Vacancy } from './shelf.js';
 
 /** A call of a cached method. */
 export interface Lookup {
   readonly key: string;
-  readonly by: string;
-  readonly ttl: number | undefined;
+  readonly method: CachedMethod;
+  readonly args: readonly unknown[];
   readonly proceed: () => unknown;
   readonly count: (result: 'hit' | 'miss') => void;
 }
 
-interface Shared {
-  readonly result: Promise<unknown>;
+type Ending = { readonly value: unknown } | { readonly error: unknown; readonly abandoned: boolean };
+
+/** One run of a method, which other callers may wait for. */
+class Run {
+  readonly #vacancy: Vacancy;
   /** After this it is as stale as a kept value, and may well hang. */
-  readonly until: number;
+  readonly #until: number;
+  #calledAt = Infinity;
+  readonly ending: Promise<Ending>;
+
+  constructor(lookup: Lookup, vacancy: Vacancy, mayKeep: () => boolean) {
+    this.#vacancy = vacancy;
+    this.#until = performance.now() + Math.max(lookup.method.ttl ?? Infinity, 100);
+    this.ending = this.#run(lookup, mayKeep);
+  }
+
+  /** Whether it is certain that no other instance evicted between the method's start and this caller's. */
+  serves(askedAt: number, { version }: Vacancy): boolean {
+    if (performance.now() >= this.#until) return false;
+    return askedAt < this.#calledAt || (version !== undefined && version === this.#vacancy.version);
+  }
+
+  async #run({ proceed, args }: Lookup, mayKeep: () => boolean): Promise<Ending> {
+    await this.#vacancy.reserve();
+    this.#calledAt = performance.now();
+    try {
+      const value = await proceed();
+      const keep = this.#vacancy.pack(value);
+      if (mayKeep()) await keep();
+      return { value };
+    } catch (error) {
+      const abandoned = hasGivenUp(args);
+      await this.#vacancy.release();
+      return { error, abandoned };
+    }
+  }
 }
 
-/** One named cache. */
+/** The lookups of one key that have begun since it was last evicted. */
+interface Round {
+  lookups: number;
+  readonly runs: Map<CachedMethod, Run>;
+}
+
+/** One named cache, in one thread. */
 export class Cache {
-  readonly shelf: Shelf;
-  /** The lookups under way, by key and method. An eviction takes them out, and then their results are not kept. */
-  readonly #running = new Map<string, Map<string, Shared>>();
+  readonly #name: string;
+  readonly #shelf: Shelf;
+  readonly #evictions: Evictions;
+  /** An eviction takes a round out. Its results are then neither kept, nor given to later callers. */
+  readonly #rounds = new Map<string, Round>();
+  /** The transactions that have evicted from it. */
+  readonly #writers = new WeakSet<UnitOfWork>();
   #evictedAt = -Infinity;
 
-  constructor(shelf: Shelf) {
-    this.shelf = shelf;
+  constructor(name: string, shelf: Shelf, evictions: Evictions) {
+    this.#name = name;
+    this.#shelf = shelf;
+    this.#evictions = evictions;
+    evictions.listen(name, (key, lost) => {
+      this.#forget(key);
+      shelf.droppedElsewhere(key, lost);
+    });
   }
 
-  get(lookup: Lookup): Promise<unknown> {
-    const transaction = undecided();
-    if (transaction !== undefined) return this.#inTransaction(lookup, transaction);
-    const { key, by, ttl = Infinity } = lookup;
-    const calls = this.#running.get(key) ?? new Map<string, Shared>();
-    this.#running.set(key, calls);
-    const known = calls.get(by);
-    if (known !== undefined && performance.now() < known.until) return (lookup.count('hit'), known.result);
-    const isCurrent = (): boolean => this.#running.get(key)?.get(by) === shared;
-    const result = this.#read(lookup, (value) => isCurrent() && this.shelf.set(key, { by, value }, lookup.ttl)).finally(
-      () => {
-        if (isCurrent() && calls.delete(by) && calls.size === 0) this.#running.delete(key);
-      },
-    );
-    const shared: Shared = { result, until: performance.now() + Math.max(ttl, 100) };
-    calls.set(by, shared);
-    return result;
+  admit(method: CachedMethod): void {
+    this.#shelf.admit(method);
   }
 
-  /** Keeps the results of lookups that are under way from being stored, or shared with later callers. */
-  forget(key: string | undefined): void {
+  async get(lookup: Lookup): Promise<unknown> {
+    const unit = UnitOfWork.current;
+    if (unit !== undefined) return this.#getInside(unit, lookup);
+    // An error's look is trusted once, or else all waiters would sit out a method's own timeout in turn.
+    for (let isFirst = true; ; isFirst = false) {
+      if (!this.#evictions.catchUp()) return lookup.proceed();
+      const { ending, isOwn } = await this.#getShared(lookup);
+      const wasCutShort = 'error' in ending && (ending.abandoned || (isFirst && looksAborted(ending.error)));
+      if (!isOwn && wasCutShort && !hasGivenUp(lookup.args)) continue;
+      if (!isOwn) lookup.count('hit');
+      if ('error' in ending) throw ending.error;
+      return ending.value;
+    }
+  }
+
+  /** Resolves once the eviction holds in this process, and the store has confirmed it or failed. */
+  async evict(key: string | undefined): Promise<void> {
+    const unit = UnitOfWork.current;
+    if (unit !== undefined) {
+      this.#writers.add(unit.outermost);
+      // Until the commit, others can still read the old value, and keep it.
+      unit.onEnd((outcome) => outcome !== 'rolled back' && this.#drop(key));
+    }
+    await this.#drop(key);
+  }
+
+  async #drop(key: string | undefined): Promise<void> {
+    this.#forget(key);
+    const confirmed = await this.#shelf.drop(key);
+    this.#evictions.announce(this.#name, key, !confirmed);
+  }
+
+  #forget(key: string | undefined): void {
     this.#evictedAt = performance.now();
-    if (key === undefined) this.#running.clear();
-    else this.#running.delete(key);
+    if (key === undefined) this.#rounds.clear();
+    else this.#rounds.delete(key);
+  }
+
+  async #getShared(lookup: Lookup): Promise<{ ending: Ending; isOwn: boolean }> {
+    const { key, method } = lookup;
+    const askedAt = performance.now();
+    const round = this.#rounds.get(key) ?? { lookups: 0, runs: new Map<CachedMethod, Run>() };
+    const isCurrent = (): boolean => this.#rounds.get(key) === round;
+    this.#rounds.set(key, round);
+    round.lookups++;
+    try {
+      const finding = this.#shelf.find(key, method);
+      const found = isPromised(finding) ? await finding : finding;
+      if ('value' in found) return { ending: found, isOwn: false };
+      const running = round.runs.get(method);
+      if (running?.serves(askedAt, found)) return { ending: await running.ending, isOwn: false };
+
+      lookup.count('miss');
+      const isLatest = (): boolean => round.runs.get(method) === run;
+      const run: Run = new Run(lookup, found, () => isCurrent() && isLatest());
+      round.runs.set(method, run);
+      const ending = await run.ending;
+      if (isLatest()) round.runs.delete(method);
+      return { ending, isOwn: true };
+    } finally {
+      if (--round.lookups === 0 && isCurrent()) this.#rounds.delete(key);
+    }
   }
 
   /** What a transaction reads may never be committed, so until it is, nobody else sees the result. */
-  async #inTransaction(lookup: Lookup, { evicted, since }: RunningTransaction): Promise<unknown> {
-    const { key, by, ttl } = lookup;
+  async #getInside(unit: UnitOfWork, { key, method, proceed, count }: Lookup): Promise<unknown> {
+    if (!this.#evictions.catchUp()) return proceed();
     // It must see its own writes, whatever others have cached since.
-    if (evicted.has(this)) return (lookup.count('miss'), lookup.proceed());
-    return this.#read(lookup, (value) =>
-      afterCommit(() => this.#evictedAt < since && this.shelf.set(key, { by, value }, ttl)),
-    );
-  }
-
-  async #read({ key, by, proceed, count }: Lookup, keep: (value: unknown) => unknown): Promise<unknown> {
-    const entry = await this.shelf.get(key, by);
-    count(entry?.by === by ? 'hit' : 'miss');
-    if (entry?.by === by) return entry.value;
-    const value = await proceed();
-    keep(value);
-    return value;
+    if (this.#writers.has(unit.outermost)) {
+      count('miss');
+      return proceed();
+    }
+    const found = await this.#shelf.find(key, method);
+    count('value' in found ? 'hit' : 'miss');
+    if ('value' in found) return found.value;
+    await found.reserve();
+    try {
+      const value = await proceed();
+      const keep = found.pack(value);
+      unit.onEnd((outcome) => {
+        if (outcome !== 'committed') return found.release();
+        // Its snapshot may be as old as the transaction, so there must have been no eviction since that began.
+        return Math.max(this.#evictedAt, found.knownSince) < unit.since && keep();
+      });
+      return value;
+    } catch (error) {
+      await found.release();
+      throw error;
+    }
   }
 }

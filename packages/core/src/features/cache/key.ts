@@ -1,15 +1,21 @@
 const DEEPEST = 32;
 const LONGEST = 200;
 
-/** A text that is the same for equal arguments, and for no others. Throws for one that has no value to compare. */
-export function keyOf(
-  given: readonly unknown[],
+/** The values that stand for a call: its arguments, or what `key` makes of them. */
+export function partsOf(
+  args: readonly unknown[],
   key: ((...args: unknown[]) => unknown) | undefined,
   label: string,
-): string {
-  const args = key === undefined ? given : [key(...given)];
+): readonly unknown[] {
+  if (key === undefined) return args;
+  const part = key(...args);
   // Most likely a misspelt field, which would give every caller one value.
-  if (key !== undefined && args[0] === undefined) throw new TypeError(`The \`key\` of ${label} gave undefined.`);
+  if (part === undefined) throw new TypeError(`The \`key\` of ${label} gave undefined.`);
+  return [part];
+}
+
+/** A text that is the same for equal arguments, and for no others. Throws for one that has no value to compare. */
+export function keyOf(args: readonly unknown[], label: string): string {
   const write = (value: unknown, depth: number): string => {
     if (typeof value === 'string') return JSON.stringify(value);
     if (typeof value === 'bigint') return `${value}n`;
