@@ -28,6 +28,8 @@ export class Validator {
   readonly #format: Format;
   /** One more than the limit on problems, so that the binder can tell that a list was cut. */
   readonly #room: number;
+  /** How many problems end the walk. It goes on to the end where another library may forgive them. */
+  readonly #patience: number;
   readonly #parser: Parser;
   readonly #compiled: Schema | undefined;
   readonly #foreign: AnySchema | undefined;
@@ -45,6 +47,7 @@ export class Validator {
       );
     this.#parser = new Parsers({ finalize, jsonDepth }).of(schema, format);
     this.#foreign = foreignOf(schema)?.schema;
+    this.#patience = foreignOf(schema)?.forgives ? Infinity : this.#room;
     this.#compiled = this.#foreign ? undefined : compile(schema, format);
   }
 
@@ -53,7 +56,9 @@ export class Validator {
     const quick = this.#compiled?._zod.run(payloadOf(value), {}) as Payload | undefined;
     if (quick !== undefined && quick !== UNDECIDED) return quick.value;
     const payload = payloadOf(value);
-    const pending = this.#parser(payload, new Scope(this.#room));
+    const scope = new Scope(this.#patience);
+    scope.walk.onlyConverts = this.#foreign !== undefined;
+    const pending = this.#parser(payload, scope);
     if (pending !== undefined) return pending.then(() => this.#finish(payload, place, name));
     return this.#finish(payload, place, name);
   }
@@ -70,7 +75,7 @@ export class Validator {
         }),
       );
     // Another library would go on to list every problem of a value that has too many.
-    if (this.#foreign === undefined || own.length === this.#room) return reject(own);
+    if (this.#foreign === undefined || own.length === this.#patience) return reject(own);
 
     // The stand-in has converted the value. Of its complaints, only those about text that it could not read count.
     const unread = own.filter(({ code }) => code === 'custom');

@@ -114,7 +114,7 @@ export function intersectionParser(definition: $ZodIntersectionDef, compile: Com
       adopt(payload, { value: input, issues: issues.slice(0, scope.room), aborted: cut }, scope);
       if (cut) return;
       try {
-        payload.value = scope.walk.merger.merge(left.value, right.value, undefined);
+        payload.value = scope.walk.merger.merge(left.value, right.value, input);
       } catch (error) {
         if (!(error instanceof Unmergeable) || issues.length === 0) throw error;
         payload.aborted = true;

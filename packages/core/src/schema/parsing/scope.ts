@@ -23,10 +23,13 @@ class Walk {
   filled = 0;
   /** Something threw, so the outcome is known. */
   failed = false;
+  /** The schema stands in for another library's, so all that it does to a value is to convert it. */
+  onlyConverts = false;
   #merger: Merger | undefined;
 
   get merger(): Merger {
-    return (this.#merger ??= new Merger(() => {
+    return (this.#merger ??= new Merger((left, right, given) => {
+      if (this.onlyConverts) return left === given ? right : left;
       throw new Unmergeable('The two sides of an intersection give different values.');
     }));
   }

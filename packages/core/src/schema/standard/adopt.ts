@@ -15,6 +15,8 @@ import { compileProjection } from '../results/projection.js';
 export interface Foreign {
   readonly schema: AnySchema;
   readonly json: Json;
+  /** Whether the schema may take a value that its stand-in refuses. */
+  readonly forgives: boolean;
 }
 
 const foreigners = new WeakMap<Schema, Foreign>();
@@ -27,41 +29,43 @@ export function foreignOf(schema: Schema): Foreign | undefined {
 /** A schema for values that come in. */
 export function adopt(schema: AnySchema): Schema {
   if (isSchema(schema)) return schema;
-  const json = describeStandard(schema)?.input ?? {};
+  const { input: json = {}, forgives = true } = describeStandard(schema, 'request') ?? {};
   const outline = outlineOf(zodOf(), json, 'request');
   const standIn = takesNothing(schema) ? outline.optional() : outline;
-  foreigners.set(standIn, { schema, json });
+  foreigners.set(standIn, { schema, json, forgives });
   return standIn;
 }
 
 /** A schema for results. Throws if it does not say which fields may leave. */
 export function adoptResult(schema: AnySchema): zod.ZodType {
   if (isSchema(schema)) return schema as zod.ZodType;
-  const description = describeStandard(schema);
+  const description = describeStandard(schema, 'result');
   if (description === undefined) {
     const { vendor } = schema['~standard'];
     const remedy =
       'jsonSchema' in schema['~standard']
-        ? 'Declare a set as an array, and a map as a record'
+        ? 'Its converter failed on it: declare the fields that may be sent, in types that JSON has'
         : vendor === 'valibot'
           ? 'Wrap it in toStandardJsonSchema from @valibot/to-json-schema'
           : 'Use zod 4 here';
     throw new TypeError(`this ${vendor} schema gives no Standard JSON Schema, so it cannot filter a result. ${remedy}`);
   }
   const z = zodOf();
-  const { input, output, transforms } = description;
+  const { input, output, transforms, forgives, stages = [], stripping = schema } = description;
+  // Outlining is what refuses a part that is not described.
+  for (const stage of stages) outlineOf(z, stage, 'result');
   const given = outlineOf(z, input, 'result');
   // Inside the transform, and not piped after it: a value that fits only the output may have skipped a mask.
   const filter = compileProjection(outlineOf(z, output, 'result'));
   const run = (value: unknown, context: zod.RefinementCtx): unknown => {
     const take = (result: StandardResult): unknown =>
       result.issues ? context.addIssue('It does not fit') : filter(result.value);
-    const result = schema['~standard'].validate(value);
+    const result = stripping['~standard'].validate(value);
     return result instanceof Promise ? result.then(take) : take(result);
   };
   const outline = transforms ? given.transform(run) : given;
   const standIn = input['default'] === undefined && takesNothing(schema) ? outline.optional() : outline;
-  foreigners.set(standIn, { schema, json: output });
+  foreigners.set(standIn, { schema, json: output, forgives });
   return standIn;
 }
 
