@@ -33,9 +33,9 @@ const libraries = {
     list: described(v.array(v.object({ n: v.number() }))),
     user: described(
       v.object({
-        id: v.number(),
+        id: v.nonNullable(v.nullable(v.number())),
         role: v.optional(v.string(), 'reader'),
-        pets: v.array(v.object({ name: v.string() })),
+        pets: v.nonOptional(v.optional(v.array(v.object({ name: v.string() })))),
       }),
     ),
     masked: described(v.object({ id: v.number(), card: v.pipe(v.string(), v.transform(lastFour)) })),
@@ -117,6 +117,7 @@ for (const [name, { order, optional, list, user, masked }] of Object.entries(lib
         assert.deepEqual(await call('/params?n=x'), [400, 'query n']);
         assert.deepEqual(await call('/one?rows[0][n]=1'), { rows: [{ n: 1 }] });
         assert.deepEqual(await call('/one?n=3&rows[0][n]=1'), { n: 3, rows: [{ n: 1 }] });
+        assert.deepEqual(await call('/one?rows[0].n=1'), { rows: [{ n: 1 }] });
         assert.deepEqual(await call('/one'), [400, 'query rows']);
         assert.equal((await call('/list', Array(50_000).fill({}))).length, 101);
       });
