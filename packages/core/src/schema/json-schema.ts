@@ -1,7 +1,8 @@
 import { globalRegistry, toJSONSchema } from 'zod/v4/core';
 import { isFileClass } from './files.js';
 import { nativeForms, type Direction, type Json } from './json-forms.js';
-import { childrenOf, definitionOf, instanceClassOf, isCodec, resolveLazy, type Schema } from './shape.js';
+import { narrowing } from './narrowing.js';
+import { childrenOf, definitionOf, instanceClassOf, isCodec, mayContain, resolveLazy, type Schema } from './shape.js';
 import { foreignOf } from './standard/adopt.js';
 
 const byType = new Map<unknown, Json>([
@@ -38,6 +39,8 @@ export function wireSchema(root: Schema, io: Direction): Json {
   };
   const open = new Set<Schema>();
   let runs = 0;
+  const resolve = (json: Json): Json =>
+    ($defs[String(json['$ref']).replace('#/$defs/', '')] as Json | undefined) ?? json;
   /** zod does not look into a set, a map or the encoded side of a codec, so each of those takes a run of its own. */
   const convert = (schema: Schema): Json => {
     if (open.has(schema)) return {};
@@ -47,7 +50,7 @@ export function wireSchema(root: Schema, io: Direction): Json {
       io,
       metadata: { get } as unknown as typeof globalRegistry,
       unrepresentable: 'any',
-      override: ({ zodSchema, jsonSchema }) => adjust(zodSchema, jsonSchema, io, convert),
+      override: ({ zodSchema, jsonSchema }) => adjust(zodSchema, jsonSchema, io, convert, resolve),
     });
     open.delete(schema);
     // Unnamed recursive schemas are numbered anew in each run.
@@ -82,7 +85,23 @@ function isAnyJson(schema: Schema): boolean {
   );
 }
 
-function adjust(schema: Schema, json: Json, io: Direction, convert: (schema: Schema) => Json): void {
+function isTransform(schema: Schema): boolean {
+  return isCodec(schema) || ['transform', 'success'].includes(definitionOf(schema).type);
+}
+
+function restate(json: Json, keywords: Json): void {
+  // The options name the types.
+  if ('anyOf' in keywords && Array.isArray(json['type'])) delete json['type'];
+  Object.assign(json, keywords);
+}
+
+function adjust(
+  schema: Schema,
+  json: Json,
+  io: Direction,
+  convert: (schema: Schema) => Json,
+  resolve: (json: Json) => Json,
+): void {
   const definition = definitionOf(schema);
   const fill = (known: Json): void => void Object.assign(json, { ...known, ...json });
   const replace = (other: Json): void => {
@@ -102,7 +121,10 @@ function adjust(schema: Schema, json: Json, io: Direction, convert: (schema: Sch
     case 'map':
       return fill({ type: 'object', additionalProperties: convert(definition.valueType) });
     case 'pipe':
-      return io === 'output' && isCodec(schema) ? replace(convert(definition.in)) : undefined;
+      if (isCodec(schema)) return io === 'output' ? replace(convert(definition.in)) : undefined;
+      if (io === 'output' || isTransform(definition.out) || mayContain(definition.in, isTransform)) return;
+      // zod describes only the first stage, though the next one judges the same value.
+      return restate(json, narrowing(convert(definition.in), convert(definition.out), resolve));
     case 'file':
       // A part is sent as it is, and "binary" is no encoding that a client could apply.
       for (const form of [json, ...((json['anyOf'] ?? []) as Json[])]) {
