@@ -40,6 +40,13 @@ it('a parameter stays deepObject beside a scalar', async (t) => {
   }
 });
 
+it('a parameter stays deepObject where every route has that, and is optional where one route lacks it', async (t) => {
+  for await (const operation of merged(t, RequestParam('q', Flat), RequestParam('other', z.int()))) {
+    const { style, required } = parameterOf(operation, 'q');
+    assert.deepEqual([style, required], ['deepObject', false]);
+  }
+});
+
 it('a parameter is JSON if one route needs that and the others can read it', async (t) => {
   for await (const operation of merged(t, RequestParam('q', Flat.optional()), RequestParam('q', Deep))) {
     const { content, ...others } = parameterOf(operation, 'q');

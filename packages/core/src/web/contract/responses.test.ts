@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { it } from 'node:test';
 import { z } from 'zod';
-import { EventStream, FileResponse, GetMapping, RestController } from '../../index.js';
+import { EventStream, ExceptionHandler, FileResponse, GetMapping, RestController } from '../../index.js';
 import { described } from './described.fixture.js';
 
 const self = new URL(import.meta.url);
@@ -77,6 +77,24 @@ it('events, files and streams are known from declarations', async (t) => {
     if (type === '*/*') assert.equal(text, readFileSync(self, 'utf8'));
     else assert.equal(response.headers.get('content-type').split(';')[0], type);
   }
+  assert.deepEqual(warnings, []);
+});
+
+it("a file from an exception handler, or from an extension's route, is not reported", async (t) => {
+  @RestController()
+  class Failing {
+    @GetMapping('/fails') fails() {
+      throw new RangeError();
+    }
+    @ExceptionHandler(RangeError, { status: 400 }) page() {
+      return new FileResponse(self);
+    }
+  }
+  const route = { method: 'GET', path: '/added', handle: () => new FileResponse(self) };
+  const extensions = [{ name: 'files', start: (context) => context.addRoute(route) }];
+  const { app, warnings } = await described(t, Failing, { extensions });
+  for (const path of ['/fails', '/added'])
+    assert.equal(await (await app.fetch(path)).text(), readFileSync(self, 'utf8'));
   assert.deepEqual(warnings, []);
 });
 

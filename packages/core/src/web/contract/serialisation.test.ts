@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
 import { z } from 'zod';
-import { GetMapping, PostMapping, RequestBody, RequestParam, RestController } from '../../index.js';
+import { GetMapping, PostMapping, RequestBody, RequestHeader, RequestParam, RestController } from '../../index.js';
 import { described } from './described.fixture.js';
 
 const FORM = 'application/x-www-form-urlencoded';
@@ -44,6 +44,18 @@ for (const [title, schema, way, value] of queries) {
     assert.deepEqual(await (await app.fetch(`/?${query}`)).json(), { q: value });
   });
 }
+
+it('an object in a header is JSON', async (t) => {
+  @RestController()
+  class Routes {
+    @GetMapping() echo(@RequestHeader('row', Row) row) {
+      return row;
+    }
+  }
+  const { app, paths } = await described(t, Routes);
+  assert.deepEqual(Object.keys(paths['/'].get.parameters[0].content), ['application/json']);
+  assert.deepEqual(await (await app.fetch('/', { headers: { row: '{"n":1}' } })).json(), { n: 1 });
+});
 
 it('a form says how its objects are written', async (t) => {
   const fields = { tags: z.array(z.string()), row: Row, rows: z.array(Row), tree: Tree };

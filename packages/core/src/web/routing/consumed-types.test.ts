@@ -61,6 +61,20 @@ it('`Accept` chooses for a body without the parameter, where it can', async (t) 
   assert.deepEqual([await choose('a/b', 'text/two'), await choose('a/b; v=2'), await choose('a/b; v=3')], [1, 1, 415]);
 });
 
+it('a route that asks for no parameter is preferred for a body that has none', async (t) => {
+  const choose = await chooser(
+    t,
+    { consumes: 'a/b; v=1', produces: 'text/one' },
+    { consumes: 'a/b', produces: 'text/two' },
+  );
+  assert.deepEqual([await choose('a/b'), await choose('a/b; v=1')], [1, 0]);
+});
+
+it("the best of a route's types counts", async (t) => {
+  const choose = await chooser(t, { consumes: ['a/b; v=1', 'a/b; v=2'] }, 'a/b');
+  assert.deepEqual([await choose('a/b; v=2'), await choose('a/b; v=3')], [0, 1]);
+});
+
 it('the same parameters in another spelling are a duplicate', async (t) => {
   await assert.rejects(chooser(t, 'a/b; v=x; w=2', 'A/B;W="2";v=X'), /is mapped by both/);
 });
