@@ -24,7 +24,8 @@ export const remedies = {
   TYMBAL_CANNOT_OFFLOAD: 'Keep the route on the event loop with @Offload(false), or change what the message names.',
   TYMBAL_POOL_FAILED: 'Declare classes at the top level of modules that a worker thread can import.',
   TYMBAL_BUNDLED: 'Change what the message names, or bundle with --packages=external and without --minify.',
-  TYMBAL_LOADED_TWICE: 'Under tsx, set "type": "module" in package.json. Compile a CommonJS program with tsc.',
+  TYMBAL_LOADED_TWICE:
+    'Install one copy: a library takes Tymbal as a peer, with the same peers as the application. Under tsx, set "type": "module" in package.json. Compile a CommonJS program with tsc.',
   TYMBAL_EXTENSION_FAILED: 'Fix the error that the extension threw; it is the `cause`.',
   TYMBAL_INVALID_OPTION: 'Correct the option that the message names.',
   TYMBAL_CONFIG_FILE: 'Correct the configuration file at the place that the message names.',

@@ -91,6 +91,18 @@ function reportLeftOut(entries: ReadonlyMap<string, boolean>, diagnostics: Diagn
   }
 }
 
+/** The URLs of the folders that a scan reads, each with a slash at its end. One that is not found is left out. */
+export function scannedFolders(folders: readonly ScanFolder[], base: string): string[] {
+  return folders.flatMap((given) => {
+    try {
+      const folder = typeof given === 'object' && 'folder' in given ? given.folder : given;
+      return pathToFileURL(join(realpathSync(locate(folder, fileURLToPath(base))), '/')).href;
+    } catch {
+      return []; // The scan reports it.
+    }
+  });
+}
+
 function locate(folder: string | URL, basePath: string | undefined): string {
   if (typeof folder !== 'string' && !(folder instanceof URL)) throw new Error(`${inspect(folder)} is no path or URL.`);
   const path = folder instanceof URL || folder.startsWith('file:') ? fileURLToPath(folder) : folder;

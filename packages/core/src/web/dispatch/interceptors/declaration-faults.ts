@@ -1,8 +1,21 @@
 import type { Class } from '../../../base/metadata/class.js';
+import { methodsOf } from '../../../beans/aspects/pointcut.js';
 import type { InterceptorOptions } from './interceptor.js';
 
 const hooks = ['before', 'after', 'complete'];
 const hookName = new RegExp(`\\b(?:${hooks.join('|')})\\b`);
+
+/** Continues a sentence about the class. */
+export const NO_HOOK = `would never run, because it has none of the methods ${hooks.join(', ')}`;
+
+/** It runs no getter, since there is no instance to run one on. */
+export function hasHookMethod(type: Class): boolean {
+  return methodsOf(type).some((method) => hooks.includes(method));
+}
+
+export function hasHook(interceptor: object): boolean {
+  return hooks.some((hook) => typeof Reflect.get(interceptor, hook) === 'function');
+}
 
 /** What would keep an `@Interceptor` from doing what it says. Each fault continues a sentence about the class. */
 export function declarationFaults(type: Class, options: InterceptorOptions): string[] {
@@ -12,11 +25,11 @@ export function declarationFaults(type: Class, options: InterceptorOptions): str
     const unknown = Object.keys(options).filter((key) => key !== 'order' && key !== 'path');
     faults.push(...unknown.map((key) => `has the option ${key}, which is not one of order, path`));
   }
-  if (!mayHaveHook(type)) faults.push(`would never run, because it has none of the methods ${hooks.join(', ')}`);
+  if (!mayHaveHook(type)) faults.push(NO_HOOK);
   return faults;
 }
 
-/** A hook that is a field is on no prototype, and no bean exists yet, so the class's source is the only evidence. */
+/** A hook that is a field is on no prototype, and no bean exists yet, so the class's source is the only evidence. The bean is checked later. */
 function mayHaveHook(type: Class): boolean {
   if (hooks.some((hook) => hook in type.prototype)) return true;
   for (let owner: unknown = type; typeof owner === 'function'; owner = Object.getPrototypeOf(owner)) {
