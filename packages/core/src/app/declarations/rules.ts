@@ -35,11 +35,14 @@ export function isRepeatable({ name = '', source }: Use): boolean {
 
 const ON_THE_CLASS = "only the handshake is a request, and guards see only what is on the endpoint's class";
 
-const needsComponent: Rule = ({ name }, type, { components }) =>
-  !components.has(type) && {
-    text: `does nothing, because a @Bean method makes this ${type.name}. Make the class itself one of the components`,
+const needsComponent: Rule = ({ name }, type, survey) => {
+  if (survey.components.has(type)) return undefined;
+  const cause = survey.isAdded(type) ? 'an extension adds' : 'a @Bean method makes';
+  return {
+    text: `does nothing, because ${cause} this ${type.name}. Make the class itself one of the components`,
     refuses: name === 'Interceptor',
   };
+};
 
 const guardsRequests: Rule = ({ key, value }, type, survey) => {
   const role = key === undefined ? undefined : survey.roleOf(type, key);

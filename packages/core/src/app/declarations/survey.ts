@@ -43,13 +43,14 @@ export class Survey {
 
   constructor(parts: SurveyParts) {
     const { blueprint, routes } = parts;
-    const beans = blueprint.container.definitions.filter(({ source }) => source !== 'value');
+    const { definitions, madeTypes } = blueprint.container;
+    const beans = definitions.filter(({ source, type }) => source !== 'value' || madeTypes.has(type));
     this.#parts = parts;
     for (const route of routes)
       (this.#routes.get(route.controller) ?? this.#routes.set(route.controller, []).get(route.controller)!).push(route);
     this.declaredTypes = new Set(beans.map(({ type }) => type));
     this.components = new Set(beans.filter(({ source }) => source === 'class').map(({ type }) => type));
-    this.types = new Set([...this.declaredTypes, ...blueprint.container.madeTypes, ...this.#routes.keys()]);
+    this.types = new Set([...this.declaredTypes, ...madeTypes, ...this.#routes.keys()]);
     this.guards = new Set(this.guardsOf(routes));
     this.listed = parts.listed;
     this.wasRead = parts.wasRead;
@@ -72,6 +73,11 @@ export class Survey {
 
   isMade(type: Class): boolean {
     return this.#parts.blueprint.container.madeTypes.has(type);
+  }
+
+  /** Whether an extension has added a bean of that class. */
+  isAdded(type: Class): boolean {
+    return this.#parts.blueprint.container.definitions.some((bean) => bean.source === 'value' && bean.type === type);
   }
 
   has(extension: string): boolean {

@@ -66,10 +66,7 @@ function checksOf(app: ExtensionContext, kind: 'live' | 'ready'): Check[] {
   for (const bean of app.beans) {
     for (const [key, { name = String(key), probe = 'ready' }] of indicators.methods(bean.type)) {
       if (probe !== kind) continue;
-      const instance = app.get(bean.tokens.includes(bean.name) ? bean.name : bean.type) as Record<
-        typeof key,
-        Check['run']
-      >;
+      const instance = app.get(bean.tokens[0]!) as Record<typeof key, Check['run']>;
       checks.push({ name, run: (signal) => instance[key]!(signal) });
     }
   }
