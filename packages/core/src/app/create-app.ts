@@ -1,7 +1,8 @@
-import { callerUrl } from '../base/metadata/call-site.js';
+import { callerUrl, evaluatingModuleUrl } from '../base/metadata/call-site.js';
 import type { Application } from './application.js';
 import type { AppOptions } from './options/options.js';
 import { RunningApp } from './running-app.js';
+import { noteApplication } from './start/copies.js';
 
 /**
  * Makes an application from the decorated classes. Nothing starts until `listen`.
@@ -9,5 +10,6 @@ import { RunningApp } from './running-app.js';
  * @example await createApp({ scan: './controllers' }).listen(3000);
  */
 export function createApp(options: AppOptions = {}): Application {
-  return new RunningApp({ options, base: callerUrl(createApp) });
+  noteApplication();
+  return new RunningApp({ options, base: callerUrl(createApp), maker: evaluatingModuleUrl(createApp) });
 }

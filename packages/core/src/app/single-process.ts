@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { StartupError } from '../base/errors/startup-error.js';
 import { http1, listenOnChannels, type ChannelServerParts } from '../web/transport/channel-server.js';
 import type { NodeListener } from '../web/transport/node/listener.js';
 import type { Server } from '../web/transport/server.js';
@@ -34,16 +35,24 @@ export class SingleProcess implements Role {
   readonly #host: RoleHost;
   readonly #draining = new Teardown();
   readonly #teardown = new Teardown();
+  /** The member of the application that has been asked to take requests from another server. */
+  #withoutChannels: string | undefined;
 
   constructor(options: AppOptions, host: RoleHost) {
     this.options = options;
     this.#host = host;
   }
 
-  require(): void {}
+  require(member: string): void {
+    if (member !== 'handler' && member !== 'fetch') return;
+    this.#withoutChannels = `app.${member}`;
+    if (this.assembly !== undefined) this.#checkPipeline(this.assembly);
+  }
 
   async start(plan: Plan): Promise<void> {
-    this.assembly = await assemble(plan, this.#host.log, this.#draining, this.#teardown);
+    const assembly = await assemble(plan, this.#host.log, this.#draining, this.#teardown);
+    this.#checkPipeline(assembly);
+    this.assembly = assembly;
   }
 
   async listen(address: Address): Promise<number> {
@@ -62,6 +71,15 @@ export class SingleProcess implements Role {
   stop(time: number): Promise<boolean> {
     this.#teardown.prepend(this.#draining);
     return this.#teardown.run(this.#host.log, time);
+  }
+
+  /** A pipeline's handler may be a guard, and a request that has no channel would pass it by. */
+  #checkPipeline({ extensions }: Assembly): void {
+    const entry = transportOf(this.options) === 'node' ? 'The node transport' : this.#withoutChannels;
+    if (entry === undefined || (!this.options.pipeline && extensions.initializers.length === 0)) return;
+    const source = this.options.pipeline ? '`pipeline`' : `the pipeline of the extension ${extensions.pipelineAuthor}`;
+    const message = `${entry} cannot run ${source}, which needs a channel. Use \`listen\` on Tymbal's own transport, or a filter.`;
+    throw StartupError.of('TYMBAL_INVALID_OPTION', message);
   }
 
   protected onListening(address: Address): void {

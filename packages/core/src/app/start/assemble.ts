@@ -9,12 +9,15 @@ import { Diagnostics } from '../../base/errors/startup-error.js';
 import { methodName } from '../../base/metadata/annotations.js';
 import { routeKey, type WebDefinition, EVENT_LOOP } from '../../web/routing/web-definition.js';
 import { RouteCompiler } from './compile-route.js';
+import { checkCopies } from './copies.js';
 import type { Plan } from './plan.js';
 import { removeSpools } from '../../web/request/multipart/spool.js';
 import type { Teardown } from '../stop/teardown.js';
 import { likelyMistakes } from '../declarations/warnings.js';
 import { checkDeclarations } from '../declarations/check.js';
+import { checkGuardHooks } from '../declarations/guard-hooks.js';
 import { Survey } from '../declarations/survey.js';
+import { checkSymbolKeys } from '../declarations/symbol-keys.js';
 import { watchReads } from '../../beans/declarations/create-annotation.js';
 import type { Step } from '../../web/dispatch/step.js';
 import { variantChooser } from '../../web/dispatch/choose-variant.js';
@@ -55,10 +58,12 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
   await extensions.start(blueprint, routes, draining, teardown);
   const diagnostics = new Diagnostics();
   if (extensions.routes.size > 0) reportDuplicates(routes, diagnostics);
-  checkDeclarations(
-    new Survey({ blueprint, routes, extensions: extensions.all, listed: plan.listed, wasRead }),
-    diagnostics,
-  );
+  const survey = new Survey({ blueprint, routes, extensions: extensions.all, listed: plan.listed, wasRead });
+  checkDeclarations(survey, diagnostics);
+  checkGuardHooks(survey.guards, container, diagnostics);
+  checkSymbolKeys(survey, extensions.advice, diagnostics);
+  // Again, for the classes of what @Bean methods have returned.
+  checkCopies(survey.types, plan.listed, diagnostics);
   diagnostics.throwIfAny();
   teardown.add('the executors', () => executors.close());
   await executors.start(routes, blueprint.methods.targets.length > 0);
@@ -99,7 +104,8 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
       dispatcher.add(first, steps.get(first)!, extensions.routes.get(first)?.fallback);
     else dispatcher.addVariants(first, variantChooser(group, settings.versioning, versions), steps);
   }
-  for (const mistake of [...plan.warnings, ...diagnostics.warnings, ...likelyMistakes(routes)]) log.warn('%s', mistake);
+  for (const mistake of new Set([...plan.warnings, ...diagnostics.warnings, ...likelyMistakes(routes)]))
+    log.warn('%s', mistake);
   if (routes.length === 0)
     log.warn('No routes. Import the controllers before `listen`, or name their folder in `scan`.');
 

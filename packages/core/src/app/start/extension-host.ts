@@ -15,6 +15,8 @@ import type {
 import type { Class } from '../../base/metadata/class.js';
 import { describeExtensionRoute } from '../../web/routing/describe-routes.js';
 import type { WebDefinition } from '../../web/routing/web-definition.js';
+import { describeAddedBeans } from './added-beans.js';
+import { checkedAdvice, checkedFilter } from './addition-checks.js';
 import { serveRoutes, type Blueprint } from './blueprint.js';
 import { ExecutorSet } from './executor-set.js';
 import type { Settings } from '../options/settings.js';
@@ -35,11 +37,17 @@ import type { PoolExecutor } from '../../offload/pool/pool-executor.js';
 import { POOL } from '../../offload/offload.js';
 import type { ServeCall } from '../../offload/remote/call-server.js';
 
+/** What one extension has added to the application's beans. */
+export interface Additions {
+  readonly components: Class[];
+  readonly beans: ReadyMade[number][];
+  readonly advice: Advice[];
+  tracksRequests: boolean;
+}
+
 /** Runs an application's extensions, and keeps what they add. */
 export class ExtensionHost {
-  readonly components: Class[] = [];
-  readonly values: ReadyMade[number][] = [];
-  readonly advice: Advice[] = [];
+  readonly additions = new Map<Extension, Additions>();
   readonly closing = new AbortController();
   tracksRequests: boolean;
   readonly executors = new ExecutorSet();
@@ -48,6 +56,8 @@ export class ExtensionHost {
   readonly totals = new Map<string, ClusterTotals<unknown>>();
   readonly filters: Filter[] = [];
   readonly initializers: ((pipeline: ChannelPipeline) => unknown)[] = [];
+  /** The name of the first extension that added an initializer. */
+  pipelineAuthor: string | undefined;
   readonly all: readonly Extension[];
   readonly #settings: Settings;
   readonly #config: Config;
@@ -68,6 +78,18 @@ export class ExtensionHost {
 
   /** Undefined if nothing listens. */
   measure: ((measurement: Measurement) => void) | undefined;
+
+  get components(): Class[] {
+    return [...this.additions.values()].flatMap(({ components }) => components);
+  }
+
+  get values(): ReadyMade {
+    return describeAddedBeans([...this.additions.values()].flatMap(({ beans }) => beans));
+  }
+
+  get advice(): Advice[] {
+    return [...this.additions.values()].flatMap(({ advice }) => advice);
+  }
 
   attach(container: Container): void {
     this.#container = container;
@@ -94,16 +116,19 @@ export class ExtensionHost {
       annotated: (annotation) => beans().annotated(annotation),
     };
     for (const extension of this.all) {
+      const added = this.additions.get(extension) ?? { components: [], beans: [], advice: [], tracksRequests: false };
+      this.additions.set(extension, added);
       await this.#run(extension, (add) =>
         extension.configure?.({
           ...this.#basics(extension),
-          addComponent: (type) => add(() => this.components.push(type)),
+          addComponent: (type) => add(() => added.components.push(type)),
           addBean: (token: Token, value: unknown, options?: { uses: ReadyMade[number][2] }) =>
-            add(() => this.values.push([token, value, options?.uses])),
-          addAdvice: (advice) => add(() => this.advice.push(advice as Advice)),
+            add(() => added.beans.push([token, value, options?.uses])),
+          addAdvice: (advice) => add(() => added.advice.push(checkedAdvice(advice as Advice))),
           lookUp,
           trackRequests: () => {
             this.tracksRequests = true;
+            added.tracksRequests = true;
             trackRequests();
           },
           closing: this.closing.signal,
@@ -147,8 +172,12 @@ export class ExtensionHost {
               blueprint.exceptionHandlers,
               this.#settings.versioning,
             ),
-          addFilter: (filter) => add(() => this.filters.push(filter)),
-          addPipeline: (initialize) => add(() => this.initializers.push(initialize)),
+          addFilter: (filter) => add(() => this.filters.push(checkedFilter(filter))),
+          addPipeline: (initialize) =>
+            add(() => {
+              this.initializers.push(initialize);
+              this.pipelineAuthor ??= extension.name;
+            }),
           serveCalls: (executor) => this.#serveCalls(blueprint, executor),
           lockSchedules: (open) => container.lockSchedules(open),
         } satisfies ExtensionContext),

@@ -1,25 +1,26 @@
 import type { Logger } from 'pino';
 import type { ContainerOptions } from '../../beans/container/container.js';
-import { chooseFactory, type FactoryChoice } from '../../beans/factories/discovery.js';
+import type { FactoryChoice } from '../../beans/factories/discovery.js';
 import { loadedComponents } from '../../beans/declarations/registry.js';
 import { scan } from '../../beans/scanning/scan.js';
 import { Config } from '../../config/config.js';
 import { loadConfig } from '../../config/load-config.js';
 import { Diagnostics } from '../../base/errors/startup-error.js';
 import { POOL } from '../../offload/offload.js';
-import { loadFeatures, serviceFeatures } from '../options/features.js';
+import type { Class } from '../../base/metadata/class.js';
 import { isBundled } from '../../base/metadata/bundling.js';
-import { PubSub, pubSub } from '../../features/pub-sub/pub-sub.js';
-import { webSockets } from '../../features/websocket/extension.js';
+import { PubSub } from '../../features/pub-sub/pub-sub.js';
 import { probeAddress, resolveAddress, type Address, type WantedAddress } from '../options/address.js';
-import { readBlueprint, rootsOf, type Blueprint } from './blueprint.js';
-import { checkClassNames } from './bundle-checks.js';
-import { ExtensionHost } from './extension-host.js';
+import { rootsOf, type Blueprint } from './blueprint.js';
+import { checkBundledScan } from './bundled-scan.js';
+import { compose, type Composition } from './compose.js';
+import { checkCopies, noteApplication } from './copies.js';
+import type { ExtensionHost } from './extension-host.js';
 import { configureLogger } from '../options/logger.js';
 import { checkOptionNames } from '../options/option-names.js';
 import type { AppOptions } from '../options/options.js';
 import { resolveSettings, type Settings } from '../options/settings.js';
-import { planThreads } from '../threads/thread-plan.js';
+import { planThreads, type ThreadSource } from '../threads/thread-plan.js';
 import { checkTransport } from '../options/transport-options.js';
 
 /** How an application was asked for. */
@@ -27,6 +28,8 @@ export interface AppRequest {
   readonly options: AppOptions;
   /** The URL of the module that made it. */
   readonly base: string | undefined;
+  /** The URL of the module whose code led to that call. It differs where `base` exports a function that makes it. */
+  readonly maker?: string;
   /** Set by the test kit, with its replacements for beans. */
   readonly test?: Pick<ContainerOptions, 'overrides'>;
   /** Set in a cluster's member. */
@@ -48,10 +51,11 @@ export interface Plan {
 
 /** Loads and checks everything. Rejects with all the problems at once, `address` among them if it is given. */
 export async function plan(
-  { options, base, test, sumOf }: AppRequest,
+  { options, base, maker, test, sumOf }: AppRequest,
   log: Logger,
   address?: WantedAddress,
 ): Promise<Plan> {
+  noteApplication();
   const diagnostics = new Diagnostics();
   checkOptionNames(options, diagnostics);
   const config = new Config(await loadConfig(options.config ?? {}, diagnostics));
@@ -63,62 +67,23 @@ export async function plan(
   await checkTransport(options, settings.limits, diagnostics);
   if (options.scan !== undefined && isBundled()) {
     diagnostics.report('TYMBAL_BUNDLED', '`scan` cannot find modules in a bundle. Import them instead.');
-  } else if (options.scan !== undefined) await scan([options.scan].flat(), base, diagnostics, test !== undefined);
+  } else if (options.scan !== undefined) {
+    const folders = [options.scan].flat();
+    await scan(folders, base, diagnostics, test !== undefined);
+    checkBundledScan(folders, base, diagnostics);
+  }
   // The classes of its modules would seem to be missing.
   if (diagnostics.has('TYMBAL_IMPORT_CYCLE')) diagnostics.throwIfAny();
 
-  const development =
-    process.env['TYMBAL_DEV'] === '1' ? [(await import('../../features/slow-routes/slow-routes.js')).slowRoutes()] : [];
-  const extensions = new ExtensionHost(
-    [
-      ...development,
-      ...(await loadFeatures(options, settings.deployed)),
-      webSockets(),
-      pubSub,
-      ...serviceFeatures(),
-      ...(options.extensions ?? []),
-    ],
-    settings,
-    config,
-    log,
-  );
-  const { executors, values, advice } = extensions;
-  for (const entry of Object.entries(options.executors ?? {})) executors.add(...entry);
-
-  await extensions.configure(diagnostics, sumOf);
-
-  const components = [...(options.components ?? loadedComponents()), ...extensions.components];
-  checkClassNames(components, diagnostics);
-  const factory = await chooseFactory(options.beanFactory, base);
-  const beans = { components, factory: factory.factory, diagnostics, log, config, values, advice, ...test };
-  const blueprint = readBlueprint(beans, settings);
-  extensions.attach(blueprint.container);
-  const { pooled } = executors;
-  if (rootsOf(blueprint, pooled).length > 0 && !executors.has(POOL)) {
-    if (isBundled()) {
-      diagnostics.report(
-        'TYMBAL_BUNDLED',
-        "@Offload cannot use the pool in a full bundle: its threads load Tymbal's own files.",
-      );
-      diagnostics.throwIfAny();
-    }
-    if (blueprint.container.requiredBy(rootsOf(blueprint, pooled)).some(({ type }) => type === PubSub)) {
-      diagnostics.report(
-        'TYMBAL_CANNOT_OFFLOAD',
-        "Code on the pool depends on PubSub, whose subscribers are the main thread's.",
-      );
-    }
-    const { PoolExecutor } = await import('../../offload/pool/pool-executor.js');
-    const program = planThreads({ options, base, pooled }, components, blueprint, settings, config);
-    executors.add(
-      POOL,
-      new PoolExecutor(settings.pool, program, log, blueprint.methods, {
-        closing: extensions.closing.signal,
-        measure: extensions.measure,
-      }),
-    );
-  }
-  executors.check(blueprint.routes, diagnostics);
+  const components = (): readonly Class[] => options.components ?? loadedComponents();
+  const program = { options, components, base, maker, settings, config };
+  const composition = await compose({ name: 'main', overrides: test?.overrides, sumOf }, program, log, diagnostics);
+  const { extensions, blueprint, factory } = composition;
+  const listed = options.components !== undefined;
+  const types = blueprint.container.definitions.map(({ type }) => type);
+  checkCopies(types, listed, diagnostics);
+  await addPool(program, composition, log, diagnostics);
+  extensions.executors.check(blueprint.routes, diagnostics);
 
   if (diagnostics.any && resolved !== undefined) await probeAddress(resolved, diagnostics);
   diagnostics.throwIfAny();
@@ -130,6 +95,32 @@ export async function plan(
     factory,
     base,
     warnings: [...diagnostics.warnings],
-    listed: options.components !== undefined,
+    listed,
   };
+}
+
+/** Adds the worker pool, if anything runs on it and nothing stands in for it. */
+async function addPool(
+  program: ThreadSource,
+  composition: Composition,
+  log: Logger,
+  diagnostics: Diagnostics,
+): Promise<void> {
+  const { extensions, blueprint } = composition;
+  const { executors } = extensions;
+  const roots = rootsOf(blueprint, executors.pooled);
+  if (roots.length === 0 || executors.has(POOL)) return;
+  if (isBundled()) {
+    const message = "@Offload cannot use the pool in a full bundle: its threads load Tymbal's own files.";
+    diagnostics.report('TYMBAL_BUNDLED', message);
+    diagnostics.throwIfAny();
+  }
+  if (blueprint.container.requiredBy(roots).some(({ type }) => type === PubSub)) {
+    const message = "Code on the pool depends on PubSub, whose subscribers are the main thread's.";
+    diagnostics.report('TYMBAL_CANNOT_OFFLOAD', message);
+  }
+  const { PoolExecutor } = await import('../../offload/pool/pool-executor.js');
+  const threads = planThreads(program, composition);
+  const link = { closing: extensions.closing.signal, measure: extensions.measure };
+  executors.add(POOL, new PoolExecutor(program.settings.pool, threads, log, blueprint.methods, link));
 }

@@ -1,49 +1,28 @@
 import type { Logger } from 'pino';
-import { chooseFactory } from '../../beans/factories/discovery.js';
-import { Config } from '../../config/config.js';
 import { Diagnostics } from '../../base/errors/startup-error.js';
-
-import { loadFeatures, serviceFeatures } from '../options/features.js';
+import { Config } from '../../config/config.js';
 import type { ThreadApp, ThreadLink } from '../../offload/pool/protocol.js';
-import { readBlueprint, serveRoutes } from '../start/blueprint.js';
-import { ExtensionHost } from '../start/extension-host.js';
+import { trackRequests } from '../../web/request/current-request.js';
+import { serveRoutes } from '../start/blueprint.js';
+import { compose } from '../start/compose.js';
+import { requireSameAdvice } from './advice-census.js';
 import { loadProgram } from './thread-modules.js';
 import type { ThreadPlan } from './thread-plan.js';
-import { trackRequests } from '../../web/request/current-request.js';
 
 /** Builds a worker thread's copy of the application: the pool's controllers, and only the beans that they need. */
 export async function startThread(plan: ThreadPlan, log: Logger, measure: ThreadLink['measure']): Promise<ThreadApp> {
-  const { settings, base, prototypeFactory } = plan;
-  const diagnostics = new Diagnostics();
-  const config = new Config(plan.config);
-  const { components: loaded, options } = await loadProgram(plan, log);
-  const extensions = new ExtensionHost(
-    [
-      ...(options ? await loadFeatures(options, settings.deployed) : []),
-      ...serviceFeatures(),
-      ...(options?.extensions ?? []),
-    ],
-    settings,
-    config,
-    log,
-  );
-  extensions.measure = measure;
-  await extensions.configure(diagnostics);
-  const { factory } = await chooseFactory(prototypeFactory ? 'prototype' : options?.beanFactory, base);
-  const components = [...loaded, ...extensions.components];
-  const beans = { components, factory, diagnostics, log, config, values: extensions.values, advice: extensions.advice };
-  const blueprint = readBlueprint(beans, settings, plan.pooled);
+  const { settings, base, pooled, skipped } = plan;
+  const { components, options } = await loadProgram(plan, log);
+  const program = { options, components: () => components, base, settings, config: new Config(plan.config) };
+  const composition = await compose({ name: 'thread', pooled, skipped, measure }, program, log, new Diagnostics());
+  const { extensions, blueprint } = composition;
   const { container } = blueprint;
   try {
-    extensions.attach(container);
     if (settings.requestContext) trackRequests();
     await container.start();
-    const serveRoute = await serveRoutes(
-      blueprint,
-      plan.pooled,
-      { ...settings, requestContext: extensions.tracksRequests },
-      log,
-    );
+    requireSameAdvice(plan.advice, composition);
+    const requestContext = extensions.tracksRequests;
+    const serveRoute = await serveRoutes(blueprint, pooled, { ...settings, requestContext }, log);
     const serve: ThreadApp['serve'] = (call) => {
       const reply = blueprint.methods.serve(call, container, log);
       return reply === undefined ? serveRoute(call) : { reply, abort() {} };

@@ -15,11 +15,12 @@ const LATE_START = 5000;
 export interface LoadedProgram {
   readonly components: readonly Class[];
   /** The options of this thread's own `createApp` call, where the plan needs them. */
-  readonly options: AppOptions | undefined;
+  readonly options: AppOptions;
 }
 
 /** Imports the application's modules into this worker thread, and finds the classes that the main thread has. */
-export async function loadProgram({ origins, base, rerunsBase }: ThreadPlan, log: Logger): Promise<LoadedProgram> {
+export async function loadProgram(plan: ThreadPlan, log: Logger): Promise<LoadedProgram> {
+  const { origins, base, maker, rerunsBase } = plan;
   let options: AppOptions | undefined;
   let wake = (): void => {};
   const parked = (): Promise<void> => new Promise((resolve) => (wake = resolve));
@@ -27,11 +28,14 @@ export async function loadProgram({ origins, base, rerunsBase }: ThreadPlan, log
     options ??= given;
     wake();
   };
-  const load = async (url: string, done: () => boolean, subject: string): Promise<void> => {
-    if (!done()) await Promise.race([parked(), import(url).catch(unlessParked)]);
-    if (url === base) options ??= parking.made;
+  const run = async (url: string): Promise<void> => {
+    await Promise.race([parked(), import(url).catch(unlessParked)]);
+    if (url === base || url === maker) options ??= parking.made;
+  };
+  const load = async (url: string, done: () => boolean, fault: string): Promise<void> => {
+    if (!done()) await run(url);
     if (!done()) await Promise.race([parked(), setTimeout(LATE_START)]);
-    if (!done()) throw new Error(`Importing ${url} does not ${subject}.`);
+    if (!done()) throw new Error(`Importing ${url} does not ${fault}.`);
   };
 
   // Node would end the thread, and with it a request that may have nothing to do with the rejection.
@@ -40,13 +44,22 @@ export async function loadProgram({ origins, base, rerunsBase }: ThreadPlan, log
     log.error({ err: error }, 'A promise was rejected on a worker thread, and nothing handled it');
   });
   await enableTypeScript([base, ...origins.map(({ url }) => url)]);
-  if (rerunsBase && base !== undefined) await load(base, () => options !== undefined, 'start the application');
+  if (rerunsBase && base !== undefined) {
+    await run(base);
+    // A package that calls the program, such as a test runner, must not be started again.
+    const last = maker === undefined || maker.includes('/node_modules/') ? base : maker;
+    const fault = 'start the application, and the thread needs its options for the beans or the advice that they bring';
+    await load(last, () => options !== undefined, fault);
+  }
   for (const origin of origins) {
     await load(origin.url, () => findByOrigin(origin) !== undefined, `declare the class ${origin.name}`);
   }
 
-  const own = rerunsBase ? options : undefined;
-  return { components: own?.components ?? origins.map((origin) => findByOrigin(origin)!), options: own };
+  const own: AppOptions = (rerunsBase && options) || {};
+  return {
+    components: own.components ?? origins.map((origin) => findByOrigin(origin)!),
+    options: plan.prototypeFactory ? { ...own, beanFactory: 'prototype' } : own,
+  };
 }
 
 function unlessParked(error: unknown): void {
