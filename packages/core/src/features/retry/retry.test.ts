@@ -40,6 +40,9 @@ class Bank {
   @Retryable({ delay: 0 }) async run(work) {
     await work();
   }
+  @Retryable({ attempts: 2, delay: 2 ** 31 - 1 }) async patient() {
+    await this.move();
+  }
   @CircuitBreaker({ failures: 2, openFor: 5000 }) @Retryable({ attempts: 4, delay: 10_000 }) async guarded() {
     await this.move();
   }
@@ -113,7 +116,14 @@ it('does not repeat a commit in doubt that is reported from elsewhere, or during
   assert.equal(attempts, 1);
 
   [fates, saved] = [['lost after'], 0];
-  const late = () => timers.setImmediate().then(() => bank.move());
+  const late = () => (attempts++, timers.setImmediate().then(() => bank.move()));
   await assert.rejects(bank.run(() => Promise.all([late(), Promise.reject(new Error('First'))])));
-  assert.equal(saved, 1);
+  assert.deepEqual([attempts, saved], [2, 1]);
+});
+
+it('waits no longer than a timer can', async (t) => {
+  const { clock, bank } = await start(t);
+  fates = ['throws'];
+  await bank.patient();
+  assert.deepEqual(clock.waits, [2 ** 31 - 1]);
 });

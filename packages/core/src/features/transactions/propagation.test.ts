@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import { it } from 'node:test';
 import { setImmediate as turn } from 'node:timers/promises';
 import { afterCommit, UnitOfWork } from '../../base/index.js';
@@ -35,12 +36,13 @@ function setUp(hooks = {}) {
   }
   const manager = new Manager();
   const as =
-    (propagation, label = propagation, isolation?) =>
+    (propagation, label = propagation, isolation?, readOnly?) =>
     (proceed) =>
       runTransactional({
         label,
         propagation,
         isolation,
+        readOnly,
         manager,
         proceed,
         onIgnored: (option) => journal.push(`ignored ${option}`),
@@ -266,4 +268,49 @@ it("holds a savepoint to the outermost transaction's isolation, and keeps manage
     '1',
     '2',
   ]);
+});
+
+it('rolls back when the method returns before a call inside it has', async () => {
+  const { journal, required, nested } = setUp();
+  for (const call of [required, nested]) {
+    await assert.rejects(
+      required(() => void call(turn).catch(() => {})),
+      /was still running inside it/,
+    );
+  }
+  assert.ok(!journal.some((entry) => entry.startsWith('commit')));
+});
+
+it('closes every savepoint in the very moment of a rollback', async () => {
+  const { required, nested, now } = setUp();
+  const entered = gate();
+  await assert.rejects(
+    required(async () => {
+      const { transaction } = UnitOfWork.current;
+      nested(() => (entered.open(AsyncResource.bind(now)), gate())).catch(() => {});
+      const readInside = await entered;
+      transaction.decide('rolled back');
+      assert.throws(readInside, /has finished/);
+    }),
+    /ended before its method returned/,
+  );
+});
+
+it("runs the method in its caller's context, and dates it from the call, whenever a pool hands out the connection", async () => {
+  const user = new AsyncLocalStorage();
+  const asOther = user.run('other', () => AsyncResource.bind((work) => work()));
+  let handedOut;
+  const manage = (work) => turn().then(() => ((handedOut = performance.now()), asOther(work)));
+  const [name, since] = await user.run('own', () =>
+    setUp({ manage }).required(() => [user.getStore(), UnitOfWork.current.since]),
+  );
+  assert.equal(name, 'own');
+  assert.ok(since < handedOut);
+});
+
+it('reports readOnly where the manager did not read it', async () => {
+  const { journal, as } = setUp();
+  const reading = (propagation) => as(propagation, 'reading', undefined, true);
+  await reading('required')(() => reading('nested')(() => {}));
+  assert.deepEqual(journal, ['ignored readOnly', 'commit 12', 'commit 1']);
 });
