@@ -89,3 +89,18 @@ test("shutdown waits for a method after a timeout's answer, and not after a redi
     );
   }
 });
+
+test('a refusal that Tymbal sends itself is answered once', async (t) => {
+  const seen = [];
+  const counter = {
+    name: 'counter',
+    start: (app) => app.addFilter({ response: (_ctx, { status }) => seen.push(status) }),
+  };
+  const { send, close } = await serve(t, {
+    middleware: [(_request, _response, next) => next()],
+    extensions: [counter],
+  });
+  await send('GET', '/nothing');
+  await close();
+  assert.deepEqual(seen, [404]);
+});
