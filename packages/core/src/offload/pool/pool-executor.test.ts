@@ -164,3 +164,42 @@ it('a call whose client has left is told so as it begins, whether it waited on t
     ],
   );
 });
+
+it('a reply is announced at once while other calls on its thread go on', async () => {
+  const world = await World.start({ size: 1, concurrency: 2 });
+  const [worker] = world.live;
+  const heard = [];
+  worker.on('message', ({ kind }) => heard.push(kind));
+  world.call('wait', 500);
+  world.call();
+  await world.pass(5);
+  assert.deepEqual(heard, ['wake']);
+});
+
+it('a thread that is busy without end is replaced though no further call comes', async () => {
+  const world = await World.start();
+  const [endless] = world.live;
+  endless.block(Infinity);
+  const call = world.call();
+  await world.pass(1200);
+  assert.deepEqual([call.outcome, endless.alive, world.live.length], [200, false, 2]);
+});
+
+it('a reply shows that a thread is alive, though it has yet to read its ping', async () => {
+  const world = await World.start({ size: 1 });
+  const [worker] = world.live;
+  const post = worker.postMessage.bind(worker);
+  worker.postMessage = (message) => message.kind === 'ping' || post(message);
+  worker.block(100);
+  const call = world.call('compute', 3000, 5000);
+  await world.pass(3500);
+  assert.deepEqual([call.outcome, worker.alive], [200, true]);
+});
+
+it('closing during a pause leaves no timer', async () => {
+  const world = await World.start({ size: 1 });
+  crashAll(world);
+  await world.pass(10);
+  await world.pool.close();
+  assert.deepEqual(world.clock.timers, []);
+});

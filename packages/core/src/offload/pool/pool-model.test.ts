@@ -73,7 +73,8 @@ function checkOutcomes({ calls }) {
     const name = `call ${call.id}, with ${call.outcome},`;
     assert.ok(call.runs <= 1, `${name} ran twice`);
     assert.ok([200, 500, 503, 504].includes(call.outcome), `${name} failed with ${call.error?.stack}`);
-    if (call.outcome === 200) assert.deepEqual([call.value, call.runs], [call.id, 1], `${name} got another's reply`);
+    if (call.outcome === 200)
+      assert.deepEqual([call.value, call.runs], [String(call.id), 1], `${name} got another's reply`);
     else assert.equal(call.runs, call.runsAtFailure, `${name} ran after it had failed`);
     if (call.outcome === 500) assert.ok(call.runs === 1 && !call.worker.alive, `${name} did not lose its thread`);
     const refusedForClosing = /shutting down/.test(call.error?.message);

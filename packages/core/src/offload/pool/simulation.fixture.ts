@@ -122,7 +122,7 @@ class SimulatedWorker extends EventEmitter {
     if (kind === 'native') this.stuckUntil = this.clock.time + time;
     if (kind === 'compute' || kind === 'native') this.block(time);
     // With headers a reply goes through the ring, and otherwise in a message.
-    const reply = { status: 200, value: call.id, headers: call.id % 3 === 0 ? undefined : [] };
+    const reply = { status: 200, value: String(call.id), headers: call.id % 3 === 0 ? undefined : [] };
     const then = (finish) => {
       if (time === Infinity) return;
       this.#later(time, () => {
