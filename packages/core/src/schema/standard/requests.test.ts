@@ -19,6 +19,7 @@ for (const [name, schema] of Object.entries({
   nonNullish: v.object({ n: v.nonNullish(v.pipe(v.nullish(n), v.readonly())) }),
   'a record with literal keys': v.record(v.literal('n'), n),
   'a field beside a set': v.object({ n, tags: v.optional(v.set(v.string())) }),
+  'the right side of an intersection': v.intersect([v.object({ q: v.optional(v.string()) }), v.object({ n })]),
   'an intersection': v.intersect([v.object({ n }), v.object({ q: v.optional(v.string()) })]),
 })) {
   it(`converts text for ${name}`, () => assert.deepEqual(read(described(schema), 'text', { n: '2' }), { n: 2 }));

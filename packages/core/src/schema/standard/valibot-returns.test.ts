@@ -165,6 +165,11 @@ it('what is not described is refused wherever it stands, unless a later stage re
     v.pipe(v.unknown(), v.guard(yes)),
     v.pipe(v.object({ a: Opaque }), v.transform(same)),
     v.pipe(v.string(), v.parseJson(), Opaque),
+    v.pipe(
+      v.unknown(),
+      v.lazy(() => v.object({ a: Opaque })),
+      v.transform(same),
+    ),
     v.pipe(v.unknown(), v.object({ a: Opaque }), v.transform(same)),
     v.recordAsync(v.pipeAsync(v.string(), v.checkAsync(yes)), User),
     { ...v.any(), type: 'of_another_package' },
