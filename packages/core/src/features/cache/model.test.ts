@@ -9,7 +9,7 @@ for (const [where, backendOf] of [
   ['in a store that delays, reorders, forgets and fails', () => new Keyv()],
 ]) {
   it(`no read after an acknowledged eviction is older, and a hit equals its miss, ${where}`, async () => {
-    const numRuns = 300;
+    const numRuns = 500;
     let hits = 0;
     await fc.assert(
       fc.asyncProperty(programs, async (program) => void (hits += await check(program, backendOf()))),
