@@ -7,20 +7,22 @@ const parts = `
 import { isMainThread } from 'node:worker_threads';
 import * as t from 'tymbal';
 export const Denied = t.createAnnotation({ name: 'Denied' });
-const on = (type, key, ...all) => all.forEach((one) => one(type.prototype, key, Object.getOwnPropertyDescriptor(type.prototype, key)));
+export const on = (type, key, ...all) => all.forEach((one) => one(type.prototype, key, Object.getOwnPropertyDescriptor(type.prototype, key)));
 export function declare(place) {
   class Vault { async open() { return isMainThread ? 'main' : 'thread'; } path() { return t.currentRequest().path; } }
   class Maker { make() { return new Vault(); } }
   class Api { constructor(vault) { this.vault = vault; } get() { return this.vault.open(); } local() { return 'local'; } path() { return this.vault.path(); } }
-  if (place === 'made') { on(Maker, 'make', t.Bean('vault')); t.Configuration()(Maker); } else t.Service('vault')(Vault);
+  if (place === 'unmade') { on(Maker, 'make', t.Bean('vault', { scope: 'prototype' })); t.Configuration()(Maker); }
+  else if (place === 'made') { on(Maker, 'make', t.Bean('vault')); t.Configuration()(Maker); } else t.Service('vault')(Vault);
   t.Inject('vault')(Api, undefined, 0);
   on(Api, 'get', t.GetMapping('/'), t.Offload(place !== 'method'));
   on(Api, 'path', t.GetMapping('/path'), t.Offload(place !== 'method'));
   on(Api, 'local', t.GetMapping('/local'));
   if (place === 'route') on(Api, 'get', Denied());
-  if (['service', 'made', 'method'].includes(place)) on(Vault, 'open', Denied());
+  if (['service', 'made', 'unmade', 'method'].includes(place)) on(Vault, 'open', Denied());
   if (place === 'method') on(Vault, 'open', t.Offload());
   if (place === 'elsewhere') { class Other { get() {} } on(Other, 'get', Denied()); t.Service()(Other); }
+  if (place === 'unmade') t.Component({ scope: 'prototype' })(Api);
   t.RestController()(Api);
 }
 export const deny = {
@@ -56,6 +58,32 @@ for (const place of ['route', 'service', 'made', 'method']) {
     assert.equal(await run(place, start('deny')), '403');
   });
 }
+
+it("advice follows to what a prototype's @Bean method makes, though the start never calls it", async () => {
+  assert.equal(await run('unmade', start('deny')), '403');
+});
+
+/** The class `Late` is no component, so only the extension can bring it to a thread. */
+const adding = (decorate, ...tokens) => `
+  import * as t from 'tymbal'; import { Denied, on } from './parts.js';
+  class Ping {}
+  class Late { async open() { return 'open'; } hear() { throw new t.HttpError(403); } }
+  ${decorate};
+  class Second { constructor(bean) { this.bean = bean; } get() { return this.bean.publish?.(new Ping()) ?? this.bean.open(); } }
+  t.Inject(${tokens.length > 1 ? `'${tokens.at(-1)}'` : 't.EventPublisher'})(Second, undefined, 0);
+  on(Second, 'get', t.GetMapping('/second'), t.Offload());
+  t.RestController()(Second);
+  const late = new Late();
+  const adder = { name: 'adder', configure: (app) => ${JSON.stringify(tokens)}.forEach((token) => app.addBean(token, late)) };
+  ${start('deny, adder', '/second')}`;
+
+it('an added bean has its advice on a thread that knows it only by its second token', async () => {
+  assert.equal(await run('none', adding(`on(Late, 'open', Denied())`, 'first', 'second')), '403');
+});
+
+it("an added bean's listener hears an event that is published on a thread", async () => {
+  assert.equal(await run('none', adding(`on(Late, 'hear', t.EventListener(Ping))`, 'late')), '403');
+});
 
 it('advice follows where a function of another module makes the application', async () => {
   const app = `import { createApp } from 'tymbal'; import { deny, options } from './parts.js';
