@@ -72,7 +72,7 @@ test('uploads, forms and streams have their media types', () => {
       schema: {
         type: 'object',
         properties: {
-          photo: { format: 'binary', contentMediaType: 'application/octet-stream' },
+          photo: { ...binary, contentMediaType: 'application/octet-stream' },
           caption: { type: 'string' },
         },
         required: ['photo'],

@@ -57,7 +57,17 @@ test('our client compiles under TypeScript 5, and another generator reads the sa
   delete document.paths[Object.keys(document.paths).find((path) => path.endsWith('/odd'))];
   folder.write({ 'openapi.json': document });
   await folder.npm('install', '--save-dev', 'typescript@5', 'openapi-typescript@7');
-  await folder.node('node_modules/openapi-typescript/bin/cli.js', 'openapi.json', '--output', 'api.ts');
+  // That generator leaves it to a `transform` to say what a binary string is.
+  folder.write({
+    'generate.js': `
+    import { readFileSync, writeFileSync } from 'node:fs';
+    import generate, { astToString } from 'openapi-typescript';
+    import ts from 'typescript';
+    const transform = ({ type, format }) =>
+      type === 'string' && format === 'binary' ? ts.factory.createTypeReferenceNode('Blob') : undefined;
+    writeFileSync('api.ts', astToString(await generate(JSON.parse(readFileSync('openapi.json', 'utf8')), { transform })));`,
+  });
+  await folder.node('generate.js');
   // That generator copies descriptions into comments as they are.
   folder.write({ 'api.ts': readFileSync(folder.path('api.ts'), 'utf8').replaceAll('@ts-expect-error', '') });
   await folder.compile();

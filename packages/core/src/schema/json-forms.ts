@@ -11,6 +11,6 @@ export const nativeForms = {
   date: { type: 'string', format: 'date-time', [NATIVE]: 'date' },
   bigint: { type: 'string', pattern: '^-?\\d+$', [NATIVE]: 'bigint' },
   bytes: { type: 'string', format: 'binary', [NATIVE]: 'blob' },
-  // With `type: 'string'`, generators would have a client send text.
-  file: { format: 'binary', contentMediaType: 'application/octet-stream', [NATIVE]: 'blob' },
+  // Without `type`, generators make it `unknown`.
+  file: { type: 'string', format: 'binary', contentMediaType: 'application/octet-stream', [NATIVE]: 'blob' },
 } as const satisfies Record<string, Json>;
