@@ -156,7 +156,7 @@ export class Worker {
   #expire(job: Job): void {
     job.expired = true;
     if (this.#waiting.delete(job)) this.#finish(job, undefined);
-    else if (job.served !== undefined) abort(job);
+    else if (job.served !== undefined) job.served.abort(passedDeadline());
     else {
       this.#sharing.forget(job.replyTo);
       this.#forget(job);
@@ -166,7 +166,7 @@ export class Worker {
   #finish(job: Job, reply: RemoteReply | undefined): void {
     // What a handler makes of the abort at its deadline must not race with the front end's 504.
     const late = reply === undefined || job.expired;
-    this.#reply(job.call.route, job.replyTo, late ? new HttpError(504, 'The call passed its deadline.') : reply);
+    this.#reply(job.call.route, job.replyTo, late ? passedDeadline() : reply);
     this.#forget(job);
   }
 
@@ -196,6 +196,10 @@ export class Worker {
       log.error({ err: error, route }, 'A reply was lost');
     }
   }
+}
+
+function passedDeadline(): HttpError {
+  return new HttpError(504, 'The call passed its deadline.');
 }
 
 function abort(job: Job | undefined): void {

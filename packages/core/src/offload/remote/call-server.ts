@@ -51,6 +51,8 @@ export interface ServedCall {
   readonly reply: Promise<RemoteReply>;
   /** Aborts the handler's `ctx.signal`. */
   abort(): void;
+  /** The same, for another reason than that the client has left, such as a deadline. */
+  abort(reason: Error): void;
 }
 
 /** Runs a call. On the pool, one that still runs after `timeout` milliseconds is ended. */
@@ -97,7 +99,12 @@ export class CallServer extends ContextHost<Context> {
     } catch (error) {
       this.fail(ctx, error);
     }
-    return { reply, abort: () => ctx.onGone(true) };
+    const abort = (reason?: unknown): void => {
+      // As an event's listener it is given the event.
+      if (reason instanceof Error) ctx.abort(reason);
+      ctx.onGone(true);
+    };
+    return { reply, abort };
   }
 
   readonly answer: ValueStep = succeed;
