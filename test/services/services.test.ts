@@ -323,6 +323,8 @@ for (const beanFactory of [undefined, 'prototype']) {
         await get('/cross'),
         /^\[false,"Shop.heavy runs on .*pool.*, where the transaction of Routes.cross cannot follow/,
       );
+      assert.equal(await get('/late?fails=no'), 'ran');
+      assert.match(await get('/late?fails=yes'), /called in the transaction of Routes.around, which was rolled back/);
       const metrics = await get('/metrics');
       for (const line of [
         'cache_hits_total{cache="count"} 1',

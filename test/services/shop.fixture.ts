@@ -72,6 +72,23 @@ class Routes {
   @GetMapping('/reset') reset() {
     return this.shop.reset();
   }
+  /** Calls the pool from work that outlives its transaction. */
+  @GetMapping('/late') async late(fails: boolean) {
+    let outcome;
+    const leave = () =>
+      this.shop.heavy().then(
+        () => 'ran',
+        ({ message }) => message,
+      );
+    await this.around(() => {
+      outcome = new Promise(setImmediate).then(leave);
+      if (fails) throw new Error('No');
+    }).catch(() => {});
+    return outcome;
+  }
+  @Transactional() async around(work) {
+    work();
+  }
   @Transactional() @GetMapping('/cross') async cross() {
     return [await this.shop.apart(), await this.shop.heavy().catch(({ message }) => message)];
   }
