@@ -1,4 +1,5 @@
 import { Worker } from 'node:worker_threads';
+import { setImmediate } from '../../base/real-timers.js';
 import type { ThreadData } from './protocol.js';
 import { threadFile } from './thread-files.js';
 
