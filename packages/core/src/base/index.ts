@@ -3,4 +3,4 @@ export { StartupError, type StartupProblem } from './errors/startup-error.js';
 export type { Limits } from './limits.js';
 export type { Class } from './metadata/class.js';
 export { checkOptions, invalidOption, optionRules, type OptionRule } from './option-checks.js';
-export { afterCommit, UnitOfWork, type Outcome } from './unit-of-work.js';
+export { afterCommit, UnitOfWork, type TransactionOutcome } from './unit-of-work.js';

@@ -1,10 +1,10 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 
 /** How a transaction ended. It is `unknown` when the commit was asked for and its answer was lost. */
-export type Outcome = 'committed' | 'rolled back' | 'unknown';
+export type TransactionOutcome = 'committed' | 'rolled back' | 'unknown';
 
 interface Watcher {
-  readonly onEnd: (outcome: Outcome) => void;
+  readonly onEnd: (outcome: TransactionOutcome) => void;
   isActive: boolean;
 }
 
@@ -18,7 +18,7 @@ interface Scope {
 /** Work that waits for the outcome of the unit in which it was asked for. */
 interface Waiting {
   readonly unit: UnitOfWork;
-  readonly work: (outcome: Outcome) => unknown;
+  readonly work: (outcome: TransactionOutcome) => unknown;
 }
 
 /** Is given work that runs on after a transaction, to wait for it at shutdown and to report its failure. */
@@ -48,7 +48,7 @@ export class UnitOfWork {
   readonly since: number;
   readonly #parent: UnitOfWork | undefined;
   readonly #watchers: readonly Watcher[];
-  #ownOutcome: Outcome | undefined;
+  #ownOutcome: TransactionOutcome | undefined;
   // Only the outermost unit's lists are used, so that all its parts share one order.
   #hooks: Waiting[] = [];
   #followers: Waiting[] = [];
@@ -74,7 +74,10 @@ export class UnitOfWork {
   }
 
   /** Runs `work`, and until that has settled tells `onEnd` the outcome of each transaction that it began. */
-  static async watch<Result>(work: () => Promise<Result>, onEnd: (outcome: Outcome) => void): Promise<Result> {
+  static async watch<Result>(
+    work: () => Promise<Result>,
+    onEnd: (outcome: TransactionOutcome) => void,
+  ): Promise<Result> {
     const around = scope.getStore();
     const watcher: Watcher = { onEnd, isActive: true };
     const others = around?.watchers.filter(({ isActive }) => isActive) ?? [];
@@ -89,7 +92,7 @@ export class UnitOfWork {
   }
 
   /** Undefined until it is final: until this part, or one around it, is undone, or the whole has ended. */
-  get outcome(): Outcome | undefined {
+  get outcome(): TransactionOutcome | undefined {
     const isUndone = this.#ownOutcome !== undefined && this.#ownOutcome !== 'committed';
     return isUndone || this.#parent === undefined ? this.#ownOutcome : this.#parent.outcome;
   }
@@ -107,7 +110,7 @@ export class UnitOfWork {
   }
 
   /** Runs `work` outside any transaction once the outcome is final. The transactional method's caller waits for it. */
-  onEnd(work: (outcome: Outcome) => unknown): void {
+  onEnd(work: (outcome: TransactionOutcome) => unknown): void {
     const { outcome, outermost } = this;
     if (outcome === undefined) outermost.#hooks.push({ unit: this, work });
     else outermost.#supervise(outside(() => work(outcome)));
@@ -122,7 +125,7 @@ export class UnitOfWork {
   }
 
   /** For whoever opened the unit. Resolves once the `onEnd` work has settled and the `afterCommit` work has begun. */
-  async end(outcome: Outcome, supervise?: Supervise): Promise<void> {
+  async end(outcome: TransactionOutcome, supervise?: Supervise): Promise<void> {
     if (this.#ownOutcome !== undefined) return;
     this.#ownOutcome = outcome;
     const whole = this.outermost;

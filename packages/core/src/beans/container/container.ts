@@ -29,7 +29,7 @@ export interface ContainerOptions {
   readonly diagnostics: Diagnostics;
   readonly log: Logger;
   readonly config: Config;
-  /** Beans that exist already. They get no hooks and no advice. */
+  /** Beans that exist already. Only an added bean whose class has decorators gets hooks and advice. */
   readonly values?: ReadyMade;
   readonly advice?: readonly Advice[];
   /** Each replaces every bean that its token matches. What only those beans needed is neither checked nor built. */

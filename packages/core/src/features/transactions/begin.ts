@@ -1,5 +1,5 @@
 import { AsyncResource } from 'node:async_hooks';
-import type { Outcome } from '../../base/index.js';
+import type { TransactionOutcome } from '../../base/index.js';
 import { TransactionalCall } from './call.js';
 import { markedUnknown } from './commit-failure.js';
 import type { Demand } from './demand.js';
@@ -79,7 +79,7 @@ export async function begin(demand: Demand, caller: TransactionalCall | undefine
   return last.ending.result;
 }
 
-function end({ call }: Attempt, outcome: Outcome, { supervise }: Demand): Promise<void> {
+function end({ call }: Attempt, outcome: TransactionOutcome, { supervise }: Demand): Promise<void> {
   call.transaction.decide(outcome);
   return call.end(outcome, supervise);
 }

@@ -1,4 +1,4 @@
-import type { Outcome } from '../../base/index.js';
+import type { TransactionOutcome } from '../../base/index.js';
 
 /** A call that takes part in a transaction. */
 interface Participant {
@@ -29,8 +29,8 @@ export class Transaction {
   readonly isolation: string | undefined;
   readonly parent: Transaction | undefined;
   /** Its own outcome. A rollback is known as soon as it is decided, and a commit when the database has answered. */
-  readonly decided: Promise<Outcome>;
-  #decide!: (outcome: Outcome) => void;
+  readonly decided: Promise<TransactionOutcome>;
+  #decide!: (outcome: TransactionOutcome) => void;
   #isRunning = true;
   #doom: Doom | undefined;
   /** The joined and nested calls that have not ended, and those of them that have read the handle. */
@@ -73,7 +73,7 @@ export class Transaction {
     }
   }
 
-  decide(outcome: Outcome): void {
+  decide(outcome: TransactionOutcome): void {
     this.#isRunning = false;
     this.#decide(outcome);
     if (outcome === 'committed') return;
