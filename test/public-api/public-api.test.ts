@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { it } from 'node:test';
 import { root } from '../support/process.fixture.js';
 import { describeApi } from './declarations.fixture.js';
@@ -33,13 +33,13 @@ function linesOf(record) {
   });
 }
 
-it('has only grown since the release', () => {
+it('has only grown since each release', () => {
   // Released lines whose successors take or give all that they did. test/released compiles against each.
   const widened = readFileSync(join(records, 'released/widened.list'), 'utf8').split('\n').filter(Boolean);
-  const lost = readdirSync(join(records, 'released'))
+  const lost = readdirSync(join(records, 'released'), { recursive: true })
     .filter((name) => name.endsWith('.txt'))
     .flatMap((name) => {
-      const now = new Set(linesOf(readFileSync(join(records, name), 'utf8')));
+      const now = new Set(linesOf(readFileSync(join(records, basename(name)), 'utf8')));
       return linesOf(readFileSync(join(records, 'released', name), 'utf8')).filter((line) => !now.has(line));
     });
   assert.deepEqual([...new Set(lost)].sort(), widened.sort());
