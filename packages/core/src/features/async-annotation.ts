@@ -5,7 +5,7 @@ import type { ExtensionSetup } from '../extension/index.js';
 export type MethodMarker = (target: object, key: string | symbol, descriptor: PropertyDescriptor) => void;
 
 /** From outside in. They lie inside every aspect, so that a cache's hit cannot skip an aspect's check of permission. */
-const ORDER = ['CircuitBreaker', 'Retryable', 'CacheEvict', 'Cacheable', 'Transactional'] as const;
+const ORDER = ['CircuitBreaker', 'Retryable', 'CacheEvict', 'Cacheable', 'Transactional', 'innermost'] as const;
 
 /** A decorator for async methods, whose value is checked at start-up. */
 export class AsyncAnnotation<Options extends object> {
@@ -31,10 +31,10 @@ export class AsyncAnnotation<Options extends object> {
     return (this.annotation as (...args: unknown[]) => MethodMarker)(options, ...stray);
   }
 
-  addTo(app: ExtensionSetup, advise: Advice<Options>['advise'], needs?: Advice['needs']): void {
+  addTo(app: ExtensionSetup, advise: Advice<Options>['advise'], needs?: Advice['needs'], place = this.#name): void {
     app.addAdvice({
       decorator: this.annotation,
-      order: 1_000_000 + ORDER.indexOf(this.#name),
+      order: 1_000_000 + ORDER.indexOf(place),
       needs,
       advise: (target) => {
         const { type, method, label } = target;

@@ -1,6 +1,6 @@
 import { isMainThread } from 'node:worker_threads';
 import { StartupError } from '../../base/index.js';
-import type { Token } from '../../beans/index.js';
+import type { Advice, Token } from '../../beans/index.js';
 import type { ExtensionSetup } from '../../extension/index.js';
 import { ResponseEntity } from '../../web/index.js';
 import { Cache } from './cache.js';
@@ -86,34 +86,39 @@ function adviseReads(app: ExtensionSetup, cacheOf: CacheOf, stores: readonly Tok
 }
 
 function adviseEvictions(app: ExtensionSetup, cacheOf: CacheOf, stores: readonly Token[]): void {
-  evicting.addTo(
-    app,
-    ({ type, method, label }) => {
-      const targets = evicting.annotation.all(type, method).map(({ name, key, all }) => {
-        if (!declaredCaches.has(name)) throw refuse(`${label} evicts from "${name}", which no @Cacheable names.`);
-        if (all && key) throw refuse(`${label} has both key and all in its @CacheEvict.`);
-        if (all) return { name, keyFor: () => undefined };
-        const check = mismatchWarning(app, name, label);
-        if (isMainThread) check(declaredShape(type, method, key !== undefined));
-        const keyFor = (args: readonly unknown[]): string => {
-          const parts = partsOf(args, key, label);
-          check(shapeOf(parts));
-          return keyOf(parts, label);
-        };
-        return { name, keyFor };
-      });
-      return async ({ args, proceed }) => {
-        const keys = targets.map(({ keyFor }) => keyFor(args));
-        try {
-          return await proceed();
-        } finally {
-          // Also after a failure, which may have changed something.
-          await Promise.all(targets.map(({ name }, at) => cacheOf(name, declaredCaches.get(name)!).evict(keys[at])));
-        }
+  const advise: Advice<unknown>['advise'] = ({ type, method, label }) => {
+    const targets = evicting.annotation.all(type, method).map(({ name, key, all }) => {
+      if (!declaredCaches.has(name)) throw refuse(`${label} evicts from "${name}", which no @Cacheable names.`);
+      if (all && key) throw refuse(`${label} has both key and all in its @CacheEvict.`);
+      if (all) return { name, keyFor: () => undefined };
+      const check = mismatchWarning(app, name, label);
+      if (isMainThread) check(declaredShape(type, method, key !== undefined));
+      const keyFor = (args: readonly unknown[]): string => {
+        const parts = partsOf(args, key, label);
+        check(shapeOf(parts));
+        return keyOf(parts, label);
       };
-    },
-    stores,
-  );
+      return { name, keyFor };
+    });
+    return async ({ args, proceed }) => {
+      const keys = targets.map(({ keyFor }) => keyFor(args));
+      try {
+        return await proceed();
+      } finally {
+        // Also after a failure, which may have changed something.
+        await Promise.all(targets.map(({ name }, at) => cacheOf(name, declaredCaches.get(name)!).evict(keys[at])));
+      }
+    };
+  };
+  // Inside the method's own transaction, so that its listeners find the cache evicted. But outside its own cache, whose
+  // hit must not skip the eviction.
+  for (const place of ['CacheEvict', 'innermost'] as const) {
+    const adviseHere: typeof advise = (target) => {
+      const isCached = cacheable.annotation.has(target.type, target.method);
+      return isCached === (place === 'CacheEvict') ? advise(target) : (call) => call.proceed();
+    };
+    evicting.addTo(app, adviseHere, stores, place);
+  }
 }
 
 /** Gives a function that warns, once, of an eviction whose key is unlike that of every method that fills the cache. */

@@ -1,6 +1,7 @@
 import { UnitOfWork } from '../../base/index.js';
+import { hasUnknownCommit, reportDoubt } from '../doubt.js';
 import { isPromised } from '../promised.js';
-import { hasGivenUp, looksAborted } from './abandonment.js';
+import { hasGivenUp, hasTimedOut, looksAborted, signalsOf } from './abandonment.js';
 import type { Evictions } from './evictions.js';
 import type { CachedMethod, Shelf, Vacancy } from './shelf.js';
 
@@ -15,24 +16,37 @@ export interface Lookup {
 
 type Ending = { readonly value: unknown } | { readonly error: unknown; readonly abandoned: boolean };
 
+/** How long a run may be shared where there is no `ttl`, and how long once its own caller has left. */
+const LONGEST_SHARE = 60_000;
+const ORPHAN_SHARE = 1000;
+
 /** One run of a method, which other callers may wait for. */
 class Run {
   readonly #vacancy: Vacancy;
   /** After this it is as stale as a kept value, and may well hang. */
   readonly #until: number;
+  readonly #signals: readonly AbortSignal[];
   #calledAt = Infinity;
   readonly ending: Promise<Ending>;
 
   constructor(lookup: Lookup, vacancy: Vacancy, mayKeep: () => boolean) {
     this.#vacancy = vacancy;
-    this.#until = performance.now() + Math.max(lookup.method.ttl ?? Infinity, 100);
+    this.#until = performance.now() + Math.max(lookup.method.ttl ?? LONGEST_SHARE, 100);
+    this.#signals = signalsOf(lookup.args);
     this.ending = this.#run(lookup, mayKeep);
   }
 
   /** Whether it is certain that no other instance evicted between the method's start and this caller's. */
   serves(askedAt: number, { version }: Vacancy): boolean {
-    if (performance.now() >= this.#until) return false;
+    if (this.#mayHang()) return false;
     return askedAt < this.#calledAt || (version !== undefined && version === this.#vacancy.version);
+  }
+
+  /** Later callers must not join it, or they would fail for as long as it hangs, though the method works again. */
+  #mayHang(): boolean {
+    const now = performance.now();
+    const isOld = now - this.#calledAt >= ORPHAN_SHARE;
+    return now >= this.#until || this.#signals.some((signal) => signal.aborted && (isOld || hasTimedOut(signal)));
   }
 
   async #run({ proceed, args }: Lookup, mayKeep: () => boolean): Promise<Ending> {
@@ -92,8 +106,9 @@ export class Cache {
       const wasCutShort = 'error' in ending && (ending.abandoned || (isFirst && looksAborted(ending.error)));
       if (!isOwn && wasCutShort && !hasGivenUp(lookup.args)) continue;
       if (!isOwn) lookup.count('hit');
-      if ('error' in ending) throw ending.error;
-      return ending.value;
+      if ('value' in ending) return ending.value;
+      if (!isOwn && hasUnknownCommit(ending.error)) reportDoubt();
+      throw ending.error;
     }
   }
 
