@@ -20,7 +20,7 @@ function setUp(t) {
     const request = new AbortController();
     let control;
     const method = () => new Promise((resolve, reject) => (control = { resolve, reject }));
-    const ended = guard(breaker, method, request.signal).catch((error) => error);
+    const ended = guard(breaker, method, request).catch((error) => error);
     world.last = ended;
     const end = (abort, error) => () => {
       if (abort) request.abort(new HttpError(abort));

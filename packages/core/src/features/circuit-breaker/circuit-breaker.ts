@@ -35,7 +35,7 @@ export function circuitBreakers(): Extension {
       breakers.addTo(app, ({ label, annotation: { failures = 5, openFor = 30_000 } }) => {
         app.trackRequests();
         const breaker = new Breaker({ failures, openFor }, reporter(app, label));
-        return (call) => guard(breaker, () => call.proceed(), currentRequest()?.signal);
+        return (call) => guard(breaker, () => call.proceed(), currentRequest());
       });
     },
   };

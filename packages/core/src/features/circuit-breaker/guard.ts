@@ -1,14 +1,13 @@
 import { HttpError } from '../../base/index.js';
+import type { RequestContext } from '../../web/index.js';
 import { withCauses } from '../causes.js';
 import { isClientFault } from '../client-fault.js';
 import type { Breaker, Verdict } from './breaker.js';
 
-/** Runs a call if the breaker allows it, and tells the breaker what the call showed. `signal` is its request's. */
-export async function guard(
-  breaker: Breaker,
-  proceed: () => unknown,
-  signal: AbortSignal | undefined,
-): Promise<unknown> {
+type Request = Pick<RequestContext, 'signal' | 'route'>;
+
+/** Runs a call if the breaker allows it, and tells the breaker what the call showed. */
+export async function guard(breaker: Breaker, proceed: () => unknown, request: Request | undefined): Promise<unknown> {
   const { wait } = breaker;
   if (wait > 0) {
     const headers = { 'retry-after': String(Math.ceil(wait / 1000)) };
@@ -21,13 +20,13 @@ export async function guard(
     isJudged = true;
   };
   // Counted when the request's time runs out, since a method that ignores its signal may never settle.
-  const stopWatching = onTimeout(signal, () => judge('fails'));
+  const stopWatching = onTimeout(request, () => judge('fails'));
   try {
     const result = await proceed();
     judge('works');
     return result;
   } catch (error) {
-    judge(verdictOf(error, signal));
+    judge(verdictOf(error, request?.signal));
     throw error;
   } finally {
     stopWatching();
@@ -54,18 +53,27 @@ function isTimeout(error: unknown): boolean {
 /** One listener for each request, however many calls it makes side by side: Node warns of more than ten. */
 const watching = new WeakMap<AbortSignal, Set<() => void>>();
 
-function onTimeout(signal: AbortSignal | undefined, listener: () => void): () => void {
-  if (signal === undefined) return () => {};
+function onTimeout(request: Request | undefined, listener: () => void): () => void {
+  if (request === undefined) return () => {};
+  const { signal, route } = request;
+  const began = performance.now();
+  let timer: NodeJS.Timeout | undefined;
+  const onAbort = (): void => {
+    if (hasStatus(signal.reason, 504)) return listener();
+    // The route's own timer ends with its client, and clients may be less patient than the route.
+    if (route?.timeout !== undefined) timer = setTimeout(listener, began + route.timeout - performance.now()).unref();
+  };
   const listeners = watching.get(signal) ?? watch(signal);
-  listeners.add(listener);
-  return () => listeners.delete(listener);
+  listeners.add(onAbort);
+  return () => {
+    listeners.delete(onAbort);
+    clearTimeout(timer);
+  };
 }
 
 function watch(signal: AbortSignal): Set<() => void> {
   const listeners = new Set<() => void>();
   watching.set(signal, listeners);
-  signal.addEventListener('abort', () => {
-    if (hasStatus(signal.reason, 504)) listeners.forEach((listener) => listener());
-  });
+  signal.addEventListener('abort', () => listeners.forEach((listener) => listener()));
   return listeners;
 }
