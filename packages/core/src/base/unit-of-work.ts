@@ -13,7 +13,11 @@ interface Scope {
   /** The innermost unit of each database. A map, so that a chain of timers does not keep every earlier unit alive. */
   readonly byResource: ReadonlyMap<object, UnitOfWork> | undefined;
   readonly watchers: readonly Watcher[];
+  readonly isAfterwards?: boolean;
 }
+
+/** The scope of work that follows a transaction. */
+const AFTERWARDS: Scope = { unit: undefined, byResource: undefined, watchers: [], isAfterwards: true };
 
 /** Work that waits for the outcome of the unit in which it was asked for. */
 interface Waiting {
@@ -24,7 +28,7 @@ interface Waiting {
 /** Is given work that runs on after a transaction, to wait for it at shutdown and to report its failure. */
 type Supervise = (work: Promise<unknown>) => void;
 
-/** It costs nothing until the first transaction. */
+/** It costs nothing until the first transaction, retry or `afterCommit`. */
 const scope = new AsyncLocalStorage<Scope | undefined>();
 
 const warnOfFailure: Supervise = (work) => {
@@ -32,7 +36,7 @@ const warnOfFailure: Supervise = (work) => {
 };
 
 async function outside(work: () => unknown): Promise<void> {
-  await scope.run(undefined, work);
+  await scope.run(AFTERWARDS, work);
 }
 
 /**
@@ -68,6 +72,11 @@ export class UnitOfWork {
     return unit?.outcome === 'committed' ? undefined : unit;
   }
 
+  /** Whether this code runs for `afterCommit` or `onEnd`. What it owes does not end when a client leaves. */
+  static get isAfterwards(): boolean {
+    return scope.getStore()?.isAfterwards === true;
+  }
+
   /** The innermost unit of a `resource` in which this code was started, even if that has been committed since. */
   protected static entered(resource: object): UnitOfWork | undefined {
     return scope.getStore()?.byResource?.get(resource);
@@ -83,7 +92,7 @@ export class UnitOfWork {
     const others = around?.watchers.filter(({ isActive }) => isActive) ?? [];
     try {
       return await scope.run(
-        { unit: around?.unit, byResource: around?.byResource, watchers: [...others, watcher] },
+        { unit: undefined, byResource: undefined, ...around, watchers: [...others, watcher] },
         work,
       );
     } finally {
@@ -106,7 +115,7 @@ export class UnitOfWork {
   run<Result>(work: () => Result): Result {
     const around = scope.getStore();
     const byResource = new Map(around?.byResource).set(this.resource, this);
-    return scope.run({ unit: this, byResource, watchers: around?.watchers ?? [] }, work);
+    return scope.run({ ...around, unit: this, byResource, watchers: around?.watchers ?? [] }, work);
   }
 
   /** Runs `work` outside any transaction once the outcome is final. The transactional method's caller waits for it. */
@@ -167,4 +176,9 @@ export function afterCommit(work: () => unknown): void {
   const unit = scope.getStore()?.unit;
   if (unit === undefined) warnOfFailure(outside(work));
   else unit.afterCommit(work);
+}
+
+/** Whether anybody wants to hear how the transactions that this code begins will end. */
+export function isWatched(): boolean {
+  return scope.getStore()?.watchers.some(({ isActive }) => isActive) ?? false;
 }

@@ -3,8 +3,8 @@ import { optionRules, UnitOfWork, type Class } from '../../base/index.js';
 import type { Extension } from '../../extension/index.js';
 import { currentRequest } from '../../web/index.js';
 import { AsyncAnnotation, type MethodMarker } from '../async-annotation.js';
-import { withCauses } from '../causes.js';
 import { isClientFault } from '../client-fault.js';
+import { hasUnknownCommit } from '../doubt.js';
 
 export interface RetryOptions {
   /** How many calls in all; 3 by default. */
@@ -44,11 +44,6 @@ function testOf(on: RetryOptions['on']): (error: unknown) => boolean {
   const isClass = (one: object): one is Class<Error> => one === Error || Reflect.get(one, 'prototype') instanceof Error;
   return (error) =>
     [on].flat().some((one) => (isClass(one) ? error instanceof one : (one as (error: unknown) => boolean)(error)));
-}
-
-/** The mark of a commit that may have been saved. It also arrives from another thread or machine. */
-function hasUnknownCommit(error: unknown): boolean {
-  return withCauses(error).some(({ commitOutcome }) => commitOutcome === 'unknown');
 }
 
 function pauseAfter(attempt: number, delay: number): number {
@@ -92,7 +87,8 @@ export function retries(): Extension {
               } catch (error) {
                 isInDoubt ||= hasUnknownCommit(error);
                 if (attempt === attempts || isInDoubt || !repeats(error)) throw error;
-                const signals = [app.closing, currentRequest()?.signal ?? app.closing];
+                const request = UnitOfWork.isAfterwards ? undefined : currentRequest();
+                const signals = [app.closing, request?.signal ?? app.closing];
                 if (!(await waited(pauseAfter(attempt, delay), signals)) || isInDoubt) throw error;
                 app.measure(retry);
               }

@@ -1,6 +1,7 @@
-import { StartupError, UnitOfWork } from '../../base/index.js';
+import { HttpError, StartupError, UnitOfWork } from '../../base/index.js';
 import type { Extension, ExtensionSetup } from '../../extension/index.js';
 import type { Advice } from '../../beans/index.js';
+import { reportDoubt } from '../doubt.js';
 import { TransactionalCall } from './call.js';
 import { heirOf, runTransactional } from './propagation.js';
 import { TransactionManager } from './transaction-manager.js';
@@ -28,8 +29,9 @@ export function transactions(): Extension {
       app.addFilter({
         call(call, executor, proceed) {
           const caller = UnitOfWork.current;
-          if (!(caller instanceof TransactionalCall) || independent.has(call.route)) return proceed(call);
-          return checkMayLeave(caller, call.route, executor).then(() => proceed(call));
+          const send = (): ReturnType<typeof proceed> => proceed(call).catch(doubtIfBegun);
+          if (!(caller instanceof TransactionalCall) || independent.has(call.route)) return send();
+          return checkMayLeave(caller, call.route, executor).then(send);
         },
       });
     },
@@ -83,4 +85,10 @@ async function checkMayLeave(from: TransactionalCall, route: string, executor: s
     `${route} runs on "${executor}", where the transaction of ${caller.transaction.label} cannot follow. ` +
       "Call it before or after, or give it @Transactional({ propagation: 'requiresNew' }).",
   );
+}
+
+/** A call that got no reply may have lost its thread in the middle of a commit. Only a 503 says that it never began. */
+function doubtIfBegun(error: unknown): never {
+  if (!(error instanceof HttpError && error.status === 503)) reportDoubt();
+  throw error;
 }

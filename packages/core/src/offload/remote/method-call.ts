@@ -14,6 +14,7 @@ import { filteredSend } from './filtered-send.js';
 import type { PackedError } from './messages.js';
 import type { RemoteCall, RemoteReply } from '../../web/dispatch/calls.js';
 import { EVENT_LOOP } from '../../web/routing/web-definition.js';
+import { isWatched, UnitOfWork } from '../../base/unit-of-work.js';
 import { contained } from '../../base/detached.js';
 
 interface Target {
@@ -25,11 +26,14 @@ interface MethodCall extends RemoteCall {
   /** Its place among the application's offloaded methods, which is the same in every thread. */
   readonly target: number;
   readonly args: readonly unknown[];
+  /** Whether the caller must hear of a commit whose answer was lost, whatever the method makes of its error. */
+  readonly isWatched: boolean;
 }
 
 interface MethodReply extends RemoteReply {
   readonly value?: unknown;
   readonly error?: PackedError;
+  readonly isInDoubt?: boolean;
 }
 
 /** The methods with `@Offload()` that are not routes. A call on the main thread runs on a worker's own bean. */
@@ -70,9 +74,10 @@ export class OffloadedMethods {
         const reply = (await filteredSend(
           this.filters,
           POOL,
-          { route: name, target, args } as MethodCall,
+          { route: name, target, args, isWatched: isWatched() } as MethodCall,
           this.send,
         )) as MethodReply;
+        if (reply.isInDoubt) void new UnitOfWork().end('unknown');
         if (reply.error !== undefined) throw this.#errors.unpack(reply.error);
         return unpack(reply.value);
       };
@@ -83,8 +88,18 @@ export class OffloadedMethods {
   /** The far side. Undefined for a call that is a route's. */
   serve(call: RemoteCall, container: Container, log: Logger): Promise<RemoteReply> | undefined {
     if (!('target' in call)) return undefined;
-    const run = (): Promise<RemoteReply> => this.#run(call as MethodCall, container);
+    const run = (): Promise<RemoteReply> => this.#watch(call as MethodCall, container);
     return contained(() => (call.trace === undefined ? run() : continueTrace(call.trace, log, run)));
+  }
+
+  async #watch(call: MethodCall, container: Container): Promise<MethodReply> {
+    if (!call.isWatched) return this.#run(call, container);
+    let isInDoubt = false;
+    const reply = await UnitOfWork.watch(
+      () => this.#run(call, container),
+      (outcome) => (isInDoubt ||= outcome === 'unknown'),
+    );
+    return { ...reply, isInDoubt };
   }
 
   async #run({ route, target, args }: MethodCall, container: Container): Promise<MethodReply> {
