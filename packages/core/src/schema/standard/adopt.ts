@@ -51,7 +51,7 @@ export function adoptResult(schema: AnySchema): zod.ZodType {
     throw new TypeError(`this ${vendor} schema gives no Standard JSON Schema, so it cannot filter a result. ${remedy}`);
   }
   const z = zodOf();
-  const { input, output, transforms, forgives, stages = [], stripping = schema } = description;
+  const { input, output, transforms, forgives, stages = [], stripping = schema, documented = output } = description;
   // Outlining is what refuses a part that is not described.
   for (const stage of stages) outlineOf(z, stage, 'result');
   const given = outlineOf(z, input, 'result');
@@ -65,7 +65,7 @@ export function adoptResult(schema: AnySchema): zod.ZodType {
   };
   const outline = transforms ? given.transform(run) : given;
   const standIn = input['default'] === undefined && takesNothing(schema) ? outline.optional() : outline;
-  foreigners.set(standIn, { schema, json: output, forgives });
+  foreigners.set(standIn, { schema, json: documented, forgives });
   return standIn;
 }
 

@@ -8,6 +8,7 @@ import { adoptResult } from './adopt.js';
 import {
   holds,
   holdsWhenNested,
+  inConstrained,
   inField,
   inList,
   inLooseField,
@@ -35,6 +36,30 @@ const leaves = {
   unknown: { schema: type({ any: 'unknown' }), given: { any: { n: 1 }, hash: SECRET }, out: { any: { n: 1 } } },
 };
 
+/** A type with a constraint, a wider one, a value that fits only that, and one that fits both. */
+const constraints = [
+  ['number >= 5', 'number', 1, 5],
+  ['number > 5', 'number', 5, 6],
+  ['number <= 5', 'number', 6, 5],
+  ['number < 5', 'number', 5, 4],
+  ['number % 2', 'number', 3, 4],
+  ['number.integer', 'number', 1.5, 1],
+  ['number != 1', 'number', 1, 2],
+  ['string > 2', 'string', 'ab', 'abc'],
+  ['string < 2', 'string', 'ab', 'a'],
+  ['string != 2', 'string', 'ab', 'a'],
+  ['number[] > 0', 'number[]', [], [1]],
+  ['number[] < 2', 'number[]', [1, 2], [1]],
+  [/^admin/, 'string', 'guest', 'admin'],
+  [/^admin/i, 'string', 'guest', 'ADMIN'],
+  [type(/^a/).and(/z$/), 'string', 'ab', 'az'],
+  ['string.url', 'string', 'guest', 'http://a.example'],
+  [type.Date.atOrAfter(5), 'Date', new Date(1), new Date(5)],
+  [type.string.narrow((name, context) => name === 'root' || context.reject('root')), 'string', 'guest', 'root'],
+];
+// ArkType sorts a union's options, and `a` puts the one with the secret first.
+const constrained = ([narrow, wide]) => type({ a: 'number', by: narrow, hash: 'string' }).or({ by: wide, z: 'number' });
+
 /** By the name of an export, a member of `type`, a keyword or a type's method. */
 const recipes = {
   type: [
@@ -57,7 +82,11 @@ const recipes = {
   module: inField((a) => type.module({ node: { a } }).node),
   generic: inField((a) => type('<t>', { a: 't' })(a)),
   array: inList((s) => s.array()),
-  or: [inTagged((a) => Admin.or(tagged(a))), inTagged((a) => type.or(Admin, tagged(a), 'null'))],
+  or: [
+    inTagged((a) => Admin.or(tagged(a))),
+    inTagged((a) => type.or(Admin, tagged(a), 'null')),
+    inConstrained(1)((a) => type({ by: 'number >= 5', a, hash: 'string' }).or({ by: 'number < 5', a })),
+  ],
   and: [inTagged((a) => type({ is: 'string' }).and({ a })), inTagged((a) => type.and({ is: 'string' }, { a }))],
   intersect: inTagged((a) => type({ is: 'string' }).intersect({ a })),
   merge: [inTagged((a) => type({ is: 'string' }).merge({ a })), inTagged((a) => type.merge({ is: 'string' }, { a }))],
@@ -94,7 +123,11 @@ const recipes = {
   brand: wraps((s) => s.brand('b')),
   readonly: inField((a) => type({ a }).readonly()),
   ...Object.fromEntries(['describe', 'message', 'label'].map((name) => [name, wraps((s) => s[name]('text'))])),
-  configure: wraps((s) => s.configure({ title: 'text' })),
+  configure: [
+    wraps((s) => s.configure({ title: 'text' })),
+    inField((a) => type({ a }).configure({ jsonSchema: { type: 'object', additionalProperties: true } })),
+    inField((a) => type({ a, 'b?': type.string.configure({ default: SECRET }) })),
+  ],
   ...Object.fromEntries(
     Object.entries({ atLeastLength: 1, atMostLength: 2, moreThanLength: 0, lessThanLength: 2, exactlyLength: 1 }).map(
       ([name, length]) => [name, inList((s) => s.array()[name](length))],
@@ -158,7 +191,37 @@ it('no keyword lets an object through, but those that say so', async () => {
     if (/SECRET/.test(await sent(type({ a }), { a: row }).then(JSON.stringify, () => ''))) open.push(name);
   }
   // A parsed form is a record of strings.
-  assert.deepEqual(open.sort(), ['FormData.parsed', 'unknown.any', 'unknown.root']);
+  assert.deepEqual(open.sort(), [
+    'FormData.parsed',
+    'object.json.root',
+    'object.json.stringify',
+    'object.root',
+    'unknown.any',
+    'unknown.root',
+  ]);
+});
+
+it('takes the option whose constraints the value meets', async () => {
+  const written = (value) => JSON.parse(JSON.stringify(value));
+  for (const one of constraints) {
+    const [, , fails, passes] = one;
+    const schema = constrained(one);
+    assert.deepEqual(await sent(schema, { by: fails, a: 1, z: 1, hash: SECRET }), written({ by: fails, z: 1 }));
+    assert.equal((await sent(schema, { by: passes, a: 1, hash: 'shown' })).hash, 'shown', schema.expression);
+  }
+  const Narrowed = type({ id: 'number', hash: 'string' }).narrow(({ id }) => id > 1);
+  assert.deepEqual(await sent(Narrowed.or({ z: 'number' }), { ...row, z: 1 }), { z: 1 });
+  const Made = type.unknown.pipe(same, type({ id: 'number > 1', hash: 'string' }).or({ id: 'number <= 1' }));
+  assert.deepEqual(await sent(Made, row), { id: 1 });
+});
+
+it('sends any object, and any JSON, whole', async () => {
+  for (const a of [{ b: { c: [1] } }, [{ b: 1 }]]) {
+    assert.deepEqual(await sent(type({ a: 'object' }), { a, hash: SECRET }), { a });
+    assert.deepEqual(await sent(type({ a: 'string.json.parse' }), { a: JSON.stringify(a) }), { a });
+  }
+  assert.deepEqual(await sent(type({ a: {} }), { a: row }), { a: {} });
+  assert.throws(() => adoptResult(type.object.narrow(yes)), /narrow on object/);
 });
 
 it('filters by a type that was read from JSON Schema', async () => {

@@ -1,5 +1,15 @@
 import type { Direction, Json } from '../json-forms.js';
-import { ComputedDefault, formOf, undescribed, type Convert, type Description, type Purpose } from './description.js';
+import {
+  ANY_OBJECT,
+  ComputedDefault,
+  formOf,
+  undescribed,
+  withCondition,
+  type Condition,
+  type Convert,
+  type Description,
+  type Purpose,
+} from './description.js';
 import type { AnySchema } from './standard-schema.js';
 
 /** What is read of ArkType's tree of nodes. */
@@ -8,11 +18,15 @@ interface Node extends AnySchema {
   readonly inner: Inner;
   readonly references: readonly Node[];
   readonly resolution?: Node;
+  allows(value: unknown): boolean;
   transform(mapper: (kind: string, inner: Inner) => Inner, options: object): Node;
   onDeepUndeclaredKey(behaviour: 'delete'): Node;
 }
 
 interface Inner {
+  readonly meta?: Json;
+  readonly domain?: unknown;
+  readonly structure?: unknown;
   readonly morphs?: readonly unknown[];
   readonly proto?: unknown;
   readonly predicate?: readonly { readonly predicate: unknown }[];
@@ -31,6 +45,11 @@ interface Gap {
   readonly value?: unknown;
   readonly predicate?: unknown;
   readonly elements?: readonly Json[];
+  readonly pattern?: string;
+  readonly flags?: string;
+  readonly before?: Date;
+  readonly after?: Date;
+  readonly notEqual?: readonly Date[];
 }
 
 const EVERYWHERE = { throughAliases: true, throughMorphs: true };
@@ -76,6 +95,13 @@ function fill(gap: Gap, io: Direction, replaced: ReadonlySet<unknown>): unknown 
       return gap.elements!.every(isScalar) ? json : undescribed("what follows the rest of ArkType's tuple", json);
     }
     case 'predicate':
+      if (
+        base[ANY_OBJECT] === true &&
+        io === 'input' &&
+        !replaced.has(gap.predicate) &&
+        isEmpty((base['properties'] ?? { indexed: true }) as Json)
+      )
+        return undescribed("ArkType's narrow on object", base);
       // One that is open only in the output narrows what a morph has made.
       if (!isEmpty(base) || io === 'output' || replaced.has(gap.predicate)) return base;
       return undescribed("ArkType's narrow on unknown");
@@ -83,6 +109,37 @@ function fill(gap: Gap, io: Direction, replaced: ReadonlySet<unknown>): unknown 
       // What is left only narrows its base.
       return isEmpty(base) ? undescribed(`ArkType's ${code}`, base) : base;
   }
+}
+
+/** The test that a gap stands for, if it is one. */
+function conditionOf(gap: Gap, nodes: readonly Node[]): Condition | undefined {
+  const { code, pattern, flags, before, after, notEqual = [] } = gap;
+  if (code === 'predicate') {
+    const node = nodes.find(({ kind, inner }) => kind === 'predicate' && inner.predicate === gap.predicate)!;
+    return (value) => node.allows(value);
+  }
+  if (pattern !== undefined) {
+    const expression = new RegExp(pattern, flags);
+    return (value) => String(value).search(expression) >= 0;
+  }
+  if (code !== 'date' || !(before || after || notEqual.length > 0)) return undefined;
+  return (value) => {
+    const time = Number(value);
+    const isInRange = time >= Number(after ?? -Infinity) && time <= Number(before ?? Infinity);
+    return isInRange && notEqual.every((date) => Number(date) !== time);
+  };
+}
+
+/** Metadata can replace a node's JSON Schema, or give it a default. This leaves only what the filter needs to know. */
+function withoutMetadata(kind: string, inner: Inner): Inner {
+  const { keyword, jsonSchema: written } = (inner.meta ?? {}) as { keyword?: unknown; jsonSchema?: Json };
+  const isAnyJson = keyword !== undefined && written?.['anyOf'] !== undefined && inner.structure !== undefined;
+  if (isAnyJson) return { ...inner, meta: { jsonSchema: { type: 'object', [ANY_OBJECT]: true } } };
+  // An instance that is written as a single value has no fields to let through.
+  if (kind === 'proto' && written && isScalar(written)) return { ...inner, meta: { jsonSchema: written } };
+  if (kind === 'domain' && inner.domain === 'object') return { ...inner, meta: { [ANY_OBJECT]: true } };
+  // The converter writes an object's fields over its domain.
+  return { ...inner, meta: inner.structure ? { [ANY_OBJECT]: false } : {} };
 }
 
 const defaultsOf = (inner: Inner): unknown[] =>
@@ -112,12 +169,19 @@ export function describeArkType(
   converterOf: (schema: AnySchema) => Convert,
   purpose: Purpose,
 ): Description {
-  const root = schema as Node;
+  const declared = schema as Node;
+  const root = purpose === 'result' ? declared.transform(withoutMetadata, EVERYWHERE) : declared;
   const nodes = nodesOf(root);
   const morphs = nodes.filter(({ kind }) => kind === 'morph');
   const replaced = new Set(morphs.flatMap(takenWhole));
-  const convert = (type: Node, io: Direction): Json =>
-    converterOf(type)(io, { fallback: (gap: Gap) => fill(gap, io, replaced) });
+  const convert = (type: Node, io: Direction, filters = purpose === 'result'): Json => {
+    const fallback = (gap: Gap): unknown => {
+      const json = fill(gap, io, replaced);
+      const condition = filters ? conditionOf(gap, nodes) : undefined;
+      return condition ? withCondition(json as Json, condition) : json;
+    };
+    return converterOf(type)(io, { fallback });
+  };
   const defaults = nodes.flatMap(({ inner }) => defaultsOf(inner));
   const computes = purpose === 'result' && defaults.some((value) => ['function', 'bigint'].includes(typeof value));
   const input = computes ? withComputedDefaults(root, (type) => convert(type, 'input')) : convert(root, 'input');
@@ -125,11 +189,12 @@ export function describeArkType(
   return {
     input,
     output: convert(root, 'output'),
+    documented: purpose === 'result' ? convert(declared, 'output', false) : undefined,
     transforms: morphs.length > 0,
     // The keyword `object` is written as an object with no fields, though it takes a list too.
     forgives: JSON.stringify(input).includes('"properties":{}'),
     stages: stages.map((stage) => convert(stage, 'input')),
-    stripping: stages.length > 0 ? withStrippingStages(root) : root,
+    stripping: stages.length > 0 ? withStrippingStages(declared) : declared,
   };
 }
 

@@ -9,6 +9,8 @@ export interface Description extends Readonly<Record<Direction, Json>> {
   readonly forgives: boolean;
   /** What a transform in the middle of a pipe is given, which shows in neither direction. */
   readonly stages?: readonly Json[];
+  /** The output with its metadata. The two directions of a result have none, since it must not change what is sent. */
+  readonly documented?: Json;
   /** What to run on a result, if the schema itself would hand a transform fields that it does not declare. */
   readonly stripping?: AnySchema;
 }
@@ -28,7 +30,19 @@ export const KEY_TEST = Symbol('key test');
 /** Marks an open node that stands for bytes. */
 export const BYTES = Symbol('bytes');
 
+/** The library's own tests of a value, where JSON Schema has no word for them. */
+export const CONDITIONS = Symbol('conditions');
+/** Marks a node that takes any object or list. It is a string, as it travels in ArkType's metadata. */
+export const ANY_OBJECT = 'x-any-object';
+
+export type Condition = (value: unknown) => boolean | Promise<boolean>;
+
+export function withCondition(json: Json, condition: Condition): Json {
+  return { ...json, [CONDITIONS]: [...((json as Notes)[CONDITIONS] ?? []), condition] };
+}
+
 export interface Notes {
+  readonly [CONDITIONS]?: readonly Condition[];
   readonly [BYTES]?: true;
   readonly [UNDESCRIBED]?: string;
   readonly [KEY_TEST]?: (key: string) => boolean;
@@ -41,7 +55,9 @@ export function undescribed(what: string, base: Json = {}): Json {
 export function refusal(what: string): TypeError {
   const remedy = /\b(set|map)$/i.test(what)
     ? 'Declare a set as an array, and a map as a record'
-    : 'Declare its fields, or declare it as unknown to send it whole';
+    : what.includes('lazy')
+      ? 'List the choices in a union or a variant, and use a synchronous lazy that takes no argument'
+      : 'Declare its fields, or declare it as unknown to send it whole';
   return new TypeError(`JSON Schema cannot describe ${what}, so it cannot filter a result. ${remedy}`);
 }
 

@@ -1,5 +1,5 @@
 import type { Json } from '../json-forms.js';
-import { refusal } from './description.js';
+import { CONDITIONS, refusal, type Notes } from './description.js';
 
 export type KeyTest = (key: string) => boolean;
 
@@ -17,6 +17,7 @@ export function keyTest(names: unknown, resolve: (pointer: string) => unknown): 
 
   const tests = (allOf as unknown[]).map(of);
   tests.push((key) => key.length >= (minLength as number) && key.length <= (maxLength as number));
+  for (const holds of (json as Notes)[CONDITIONS] ?? []) tests.push((key) => holds(key) === true);
   if (typeof $ref === 'string') tests.push(of(resolve($ref)));
   if (typeof pattern === 'string') tests.push(patternTest(pattern));
   if (json['type'] === 'number' || json['type'] === 'integer') tests.push(patternTest('^-?\\d+(\\.\\d+)?$'));

@@ -1,6 +1,16 @@
 import type * as zod from 'zod';
 import { NATIVE, type Json } from '../json-forms.js';
-import { BYTES, ComputedDefault, KEY_TEST, refusal, UNDESCRIBED, type Notes, type Purpose } from './description.js';
+import { conditionsOf } from './conditions.js';
+import {
+  ANY_OBJECT,
+  BYTES,
+  ComputedDefault,
+  KEY_TEST,
+  refusal,
+  UNDESCRIBED,
+  type Notes,
+  type Purpose,
+} from './description.js';
 import { keyTest, patternTest, type KeyTest } from './keys.js';
 
 type Zod = typeof zod.z;
@@ -35,9 +45,9 @@ export function isOpenForm(json: Json): boolean {
 const onlyNarrows = (json: Json): boolean => isOpenForm(json) && hasAny(json, [...NOT_FOLLOWED, 'not']);
 
 /**
- * The structure of a JSON Schema as a zod schema, without its constraints: those are its own library's to judge, which is
- * why `z.fromJSONSchema` does not serve. For a `request` it keeps unknown keys and fills no default, so that the library
- * sees what was sent. For a `result` it does the opposite, and throws at a part that it could only let through whole.
+ * The structure of a JSON Schema as a zod schema, which `z.fromJSONSchema` would make too strict. For a `request` it
+ * has no constraints, keeps unknown keys and fills no default, so that the library sees and judges what was sent. For a
+ * `result` it does the opposite, and throws at a part that it could only let through whole.
  */
 export function outlineOf(z: Zod, root: Json, purpose: Purpose): Type {
   const references = new Map<string, Type>();
@@ -154,11 +164,16 @@ export function outlineOf(z: Zod, root: Json, purpose: Purpose): Type {
 
   function build(given: unknown): Type {
     if (typeof given !== 'object' || given === null) return given === false ? z.never() : z.unknown();
-    const json = given as Json;
+    const conditions = purpose === 'result' ? conditionsOf(given as Json) : [];
+    return conditions.reduce((type, holds) => type.refine(holds), structure(given as Json));
+  }
+
+  function structure(json: Json): Type {
     const gap = (json as Notes)[UNDESCRIBED];
     if (gap !== undefined && purpose === 'result') throw refusal(gap);
     // A union judges its options, where `z.instanceof` alone would send any object whole.
     if (BYTES in json && purpose === 'result') return z.union([z.instanceof(Uint8Array), z.instanceof(ArrayBuffer)]);
+    if (json[ANY_OBJECT] === true) return z.union([z.record(z.string(), z.unknown()), z.array(z.unknown())]);
     if (isNever(json)) return z.never();
     if (hasAny(json, COMBINING)) return combined(json);
     if ('const' in json || Array.isArray(json['enum'])) return z.literal((json['enum'] ?? [json['const']]) as string[]);

@@ -43,15 +43,25 @@ export const inTuple = recipe(
   (item) => [item, SECRET],
   (item) => [item],
 );
+/** For a union whose first option has the secret, and differs from the second only by a constraint that `by` fails. */
+export const inConstrained = (by) => (make) => (inner) => ({
+  ...recipe(
+    (a) => ({ by, a, hash: SECRET }),
+    (a) => ({ by, a }),
+  )(make)(inner),
+  // A record or a tuple inside that has too much fits neither option in full, and both have its types.
+  mayBeAmbiguous: true,
+});
 export const refused = (make) => (inner) => ({ schema: make(inner.schema), given: inner.given, out: REFUSED });
 
 /** For a recipe whose library sees the secrets, and so may refuse the result, as a tuple with an item too many. */
 export const unfiltered = (make) => (inner) => ({ ...make(inner), seesSecrets: true });
 
-export async function holds({ schema, given, out, seesSecrets }, described, nested = false) {
+export async function holds({ schema, given, out, seesSecrets, mayBeAmbiguous }, described, nested = false) {
   if (out === REFUSED) return assert.throws(() => adoptResult(described(schema)), /cannot filter a result/);
   const actual = await sent(described(schema), given).catch((error) => {
     if (nested && seesSecrets && /Its transform refused it/.test(error.message)) return REFUSED;
+    if (nested && mayBeAmbiguous && /Expected a member of the union/.test(error.message)) return REFUSED;
     throw error;
   });
   if (actual === REFUSED) return;

@@ -23,10 +23,19 @@ for (const [name, [json, given, expected]] of Object.entries({
   'a choice of keys': keyed({ anyOf: [{ enum: ['id'] }, { pattern: '^x' }] }),
   'short keys': keyed({ allOf: [{ maxLength: 2 }] }),
   'an excluded key': keyed({ not: { const: 'hash' } }),
+  "an option's constraints": [
+    { anyOf: [{ properties: { id: { type: 'number', minimum: 5 }, hash: { type: 'string' } } }, User] },
+    row,
+    { id: 1 },
+  ],
   'a deliberate unknown': [{ type: 'object', properties: { a: { title: 'Any' } } }, { a: row }, { a: row }],
 })) {
   it(`filters by ${name}`, async () => assert.deepEqual(await sent(other(json), given), expected));
 }
+
+it("takes no notice of zod's metadata", async () => {
+  assert.deepEqual(await sent(z.object({ id: z.int() }).meta({ additionalProperties: true }), row), { id: 1 });
+});
 
 it('refuses a JSON Schema that it could not filter by', () => {
   for (const json of [

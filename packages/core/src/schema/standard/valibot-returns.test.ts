@@ -7,6 +7,7 @@ import { adoptResult } from './adopt.js';
 import {
   holds,
   holdsWhenNested,
+  inConstrained,
   inField,
   inList,
   inLooseField,
@@ -41,6 +42,18 @@ const leaves = {
   },
   unknown: { schema: v.object({ any: v.unknown() }), given: { any: { n: 1 }, hash: SECRET }, out: { any: { n: 1 } } },
 };
+
+/** A schema, a constraint on it, a value that fails that, and one that passes. */
+const constraints = [
+  [v.number(), [v.minValue(5)], 1, 5],
+  [v.number(), [v.integer()], 1.5, 1],
+  [v.string(), [v.regex(/^admin/i)], 'guest', 'ADMIN'],
+  [v.string(), [v.check((name) => name === 'root')], 'guest', 'root'],
+  [v.string(), [v.toLowerCase(), v.startsWith('r')], 'guest', 'root'],
+  [v.array(v.number()), [v.nonEmpty()], [], [1]],
+];
+const constrained = (union, [base, actions], a) =>
+  union([v.object({ by: v.pipe(base, ...actions), a, hash: v.string() }), v.object({ by: base, a })]);
 
 /** By the export's name. Each is given that export, and then its async twin if it has one. */
 const makers = {
@@ -91,7 +104,14 @@ const makers = {
   strictTuple: (f) => inTuple((s) => f([s])),
   looseTuple: (f) => inList((s) => f([s])),
   tupleWithRest: (f) => inList((s) => f([], s)),
-  union: (f) => inTagged((a) => f([Admin, tagged(a)])),
+  union: (f) => [
+    inTagged((a) => f([Admin, tagged(a)])),
+    ...constraints.map((one) => inConstrained(one[2])((a) => constrained(f, one, a))),
+  ],
+  metadata: (f) =>
+    [{ additionalProperties: true }, { properties: { hash: {} } }, { type: undefined, anyOf: [{}] }].map((data) =>
+      inField((a) => v.pipe(v.object({ a }), f(data))),
+    ),
   variant: (f) => inTagged((a) => f('is', [Admin, tagged(a)])),
   intersect: (f) => inTagged((a) => f([v.object({ is: v.string() }), v.object({ a })])),
   set: (f) => refused((s) => f(s)),
@@ -191,6 +211,44 @@ it('what is not described is refused wherever it stands, unless a later stage re
   assert.equal(await sent(described(v.instance(Date)), new Date(0)), '1970-01-01T00:00:00.000Z');
   assert.deepEqual(await sent(described(v.any()), row), row);
   assert.deepEqual(await sent(described(v.looseTuple([User])), [row, 2]), [{ id: 1 }, 2]);
+});
+
+it('takes the option whose constraints the value meets, with or without a transform', async () => {
+  for (const one of constraints) {
+    const given = { by: one[3], a: 1, hash: 'shown' };
+    for (const a of [v.number(), v.pipe(v.number(), v.transform(same))])
+      assert.deepEqual(await sent(described(constrained(v.union, one, a)), given), given);
+  }
+  const high = v.object({ n: v.pipe(v.number(), v.minValue(5)) });
+  const named = v.object({ n: v.number(), name: v.pipe(v.string(), v.trim()) });
+  assert.deepEqual(await sent(described(v.union([high, named])), { n: 1, name: 'a ' }), { n: 1, name: 'a' });
+});
+
+it('waits for a check that tells the options of a variant apart', async () => {
+  const Never = v.pipeAsync(
+    v.string(),
+    v.checkAsync(async () => false),
+  );
+  const schema = v.variantAsync('is', [v.objectAsync({ is: v.literal('user'), hash: Never }), tagged(v.number())]);
+  assert.deepEqual(await sent(described(schema), { is: 'user', a: 1, hash: SECRET }), { is: 'user', a: 1 });
+});
+
+it('refuses a lazy that chooses by the value', () => {
+  for (const getter of [
+    (x) => (x ? User : Admin),
+    (x = {}) => (x.id ? User : Admin),
+    (...all) => (all[0]?.id ? User : Admin),
+  ])
+    assert.throws(() => adoptResult(described(v.object({ a: v.lazy(getter) }))), /given the value.*union/);
+});
+
+it('documents metadata and constraints', () => {
+  const schema = v.pipe(v.number(), v.minValue(1), v.metadata({ title: 'Level' }));
+  assert.deepEqual(wireSchema(adoptResult(described(schema)), 'output'), {
+    type: 'number',
+    minimum: 1,
+    title: 'Level',
+  });
 });
 
 it('filters recursion through a wrapper', async () => {

@@ -5,6 +5,8 @@ import {
   formOf,
   KEY_TEST,
   undescribed,
+  withCondition,
+  type Condition,
   type Convert,
   type Description,
   type Purpose,
@@ -24,20 +26,26 @@ const changes = ({ kind, type }: Item): boolean => kind === 'transformation' && 
 interface Rewritten extends Item {
   /** Corrects what the converter makes of it. */
   readonly amend?: (json: Json) => Json;
+  /** Of an action: its test, in the place of the keywords that only come close to it. */
+  readonly condition?: Condition;
 }
+
+/** What a description is for. A result's document has metadata and constraints, and its filter has the library's tests. */
+type Use = Purpose | 'document';
 
 /** The converter gives up on some schemas without looking inside, and misreads others. This restates them for it. */
 class Rewriter {
   transforms = false;
   forgives = false;
+  #constrains = false;
   readonly #io: Direction;
-  readonly #purpose: Purpose;
+  readonly #use: Use;
   readonly #done = new Map<Item, Rewritten>();
   readonly #getters = new Map<unknown, () => Item>();
 
-  constructor(io: Direction, purpose: Purpose) {
+  constructor(io: Direction, use: Use) {
     this.#io = io;
-    this.#purpose = purpose;
+    this.#use = use;
   }
 
   readonly of = (schema: Item): Rewritten => {
@@ -53,8 +61,8 @@ class Rewriter {
     const schemas = pipe.filter(({ kind }) => kind === 'schema');
     this.transforms ||= pipe.some(changes) || schemas.length > 1;
     const replaced = pipe.findLastIndex((item, at) => at > 0 && (item.kind === 'schema' || REPLACES.test(item.type)));
-    const stages = pipe.map((item, at): Item => {
-      if (item.kind !== 'schema') return item;
+    const stages = pipe.flatMap((item, at): Item | Item[] => {
+      if (item.kind !== 'schema') return this.#action(item);
       const isWhole = ['custom', 'instance'].includes(item.type);
       // What a later stage replaces is not sent, so it need not be described.
       if (isWhole && at < replaced && formOfSchema(item) === undefined) return { kind: 'schema', type: 'unknown' };
@@ -62,6 +70,16 @@ class Rewriter {
       return guarded ? { kind: 'schema', type: 'guard' } : this.of(item);
     });
     return { ...stages[0]!, pipe: stages };
+  }
+
+  #action(action: Item): Rewritten[] {
+    if (this.#use !== 'result') return [action];
+    if (action.kind === 'metadata') return [];
+    this.#constrains = true;
+    if (action.kind !== 'validation' && action.type !== 'guard') return [action];
+    // An input is judged by a whole option of a union, since a test may follow a transform.
+    if (this.#io === 'input') return [];
+    return [{ kind: 'validation', type: 'condition', condition: (value) => passes(action, value) }];
   }
 
   #stagesOf(item: Item): Item[] {
@@ -94,7 +112,7 @@ class Rewriter {
       case 'loose_tuple': {
         // A request's other keys are kept in any case, and its document is shorter for not saying so.
         const others = type === 'loose_object' ? { additionalProperties: {} } : { items: {} };
-        const extra = this.#purpose === 'result' ? others : {};
+        const extra = this.#use === 'request' ? {} : others;
         return { ...schema, amend: (json) => ({ ...json, ...leastItems(original), ...extra }) };
       }
       case 'tuple':
@@ -103,11 +121,23 @@ class Rewriter {
         return { ...schema, amend: (json) => ({ ...json, ...leastItems(original) }) };
       case 'record':
         return { ...schema, amend: (json) => this.#withKeyTest(json, original.key!) };
+      case 'union':
+      case 'variant':
+        if (this.#use !== 'result' || this.#io === 'output') return schema;
+        return { ...schema, amend: (json) => this.#withJudgedOptions(json, original.options as Item[]) };
       case 'lazy':
         return this.#lazy(schema);
       default:
         return typeof schema.default === 'function' ? this.#withComputedDefault(schema) : schema;
     }
+  }
+
+  #withJudgedOptions(json: Json, options: readonly Item[]): Json {
+    const keyword = 'anyOf' in json ? 'anyOf' : 'oneOf';
+    const judged = (json[keyword] as Json[]).map((option, at) =>
+      withCondition(option, (value) => !(this.#constrains || this.transforms) || fits(options[at]!, value)),
+    );
+    return { ...json, [keyword]: judged };
   }
 
   #withKeyTest(json: Json, key: Item): Json {
@@ -121,7 +151,9 @@ class Rewriter {
     const getter = schema.getter!;
     if (schema.async) return { kind: 'schema', type: 'lazyAsync' };
     // A getter that looks at the input may choose another schema than the one that is described.
-    this.forgives ||= getter.length > 0;
+    const chooses = readsInput(getter);
+    if (chooses && this.#use !== 'request') return { kind: 'schema', type: 'lazy that is given the value' };
+    this.forgives ||= chooses;
     // The converter finds recursion by a getter's identity.
     if (!this.#getters.has(getter)) this.#getters.set(getter, () => this.of(getter(undefined)));
     return { ...schema, getter: this.#getters.get(getter)! };
@@ -133,7 +165,7 @@ class Rewriter {
       this.transforms = true;
       return { ...schema, default: undefined };
     }
-    const fills = this.#purpose === 'result' && this.#io === 'input';
+    const fills = this.#use === 'result' && this.#io === 'input';
     return fills ? { ...schema, default: new ComputedDefault(schema.default as () => unknown) } : schema;
   }
 }
@@ -157,6 +189,33 @@ function takes(schema: Item, value: unknown): boolean {
   if (!(result instanceof Promise)) return result.issues === undefined;
   result.catch(ignore);
   return false;
+}
+
+function hasNoIssues(outcome: unknown): boolean | Promise<boolean> {
+  return outcome instanceof Promise
+    ? outcome.then(hasNoIssues)
+    : (outcome as { issues?: unknown }).issues === undefined;
+}
+
+function fits(schema: Item, value: unknown): boolean | Promise<boolean> {
+  return hasNoIssues(schema['~standard']!.validate(value));
+}
+
+function passes(action: Item, value: unknown): boolean | Promise<boolean> {
+  const runnable = action as unknown as { '~run'(dataset: object, config: object): unknown };
+  return hasNoIssues(runnable['~run']({ typed: true, value }, {}));
+}
+
+/** A function's `length` leaves out a rest parameter and one with a default, so it is also shown a watched value. */
+function readsInput(getter: (input: unknown) => Item): boolean {
+  let reads = getter.length > 0;
+  const traps = new Proxy({}, { get: () => void (reads = true) });
+  try {
+    if (!reads) getter(new Proxy({}, traps));
+  } catch {
+    // Only whether it looked matters here.
+  }
+  return reads;
 }
 
 /** The converter counts a tuple's optional items as required. */
@@ -203,17 +262,18 @@ export function describeValibot(convert: Convert, purpose: Purpose): Description
   const root = rootOf(convert);
   const named = namedSchemas(convert);
   const stages: Json[] = [];
-  const forget = (json: Json): Json => {
-    stages.push(json);
-    return {};
-  };
-  const describe = (io: Direction): { json: Json; transforms: boolean; forgives: boolean } => {
-    const rewriter = new Rewriter(io, purpose);
+  const describe = (io: Direction, use: Use = purpose): { json: Json; transforms: boolean; forgives: boolean } => {
+    const rewriter = new Rewriter(io, use);
     const definitions = Object.fromEntries(named.map(([name, schema]) => [name, rewriter.of(schema)]));
     const json = convertInstead(convert, io, rewriter.of(root), definitions, {
       overrideSchema,
-      overrideAction: ({ valibotAction: action, jsonSchema }) =>
-        io === 'output' && changes(action) && !SAME_TYPE.test(action.type) ? forget(jsonSchema) : undefined,
+      overrideAction: ({ valibotAction: action, jsonSchema }) => {
+        const { condition } = action as Rewritten;
+        if (condition !== undefined) return withCondition(jsonSchema, condition);
+        if (io === 'input' || !changes(action) || SAME_TYPE.test(action.type)) return undefined;
+        if (use === 'result') stages.push(jsonSchema);
+        return {};
+      },
     });
     return { json, transforms: rewriter.transforms, forgives: rewriter.forgives };
   };
@@ -222,6 +282,7 @@ export function describeValibot(convert: Convert, purpose: Purpose): Description
   return {
     input: input.json,
     output: output.json,
+    documented: purpose === 'result' ? describe('output', 'document').json : undefined,
     transforms: input.transforms || output.transforms,
     forgives: input.forgives,
     stages: stages.map((stage) => ({ ...stage, $defs: output.json['$defs'] })),
