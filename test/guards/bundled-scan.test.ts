@@ -62,7 +62,18 @@ it('has the guard where each module of a new project is an entry point', async (
     { splitting: true },
   );
   assert.match(output, /status 403/);
-  assert.doesNotMatch(output, /bundle/);
+});
+
+it('warns where the entry points of a split bundle leave the guard out', async () => {
+  const output = await run(['dist/main.js', 'dist/app.js', 'dist/hello-controller.js'], { splitting: true });
+  assert.match(output, /is a bundle, so `scan` finds only[^]*status 200/);
+});
+
+it('starts a program whose only class has a short name and is written tightly', async () => {
+  const imports = `import { RestController } from 'tymbal'; class C{}; RestController()(C);`;
+  project.write({ 'tight/main.js': starting(imports, '') });
+  assert.match(await project.node('tight/main.js'), /status 404/);
+  await assert.rejects(run(['tight/main.js'], { minify: true }), /--keep-names/);
 });
 
 it('warns where a bundle scans files that lie beside it', async () => {

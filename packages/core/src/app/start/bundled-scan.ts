@@ -34,14 +34,16 @@ export function checkBundledScan(
 
   if (isBundle && !hasOtherFiles) {
     diagnostics.report('TYMBAL_BUNDLED', `\`scan\` cannot find what the bundle ${base} has left out. ${REMEDY}`);
-  } else if (headings > 1) {
-    diagnostics.warn(`${base} is a bundle, so \`scan\` finds only the files that are deployed beside it.`);
+  } else if (isBundle) {
+    diagnostics.warn(
+      `${base} is a bundle, so \`scan\` finds only the files that are deployed beside it. Check that every module is an entry point.`,
+    );
   } else if (!hasOtherFiles) {
     diagnostics.warn(`\`scan\` found no class outside ${base}. If that is a bundle, classes are missing. ${REMEDY}`);
   }
 }
 
-function builtSourceOf(url: string | undefined): string | undefined {
+export function builtSourceOf(url: string | undefined): string | undefined {
   if (url === undefined || !/\.[cm]?js$/.test(url)) return undefined;
   try {
     return readFileSync(new URL(url), 'utf8');
