@@ -6,6 +6,11 @@ export type Direction = 'input' | 'output';
 /** The keyword that says which type a string stands for in a program. A served document leaves it out. */
 export const NATIVE = 'x-native';
 
+/** A `pattern` has no flags, and without these it would refuse what the expression takes. */
+export function needsFlags({ flags }: RegExp): boolean {
+  return /[ims]/.test(flags);
+}
+
 /** How the types that JSON lacks travel. */
 export const nativeForms = {
   date: { type: 'string', format: 'date-time', [NATIVE]: 'date' },

@@ -1,6 +1,7 @@
 import { globalRegistry, toJSONSchema } from 'zod/v4/core';
+import { checksOf } from './callbacks.js';
 import { isFileClass } from './files.js';
-import { nativeForms, type Direction, type Json } from './json-forms.js';
+import { nativeForms, needsFlags, type Direction, type Json } from './json-forms.js';
 import { narrowing } from './narrowing.js';
 import { childrenOf, definitionOf, instanceClassOf, isCodec, mayContain, resolveLazy, type Schema } from './shape.js';
 import { foreignOf } from './standard/adopt.js';
@@ -95,6 +96,16 @@ function restate(json: Json, keywords: Json): void {
   Object.assign(json, keywords);
 }
 
+function dropFlaggedPatterns(schema: Schema, json: Json): void {
+  const patterns = checksOf(schema).flatMap(({ def }) => (def as { pattern?: RegExp }).pattern ?? []);
+  for (const { source } of patterns.filter(needsFlags)) {
+    if (json['pattern'] === source) delete json['pattern'];
+    const others = (json['allOf'] as Json[] | undefined)?.filter(({ pattern }) => pattern !== source);
+    if (others?.length) json['allOf'] = others;
+    else delete json['allOf'];
+  }
+}
+
 function adjust(
   schema: Schema,
   json: Json,
@@ -132,6 +143,8 @@ function adjust(
         delete form['type'];
       }
       return fill(nativeForms.file);
+    case 'string':
+      return dropFlaggedPatterns(schema, json);
     case 'number':
       // Every `z.int()` has these, and Swagger UI would offer the first as its example.
       if (json['minimum'] === Number.MIN_SAFE_INTEGER) delete json['minimum'];
@@ -153,6 +166,10 @@ function adjust(
     case 'object':
       // A client should survive a new field in a result, and most objects then have one form in both directions.
       if (definition.catchall === undefined) delete json['additionalProperties'];
+      if (io === 'input' && Array.isArray(json['required']))
+        json['required'] = json['required'].filter(
+          (key: string) => definitionOf(definition.shape[key]!).type !== 'catch',
+        );
       return;
     default:
   }

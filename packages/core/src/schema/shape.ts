@@ -78,13 +78,21 @@ export function inputsOf(root: Schema): Schema[] {
   return surfaceOf(root).filter((schema) => !isWrapper(schema));
 }
 
+const declaredResults = new WeakMap<Schema, Schema>();
+
+/** Says what a transform gives, where it sees to that itself. */
+export function declareResult(transform: Schema, result: Schema): void {
+  declaredResults.set(transform, result);
+}
+
 /** The schemas of what is sent for a result: a pipe's last stage, and a codec's encoded side. */
 export function resultsOf(root: Schema): Schema[] {
   const seen = new Set([root]);
   for (const schema of seen) {
     if (seen.size > maxNodes) break;
     const definition = definitionOf(schema);
-    if (definition.type === 'pipe') seen.add(isCodec(schema) ? definition.in : definition.out);
+    if (definition.type === 'pipe')
+      seen.add(isCodec(schema) ? definition.in : (declaredResults.get(definition.out) ?? definition.out));
     else if (isWrapper(schema)) for (const child of childrenOf(schema)) seen.add(child);
   }
   return [...seen].filter((schema) => !isWrapper(schema));

@@ -2,7 +2,7 @@ import type * as zod from 'zod';
 import libraries from '#core-libraries';
 import { ignore } from '../../base/errors/ignore.js';
 import type { Json } from '../json-forms.js';
-import { isSchema, type Schema } from '../shape.js';
+import { declareResult, definitionOf, isSchema, surfaceOf, type Schema } from '../shape.js';
 import { describeStandard } from './describe.js';
 import { outlineOf } from './outline.js';
 import type { AnySchema, StandardResult } from './standard-schema.js';
@@ -56,14 +56,19 @@ export function adoptResult(schema: AnySchema): zod.ZodType {
   for (const stage of stages) outlineOf(z, stage, 'result');
   const given = outlineOf(z, input, 'result');
   // Inside the transform, and not piped after it: a value that fits only the output may have skipped a mask.
-  const filter = compileProjection(outlineOf(z, output, 'result'));
+  const made = outlineOf(z, output, 'result');
+  const filter = compileProjection(made);
   const run = (value: unknown, context: zod.RefinementCtx): unknown => {
     const take = (result: StandardResult): unknown =>
       result.issues ? context.addIssue('It does not fit') : filter(result.value);
     const result = stripping['~standard'].validate(value);
     return result instanceof Promise ? result.then(take) : take(result);
   };
-  const outline = transforms ? given.transform(run) : given;
+  const transformed = given.transform(run);
+  // Whether a result may be null is read from the input, which says nothing of what a transform makes.
+  const mayBeNull = surfaceOf(made).some((node) => definitionOf(node).type === 'nullable');
+  if (!mayBeNull) declareResult(transformed.out, made);
+  const outline = transforms ? transformed : given;
   const standIn = input['default'] === undefined && takesNothing(schema) ? outline.optional() : outline;
   foreigners.set(standIn, { schema, json: documented, forgives });
   return standIn;

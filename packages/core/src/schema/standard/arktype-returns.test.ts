@@ -126,6 +126,7 @@ const recipes = {
   configure: [
     wraps((s) => s.configure({ title: 'text' })),
     inField((a) => type({ a }).configure({ jsonSchema: { type: 'object', additionalProperties: true } })),
+    unfiltered(inField((a) => type.unknown.pipe(same, type({ a }).configure({ jsonSchema: {} })))),
     inField((a) => type({ a, 'b?': type.string.configure({ default: SECRET }) })),
   ],
   ...Object.fromEntries(
@@ -218,9 +219,13 @@ it('takes the option whose constraints the value meets', async () => {
 it('sends any object, and any JSON, whole', async () => {
   for (const a of [{ b: { c: [1] } }, [{ b: 1 }]]) {
     assert.deepEqual(await sent(type({ a: 'object' }), { a, hash: SECRET }), { a });
+    assert.deepEqual(await sent(type({ a: 'object.json' }), { a }), { a });
+    assert.deepEqual(await sent(type('string.json.parse'), JSON.stringify(a)), a);
     assert.deepEqual(await sent(type({ a: 'string.json.parse' }), { a: JSON.stringify(a) }), { a });
   }
   assert.deepEqual(await sent(type({ a: {} }), { a: row }), { a: {} });
+  for (const a of [type({}), type({ 'b?': 'string.trim' }), type.object.and({ 'b?': 'string' })])
+    assert.deepEqual(await sent(type.unknown.pipe(same, type({ a })), { a: row }), { a: {} });
   assert.throws(() => adoptResult(type.object.narrow(yes)), /narrow on object/);
 });
 

@@ -18,6 +18,7 @@ interface Node extends AnySchema {
   readonly inner: Inner;
   readonly references: readonly Node[];
   readonly resolution?: Node;
+  readonly $: { node(kind: string, inner: Inner): Node };
   allows(value: unknown): boolean;
   transform(mapper: (kind: string, inner: Inner) => Inner, options: object): Node;
   onDeepUndeclaredKey(behaviour: 'delete'): Node;
@@ -26,10 +27,11 @@ interface Node extends AnySchema {
 interface Inner {
   readonly meta?: Json;
   readonly domain?: unknown;
-  readonly structure?: unknown;
+  readonly structure?: { readonly props: readonly unknown[] };
+  readonly declaredOut?: Node;
   readonly morphs?: readonly unknown[];
   readonly proto?: unknown;
-  readonly predicate?: readonly { readonly predicate: unknown }[];
+  readonly predicate?: readonly { readonly predicate: unknown; readonly meta: Json }[];
   readonly default?: unknown;
   readonly defaultables?: readonly (readonly [unknown, unknown])[];
 }
@@ -52,6 +54,7 @@ interface Gap {
   readonly notEqual?: readonly Date[];
 }
 
+const ANY_JSON = 'object.json';
 const EVERYWHERE = { throughAliases: true, throughMorphs: true };
 
 /** Every node of a type, with those behind the aliases of a recursive one. */
@@ -95,12 +98,7 @@ function fill(gap: Gap, io: Direction, replaced: ReadonlySet<unknown>): unknown 
       return gap.elements!.every(isScalar) ? json : undescribed("what follows the rest of ArkType's tuple", json);
     }
     case 'predicate':
-      if (
-        base[ANY_OBJECT] === true &&
-        io === 'input' &&
-        !replaced.has(gap.predicate) &&
-        isEmpty((base['properties'] ?? { indexed: true }) as Json)
-      )
+      if (base[ANY_OBJECT] === true && io === 'input' && !replaced.has(gap.predicate))
         return undescribed("ArkType's narrow on object", base);
       // One that is open only in the output narrows what a morph has made.
       if (!isEmpty(base) || io === 'output' || replaced.has(gap.predicate)) return base;
@@ -132,14 +130,22 @@ function conditionOf(gap: Gap, nodes: readonly Node[]): Condition | undefined {
 
 /** Metadata can replace a node's JSON Schema, or give it a default. This leaves only what the filter needs to know. */
 function withoutMetadata(kind: string, inner: Inner): Inner {
-  const { keyword, jsonSchema: written } = (inner.meta ?? {}) as { keyword?: unknown; jsonSchema?: Json };
-  const isAnyJson = keyword !== undefined && written?.['anyOf'] !== undefined && inner.structure !== undefined;
+  const written = inner.meta?.['jsonSchema'] as Json | undefined;
+  const isAnyJson =
+    kind === 'intersection' &&
+    inner.predicate?.some(({ meta }) => meta['keyword'] === ANY_JSON) &&
+    !inner.structure?.props.length;
+  if (kind === 'predicate' && inner.meta?.['keyword'] === ANY_JSON) return { ...inner, meta: { keyword: ANY_JSON } };
   if (isAnyJson) return { ...inner, meta: { jsonSchema: { type: 'object', [ANY_OBJECT]: true } } };
   // An instance that is written as a single value has no fields to let through.
   if (kind === 'proto' && written && isScalar(written)) return { ...inner, meta: { jsonSchema: written } };
   if (kind === 'domain' && inner.domain === 'object') return { ...inner, meta: { [ANY_OBJECT]: true } };
-  // The converter writes an object's fields over its domain.
-  return { ...inner, meta: inner.structure ? { [ANY_OBJECT]: false } : {} };
+  // An object with fields takes back the mark that its domain was given.
+  if (inner.structure && inner.domain)
+    return { ...inner, domain: (inner.domain as Node).$.node('domain', { domain: 'object' }), meta: {} };
+  // A transform does not reach the output that a morph only declares.
+  const declaredOut = inner.declaredOut?.transform(withoutMetadata, EVERYWHERE);
+  return { ...inner, ...(declaredOut && { declaredOut }), meta: {} };
 }
 
 const defaultsOf = (inner: Inner): unknown[] =>
@@ -194,8 +200,15 @@ export function describeArkType(
     // The keyword `object` is written as an object with no fields, though it takes a list too.
     forgives: JSON.stringify(input).includes('"properties":{}'),
     stages: stages.map((stage) => convert(stage, 'input')),
-    stripping: stages.length > 0 ? withStrippingStages(declared) : declared,
+    stripping:
+      stages.length > 0 || (purpose === 'result' && morphs.some(holdsMorph)) ? withStrippingStages(declared) : declared,
   };
+}
+
+/** Whether a pipe holds another, so that what one of them ends with may reach the other's morph. */
+function holdsMorph({ inner }: Node): boolean {
+  const parts = inner.morphs!.filter(isNode).flatMap(nodesOf);
+  return parts.some(({ kind }) => kind === 'morph');
 }
 
 function takenWhole(morph: Node): unknown[] {

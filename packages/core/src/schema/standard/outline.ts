@@ -41,6 +41,12 @@ export function isOpenForm(json: Json): boolean {
   return !hasOwnForm(json) && !hasAny(json, COMBINING) && !isNever(json);
 }
 
+/** Fields that are declared beside the mark still filter. */
+function isAnyObject(json: Json): boolean {
+  const hasFields = Object.keys(json['properties'] ?? {}).length > 0;
+  return json[ANY_OBJECT] === true && !hasFields && !hasAny(json, ['additionalProperties', 'patternProperties']);
+}
+
 /** A node such as `{ required: ['a'] }`, which only narrows what stands beside it. */
 const onlyNarrows = (json: Json): boolean => isOpenForm(json) && hasAny(json, [...NOT_FOLLOWED, 'not']);
 
@@ -173,7 +179,7 @@ export function outlineOf(z: Zod, root: Json, purpose: Purpose): Type {
     if (gap !== undefined && purpose === 'result') throw refusal(gap);
     // A union judges its options, where `z.instanceof` alone would send any object whole.
     if (BYTES in json && purpose === 'result') return z.union([z.instanceof(Uint8Array), z.instanceof(ArrayBuffer)]);
-    if (json[ANY_OBJECT] === true) return z.union([z.record(z.string(), z.unknown()), z.array(z.unknown())]);
+    if (isAnyObject(json)) return z.union([z.record(z.string(), z.unknown()), z.array(z.unknown())]);
     if (isNever(json)) return z.never();
     if (hasAny(json, COMBINING)) return combined(json);
     if ('const' in json || Array.isArray(json['enum'])) return z.literal((json['enum'] ?? [json['const']]) as string[]);

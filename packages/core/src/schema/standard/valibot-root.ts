@@ -17,6 +17,7 @@ export interface Item extends Partial<AnySchema> {
   readonly wrapped?: Item;
   readonly key?: Item;
   readonly default?: unknown;
+  readonly requirement?: unknown;
   readonly literal?: unknown;
   readonly class?: { readonly name: string };
   readonly getter?: (input: unknown) => Item;

@@ -1,5 +1,5 @@
 import { ignore } from '../../base/errors/ignore.js';
-import type { Direction, Json } from '../json-forms.js';
+import { needsFlags, type Direction, type Json } from '../json-forms.js';
 import {
   ComputedDefault,
   formOf,
@@ -73,7 +73,8 @@ class Rewriter {
   }
 
   #action(action: Item): Rewritten[] {
-    if (this.#use !== 'result') return [action];
+    if (this.#use !== 'result')
+      return action.type === 'regex' && needsFlags(action.requirement as RegExp) ? [] : [action];
     if (action.kind === 'metadata') return [];
     this.#constrains = true;
     if (action.kind !== 'validation' && action.type !== 'guard') return [action];
@@ -119,6 +120,10 @@ class Rewriter {
       case 'strict_tuple':
       case 'tuple_with_rest':
         return { ...schema, amend: (json) => ({ ...json, ...leastItems(original) }) };
+      case 'object':
+      case 'strict_object':
+      case 'object_with_rest':
+        return this.#use === 'request' ? { ...schema, amend: (json) => withoutFallbacks(json, original) } : schema;
       case 'record':
         return { ...schema, amend: (json) => this.#withKeyTest(json, original.key!) };
       case 'union':
@@ -216,6 +221,11 @@ function readsInput(getter: (input: unknown) => Item): boolean {
     // Only whether it looked matters here.
   }
   return reads;
+}
+
+/** A field with a fallback need not be sent. */
+function withoutFallbacks(json: Json, { entries }: Item): Json {
+  return { ...json, required: (json['required'] as string[]).filter((key) => !('fallback' in entries![key]!)) };
 }
 
 /** The converter counts a tuple's optional items as required. */
