@@ -15,7 +15,7 @@ export async function readBody(
   if (as === 'blob' && ok) return response.blob();
   if (type.startsWith('text/event-stream')) {
     const holdsValues = as === 'events' || as === 'json';
-    return eventsOf(body, (data) => (holdsValues ? restore(parsed(data)) : data));
+    return eventsOf(body, (data, isString) => (holdsValues ? restore(isString ? data : parsed(data)) : data));
   }
   if (type.startsWith('application/x-ndjson')) return valuesOf(body, restore);
   if (as === 'stream' && ok) return isText ? textOf(body) : chunksOf(body);

@@ -46,20 +46,23 @@ export async function* valuesOf(
 /** As the HTML standard says in 9.2.6, "Interpreting an event stream". An event that no blank line ends is dropped. */
 export async function* eventsOf(
   body: ReadableStream<Uint8Array>,
-  readData: (data: string) => unknown,
+  readData: (data: string, isString: boolean) => unknown,
 ): AsyncGenerator<ServerEvent<unknown>> {
   let event = '';
   let id = '';
   let data: string[] = [];
+  let isString = false;
   for await (const line of linesOf(body, /\r\n|\r|\n/)) {
     if (line === '') {
-      if (data.length > 0) yield { event: event || 'message', id, data: readData(data.join('\n')) };
+      if (data.length > 0) yield { event: event || 'message', id, data: readData(data.join('\n'), isString) };
       event = '';
       data = [];
+      isString = false;
       continue;
     }
     const [, field, value = ''] = /^([^:]*):? ?([^]*)$/.exec(line) ?? [];
     if (field === 'data') data.push(value);
+    else if (line === ':string') isString = true;
     else if (field === 'event') event = value;
     else if (field === 'id' && !value.includes('\0')) id = value;
   }

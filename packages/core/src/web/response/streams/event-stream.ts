@@ -5,6 +5,7 @@ import type { StreamSource } from './body-stream.js';
 import { adoptStream, filterPiece } from './open-stream.js';
 import { firstOrIdle } from './opening.js';
 import { stringify } from '../../../base/text/stringify.js';
+import { isOpen, resultsOf } from '../../../schema/shape.js';
 import { isDuration } from '../../../base/option-checks.js';
 
 /** One server-sent event. `data` that is not a string is sent as JSON. */
@@ -118,7 +119,8 @@ class Frames implements AsyncIterator<string> {
     if (step.done) return step;
     const event = checked(step.value);
     const data = event.data === undefined ? undefined : await filterPiece(this.#ctx, event.data);
-    return { done: false, value: formatEvent({ ...event, data }) };
+    const mark = isMistakable(this.#ctx, data) ? STRING_MARK : '';
+    return { done: false, value: mark + formatEvent({ ...event, data }) };
   }
 
   #settle(ready: () => IteratorResult<string>): void {
@@ -135,6 +137,17 @@ class Frames implements AsyncIterator<string> {
     });
     clearTimeout(timer);
   }
+}
+
+/** A comment, which browsers ignore. It tells the generated client not to read the event's data as JSON. */
+const STRING_MARK = ':string\n';
+const BEGINS_AS_JSON = /^\s*([-\d"[{]|true|false|null)/;
+
+/** Whether data is a string that looks like JSON, on a route that declares both strings and other values. */
+function isMistakable({ route }: Context, data: unknown): boolean {
+  if (typeof data !== 'string' || route?.returns === undefined || route.textual !== 'sometimes') return false;
+  // Under an open schema, it may be JSON that the method has written itself.
+  return BEGINS_AS_JSON.test(data) && !resultsOf(route.returns).some(isOpen);
 }
 
 function checked(given: unknown): ServerEvent {

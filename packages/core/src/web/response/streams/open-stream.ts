@@ -37,9 +37,8 @@ export async function openStream(ctx: Context, source: StreamSource, eager: bool
     if (step.done || isBytes(step.value) || source.framed) return step;
     const piece: unknown = await filterPiece(ctx, step.value);
     // A stream of values stays one of JSON lines, whatever `returns` has made of each.
-    return {
-      value: typeof piece === 'string' && typeof step.value !== 'string' ? new JsonText(stringify(piece)) : piece,
-    };
+    const isValue = typeof piece === 'string' && (typeof step.value !== 'string' || stringsAreValues(ctx));
+    return { value: isValue ? new JsonText(stringify(piece)) : piece };
   };
   const next =
     (ctx.itemFilter ?? ctx.route?.returns) === undefined ? (): Promise<IteratorResult<unknown>> => source.next() : read;
@@ -60,6 +59,13 @@ export async function openStream(ctx: Context, source: StreamSource, eager: bool
   if (value instanceof Uint8Array) dropStaleCoding(ctx.responseHeaders, value);
   const kind = typeof value === 'string' ? 'text' : isBytes(value) ? 'bytes' : 'values';
   return { body: { [Symbol.asyncIterator]: () => iterator }, kind };
+}
+
+/** Whether `returns` has strings among other values, and no media type makes them pieces of a text. */
+function stringsAreValues({ route, responseHeaders, responseType }: Context): boolean {
+  if (route?.returns === undefined || route.textual !== 'sometimes') return false;
+  const type = responseHeaders?.get('content-type') ?? responseType;
+  return type === undefined || /^application\/x-ndjson\b/i.test(type);
 }
 
 /** What the route's `returns` lets out of one of a stream's values, or a promise of that. */
