@@ -216,6 +216,23 @@ it('takes the option whose constraints the value meets', async () => {
   assert.deepEqual(await sent(Made, row), { id: 1 });
 });
 
+it('keeps only the keys that a narrowed index takes', async () => {
+  const schema = keywords
+    .Record(
+      type.string.narrow((key) => key === 'id'),
+      'unknown',
+    )
+    .onUndeclaredKey('reject');
+  assert.deepEqual(await sent(schema, row), { id: 1 });
+});
+
+it("refuses what is not described in a pipe's last stage, behind a morph of its own", () => {
+  assert.throws(
+    () => adoptResult(type.unknown.pipe(same, type({ b: type({ a: 'Error' }).pipe(same) }))),
+    /instance of Error/,
+  );
+});
+
 it('sends any object, and any JSON, whole', async () => {
   for (const a of [{ b: { c: [1] } }, [{ b: 1 }]]) {
     assert.deepEqual(await sent(type({ a: 'object' }), { a, hash: SECRET }), { a });

@@ -191,7 +191,7 @@ export function describeArkType(
   const defaults = nodes.flatMap(({ inner }) => defaultsOf(inner));
   const computes = purpose === 'result' && defaults.some((value) => ['function', 'bigint'].includes(typeof value));
   const input = computes ? withComputedDefaults(root, (type) => convert(type, 'input')) : convert(root, 'input');
-  const stages = purpose === 'result' ? morphs.flatMap(({ inner }) => inner.morphs!.slice(1, -1).filter(isNode)) : [];
+  const stages = purpose === 'result' ? morphs.flatMap(innerStagesOf) : [];
   return {
     input,
     output: convert(root, 'output'),
@@ -207,8 +207,18 @@ export function describeArkType(
 
 /** Whether a pipe holds another, so that what one of them ends with may reach the other's morph. */
 function holdsMorph({ inner }: Node): boolean {
-  const parts = inner.morphs!.filter(isNode).flatMap(nodesOf);
-  return parts.some(({ kind }) => kind === 'morph');
+  return inner.morphs!.filter(isNode).some(hasMorph);
+}
+
+function hasMorph(type: Node): boolean {
+  return nodesOf(type).some(({ kind }) => kind === 'morph');
+}
+
+/** The types after a pipe's first whose input does not show in its output. */
+function innerStagesOf(morph: Node): Node[] {
+  const later = morph.inner.morphs!.slice(1);
+  const last = later.slice(-1).filter(isNode).filter(hasMorph);
+  return [...later.slice(0, -1).filter(isNode), ...last];
 }
 
 function takenWhole(morph: Node): unknown[] {
