@@ -233,6 +233,10 @@ it("refuses what is not described in a pipe's last stage, behind a morph of its 
   );
 });
 
+it("refuses a narrow on unknown in a field of a pipe's last stage", () => {
+  assert.throws(() => adoptResult(type.unknown.pipe(same, type({ a: type.unknown.narrow(yes) }))), /narrow on unknown/);
+});
+
 it('sends any object, and any JSON, whole', async () => {
   for (const a of [{ b: { c: [1] } }, [{ b: 1 }]]) {
     assert.deepEqual(await sent(type({ a: 'object' }), { a, hash: SECRET }), { a });

@@ -192,6 +192,8 @@ export function describeArkType(
   const computes = purpose === 'result' && defaults.some((value) => ['function', 'bigint'].includes(typeof value));
   const input = computes ? withComputedDefaults(root, (type) => convert(type, 'input')) : convert(root, 'input');
   const stages = purpose === 'result' ? morphs.flatMap(innerStagesOf) : [];
+  const hasMiddle = ({ inner }: Node): boolean => inner.morphs!.slice(1, -1).some(isNode);
+  const strips = purpose === 'result' && morphs.some((morph) => hasMiddle(morph) || holdsMorph(morph));
   return {
     input,
     output: convert(root, 'output'),
@@ -200,8 +202,7 @@ export function describeArkType(
     // The keyword `object` is written as an object with no fields, though it takes a list too.
     forgives: JSON.stringify(input).includes('"properties":{}'),
     stages: stages.map((stage) => convert(stage, 'input')),
-    stripping:
-      stages.length > 0 || (purpose === 'result' && morphs.some(holdsMorph)) ? withStrippingStages(declared) : declared,
+    stripping: strips ? withStrippingStages(declared) : declared,
   };
 }
 
@@ -214,10 +215,13 @@ function hasMorph(type: Node): boolean {
   return nodesOf(type).some(({ kind }) => kind === 'morph');
 }
 
-/** The types after a pipe's first whose input does not show in its output. */
+/** The types after a pipe's first that must be described. A last one that only narrows a morph's value need not. */
 function innerStagesOf(morph: Node): Node[] {
   const later = morph.inner.morphs!.slice(1);
-  const last = later.slice(-1).filter(isNode).filter(hasMorph);
+  const last = later
+    .slice(-1)
+    .filter(isNode)
+    .filter((stage) => hasMorph(stage) || nodesOf(stage).some(({ kind }) => kind === 'structure'));
   return [...later.slice(0, -1).filter(isNode), ...last];
 }
 
