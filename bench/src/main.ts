@@ -1,8 +1,9 @@
 // npm run bench -- [measure ...] [--rounds 7] [--spare 2] [--seconds 1]
-//   [--workloads abcdefg] [--peers fastify,hono] [--chart file]
+//   [--workloads abcdefg] [--peers fastify,hono] [--chart file] [--before checkout]
 import { spawnSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { beforeAndAfter } from './measures/before.js';
 import { channels } from './measures/channels.js';
 import { lighterLoad } from './measures/lighter-load.js';
 import { offload } from './measures/offload.js';
@@ -31,6 +32,7 @@ const { values, positionals } = parseArgs({
     workloads: { type: 'string', default: Object.keys(workloads).join('') },
     peers: { type: 'string', default: peerNames.join() },
     chart: { type: 'string' },
+    before: { type: 'string' },
   },
 });
 
@@ -54,7 +56,8 @@ if (availableParallelism() < 2 || ['wrk', 'taskset'].some((tool) => spawnSync(to
 }
 
 console.log(`Node ${process.version} on ${cpus()[0]!.model.trim()}; ${plan.rounds} rounds of ${plan.seconds} s\n`);
-for (const name of chosen) await measures[name]!(plan);
+if (values.before !== undefined) await beforeAndAfter(plan, values.before);
+else for (const name of chosen) await measures[name]!(plan);
 const { median, max } = spread(stolenShares.map((share) => Math.round(share * 100)));
 console.log(`In the rounds that were kept, the machine's host took ${median}% of the time, and at most ${max}%.`);
 process.exit(0);

@@ -3,6 +3,7 @@ import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { connect, createServer, type AddressInfo } from 'node:net';
+import { resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { browserHeaders, type Request, type Workload } from './workloads.js';
@@ -24,6 +25,8 @@ export interface Launch {
   /** As taskset takes them. */
   readonly cores?: string;
   readonly runtime?: keyof typeof runtimes;
+  /** Another checkout, whose program is run in place of this one's. */
+  readonly checkout?: string | undefined;
 }
 
 /** One of the programs in `servers/`, running on loopback. */
@@ -43,10 +46,13 @@ export class ServerProcess {
   }
 
   /** Resolves as soon as its port accepts. */
-  static async start(name: string, { env, cores = '0', runtime = 'node' }: Launch = {}): Promise<ServerProcess> {
+  static async start(
+    name: string,
+    { env, cores = '0', runtime = 'node', checkout }: Launch = {},
+  ): Promise<ServerProcess> {
     const port = await freePort();
-
-    const child = spawn('taskset', ['-c', cores, runtimes[runtime], here(`servers/${name}.js`)], {
+    const program = checkout ? resolve(checkout, `bench/dist/servers/${name}.js`) : here(`servers/${name}.js`);
+    const child = spawn('taskset', ['-c', cores, runtimes[runtime], program], {
       env: { ...process.env, NODE_ENV: 'production', PORT: String(port), ...env },
       stdio: ['ignore', 'ignore', 'inherit'],
     });
