@@ -1,7 +1,7 @@
 import '#core-libraries';
 import type { MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
-import { readSignature, type SourceParameter } from '../../base/metadata/signature.js';
+import { sourceParameters, type SourceParameter } from '../../base/metadata/source-parameters.js';
 import type { BeanFactory } from '../factories/bean-factory.js';
 import { hasInitialiser } from './field-initialiser.js';
 import { fieldInjections, parameterInjections, type Injection } from '../declarations/injection.js';
@@ -71,7 +71,7 @@ export function readClassInputs(type: Class, factory: BeanFactory, inputs: Input
 /** Reads what a `@Bean` method's parameters need. `holder` is the prototype that declares it. */
 export function readMethodInputs(holder: object, key: MemberKey, label: string, inputs: Inputs): void {
   const signature: Signature = {
-    parameters: readSignature(Reflect.get(holder, key) as Function) ?? [],
+    parameters: sourceParameters(Reflect.get(holder, key) as Function) ?? [],
     types: Reflect.getOwnMetadata('design:paramtypes', holder, key) as unknown[] | undefined,
     injected: parameterInjections(holder, key),
   };
@@ -158,7 +158,7 @@ function findConstructor(type: Class, factory: BeanFactory): (Signature & { read
     const source = Function.prototype.toString.call(owner);
     // A base in the old style, such as EventEmitter or a stream, takes options and not beans.
     if (owner !== type && !types && !injected && !source.startsWith('class')) continue;
-    const parameters = readSignature(owner);
+    const parameters = sourceParameters(owner);
     if (injected === undefined && parameters !== undefined && forwardsArguments(parameters, source)) continue;
     if (parameters || types?.length || injected) return { owner, parameters: parameters ?? [], types, injected };
   }

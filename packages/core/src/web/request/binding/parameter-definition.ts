@@ -4,7 +4,7 @@ import type { StartupCode } from '../../../base/errors/catalogue.js';
 import type { Diagnostics } from '../../../base/errors/startup-error.js';
 import { isMinified, mayBeRenamed } from '../../../base/metadata/bundling.js';
 import type { Class } from '../../../base/metadata/class.js';
-import { readSignature } from '../../../base/metadata/signature.js';
+import { sourceParameters } from '../../../base/metadata/source-parameters.js';
 import { findDeclarations, type Declaration, type ParameterSource } from './declarations.js';
 import { formatsOf } from '../body/body-format.js';
 import { takesFile } from '../body/file-schema.js';
@@ -45,7 +45,7 @@ export function describeParameters(
   diagnostics: Diagnostics,
 ): ParameterDefinition[] {
   const { original, parameters, types } = findDeclarations(type, method);
-  const signature = typeof original === 'function' ? readSignature(original as () => unknown) : undefined;
+  const signature = typeof original === 'function' ? sourceParameters(original as () => unknown) : undefined;
   const written = signature?.length ?? (typeof original === 'function' ? original.length : 0);
 
   const definitions = Array.from({ length: Math.max(written, parameters.length, types?.length ?? 0) }, (_, index) => {

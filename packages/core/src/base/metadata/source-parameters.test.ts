@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { readSignature } from './signature.js';
+import { sourceParameters } from './source-parameters.js';
 
 const spell = (fn: Function) =>
-  readSignature(fn)
+  sourceParameters(fn)
     ?.map(({ name, hasDefault, rest }) => `${rest ? '...' : ''}${name ?? '?'}${hasDefault ? '=' : ''}`)
     .join(' ');
 const evaluate = (source: string) => new Function(`return ${source}`)();
@@ -60,6 +60,6 @@ test("reads a class's own constructor and no other", () => {
 });
 
 test('knows nothing of a function without source', () => {
-  assert.equal(readSignature(Map), undefined);
-  assert.equal(readSignature(((a: number) => a).bind(null)), undefined);
+  assert.equal(sourceParameters(Map), undefined);
+  assert.equal(sourceParameters(((a: number) => a).bind(null)), undefined);
 });

@@ -21,7 +21,7 @@ const nativeCode = /\{\s*\[native code\]\s*\}\s*$/;
  * The parameters of a function or method, or of a class's own constructor. Undefined for a class that has none, and
  * where there is no source (native and bound functions).
  */
-export function readSignature(fn: Function): SourceParameter[] | undefined {
+export function sourceParameters(fn: Function): SourceParameter[] | undefined {
   const source = Function.prototype.toString.call(fn);
   if (nativeCode.test(source)) return undefined;
   const isClass = /^class\b/.test(source) && Object.hasOwn(fn, 'prototype');
