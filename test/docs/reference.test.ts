@@ -11,6 +11,9 @@ const source = (path) => readFileSync(join(root, 'packages/core/src', path), 'ut
 const page = (name) => pages.find(({ path }) => path === `docs/reference/${name}.md`).text;
 const found = (text, pattern) => [...new Set([...text.matchAll(pattern)].map((match) => match[1]))].sort();
 const rows = (text) => found(text, /^\| `(\w+)/gm);
+const featureIndexes = found(source('features/index.ts'), /^export \* from '\.\/(.+)\.js';$/gm).map(
+  (path) => `features/${path}.ts`,
+);
 
 function members(path, name) {
   const [, body] = new RegExp(`^export interface ${name}\\b[^]*?{\\n([^]*?)^}`, 'm').exec(source(path));
@@ -21,7 +24,7 @@ it('lists every option of createApp, limit and pool option, and no other', () =>
   const [options, limits, pool] = page('options').split(/^## (?:Limits|The worker pool)$/m);
   const declared = [
     ...members('app/options/options.ts', 'AppOptions'),
-    ...members('app/options/features.ts', 'FeatureOptions'),
+    ...featureIndexes.flatMap((path) => found(source(path), /^ {4}readonly (\w+)\?:/gm)),
   ];
   assert.deepEqual(rows(options), declared.sort());
   assert.deepEqual(rows(pool), members('offload/pool/pool-options.ts', 'PoolOptions'));
@@ -36,6 +39,7 @@ it('lists every option of createApp, limit and pool option, and no other', () =>
 it('gives every configuration key that the framework reads', () => {
   const code = readdirSync(join(root, 'packages/core/src'), { recursive: true })
     .filter((path) => /^(app|config)\/(?!.*\.(test|fixture)\.).*\.ts$/.test(path))
+    .concat(featureIndexes)
     .map(source)
     .join('\n');
   // The fields of these two groups are held to their declarations above.

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { features } from '../app/options/features.js';
 import { createLogger } from '../app/options/logger.js';
 import { plan } from '../app/start/plan.js';
 import type { WebDefinition } from '../web/routing/web-definition.js';
@@ -33,14 +34,9 @@ export async function inspect(entry: string | URL): Promise<Inspection> {
     routes,
     client: async () => (await import('./client/client-module.js')).clientModule(await describeRoutes()),
     async openApi() {
-      const { openApiDocument } = await import('../features/openapi/document.js');
-      const { openapi } = request.options;
-
-      const source = {
-        describeRoutes,
-        interceptorsAt: interceptors.at.bind(interceptors),
-      };
-      return openApiDocument(source, typeof openapi === 'object' ? openapi : {});
+      const author = features.find(({ document }) => document !== undefined);
+      if (author?.document === undefined) throw new Error('This build of Tymbal has no feature that documents an API.');
+      return author.document({ describeRoutes, interceptorsAt: interceptors.at.bind(interceptors) }, request.options);
     },
   };
 }

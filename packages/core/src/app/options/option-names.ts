@@ -1,8 +1,9 @@
 import type { Diagnostics } from '../../base/errors/startup-error.js';
+import { features, type FeatureOptions } from './features.js';
 import type { AppOptions } from './options.js';
 
 /** The compiler holds this to the type. */
-const NAMES: Readonly<Record<keyof AppOptions, true>> = {
+const NAMES: Readonly<Record<Exclude<keyof AppOptions, keyof FeatureOptions>, true>> = {
   components: true,
   scan: true,
   rootPath: true,
@@ -27,24 +28,12 @@ const NAMES: Readonly<Record<keyof AppOptions, true>> = {
   cookieSecret: true,
   requestContext: true,
   signals: true,
-  tracing: true,
-  metrics: true,
-  health: true,
-  trustProxy: true,
-  accessLog: true,
-  securityHeaders: true,
-  cors: true,
-  loadShedding: true,
-  rateLimit: true,
-  compression: true,
-  openapi: true,
-  mount: true,
-  static: true,
 };
 
 /** Without a type check, a misspelt option would leave its feature off without a word. */
 export function checkOptionNames(options: AppOptions, diagnostics: Diagnostics): void {
   for (const name of Object.keys(options)) {
-    if (!Object.hasOwn(NAMES, name)) diagnostics.report('TYMBAL_INVALID_OPTION', `createApp has no option "${name}".`);
+    const isKnown = Object.hasOwn(NAMES, name) || features.some(({ option }) => option === name);
+    if (!isKnown) diagnostics.report('TYMBAL_INVALID_OPTION', `createApp has no option "${name}".`);
   }
 }

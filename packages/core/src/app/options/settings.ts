@@ -1,7 +1,6 @@
 import type { Config } from '../../config/config.js';
 import { childKey } from '../../config/keys.js';
 import type { Diagnostics } from '../../base/errors/startup-error.js';
-import type { DeployedOptions } from './configured-options.js';
 import { defaultLimits, type Limits } from '../../base/limits.js';
 import { defaultPoolOptions, type PoolOptions } from '../../offload/pool/pool-options.js';
 import type { AppOptions } from './options.js';
@@ -18,7 +17,6 @@ export interface Settings {
   readonly requestContext: boolean;
   readonly checksResults: boolean;
   readonly cookieSecrets: readonly string[];
-  readonly deployed: DeployedOptions;
   readonly transport: AppOptions['transport'];
   readonly ioThreads: number | undefined;
   readonly limits: Limits;
@@ -36,7 +34,7 @@ export function configured<T>(
 }
 
 /** Reads a list, given item by item or with commas, without loading zod. A blank one is unset. */
-function configuredList(config: Config, key: string, diagnostics: Diagnostics): string[] | undefined {
+export function configuredList(config: Config, key: string, diagnostics: Diagnostics): string[] | undefined {
   const items: string[] = [];
   while (config.has(childKey(key, items.length))) {
     items.push(configured(config, childKey(key, items.length), String, diagnostics) ?? '');
@@ -79,7 +77,6 @@ export function resolveSettings(
     for (const fault of faults.values()) diagnostics.report('TYMBAL_INVALID_OPTION', fault);
     return faults.size === 0 ? (values as T) : defaults;
   };
-  const list = (key: string): string[] | undefined => configuredList(config, key, diagnostics);
   const transport = options.transport ?? configured(config, 'server.transport', String, diagnostics);
   const ioThreads = options.ioThreads ?? configured(config, 'server.io-threads', Number, diagnostics);
   const rules = {
@@ -98,8 +95,10 @@ export function resolveSettings(
     requestContext: options.requestContext ?? false,
     // `tymbal dev` sets the variable.
     checksResults: testing || process.env['TYMBAL_DEV'] === '1',
-    cookieSecrets: cookieSecretsOf(options.cookieSecret ?? list('server.cookie-secret'), diagnostics),
-    deployed: { trustProxy: list('server.trust-proxy'), corsOrigin: list('server.cors.origin') },
+    cookieSecrets: cookieSecretsOf(
+      options.cookieSecret ?? configuredList(config, 'server.cookie-secret', diagnostics),
+      diagnostics,
+    ),
     limits: numbers('limits', defaultLimits),
     pool: numbers('pool', defaultPoolOptions()),
   };

@@ -5,12 +5,10 @@ import type { ContainerOptions } from '../../beans/container/container.js';
 import { chooseFactory, type FactoryChoice } from '../../beans/factories/discovery.js';
 import type { Config } from '../../config/config.js';
 import type { Extension } from '../../extension/extension.js';
-import { pubSub } from '../../features/pub-sub/pub-sub.js';
-import { webSockets } from '../../features/websocket/extension.js';
 import type { ThreadLink } from '../../offload/pool/protocol.js';
-import { loadFeatures, serviceFeatures } from '../options/features.js';
+import { loadFeatures } from '../options/features.js';
 import type { AppOptions } from '../options/options.js';
-import type { Settings } from '../options/settings.js';
+import { configuredList, type Settings } from '../options/settings.js';
 import { readBlueprint, type Blueprint } from './blueprint.js';
 import { checkClassNames } from './bundle-checks.js';
 import { ExtensionHost } from './extension-host.js';
@@ -65,12 +63,14 @@ export async function compose(
   const main = role.name === 'main' ? role : undefined;
   const thread = role.name === 'thread' ? role : undefined;
 
+  const features = await loadFeatures(role.name, options, (key) => configuredList(config, key, diagnostics));
   const isWanted = ({ name }: Extension): boolean => !thread?.skipped.includes(name);
-  const features = (await loadFeatures(options, settings.deployed)).filter(isWanted);
   const own = [...(options.extensions ?? [])].filter(isWanted);
-  const development = main ? await developmentFeatures() : [];
-  const connections = main ? [webSockets(), pubSub] : [];
-  const all = [...development, ...features, ...connections, ...serviceFeatures(), ...own];
+  const ifNeeded = features.filter(({ threads }) => threads === 'if-needed').map(({ extension }) => extension);
+  const optional = [...ifNeeded.filter(isWanted), ...own];
+  // A user's extension may have the name of a feature that every thread has.
+  const builtIn = features.filter(({ extension, threads }) => threads === 'always' || isWanted(extension));
+  const all = [...builtIn.map(({ extension }) => extension), ...own];
 
   const extensions = new ExtensionHost(all, settings, config, log);
   if (thread) extensions.measure = thread.measure;
@@ -84,11 +84,5 @@ export async function compose(
   const beans = { components, factory: factory.factory, diagnostics, log, config, values, advice };
   const blueprint = readBlueprint({ ...beans, overrides: main?.overrides }, settings, thread?.pooled);
   extensions.attach(blueprint.container);
-  return { extensions, optional: [...features, ...own], components, factory, blueprint };
-}
-
-async function developmentFeatures(): Promise<Extension[]> {
-  if (process.env['TYMBAL_DEV'] !== '1') return [];
-  const { slowRoutes } = await import('../../features/slow-routes/slow-routes.js');
-  return [slowRoutes()];
+  return { extensions, optional, components, factory, blueprint };
 }

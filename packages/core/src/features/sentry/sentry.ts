@@ -2,36 +2,24 @@ import { HttpError } from '../../base/index.js';
 import type { Extension, ExtensionContext } from '../../extension/index.js';
 import type { Filter, RequestContext } from '../../web/index.js';
 import { clientLeft } from '../client-left.js';
-
-interface Scope {
-  setSDKProcessingMetadata(data: object): unknown;
-  setTransactionName(name: string): unknown;
-  captureException(error: unknown, hint: object): unknown;
-  getClient(): { flush(timeout: number): PromiseLike<unknown> } | undefined;
-}
-
-/** Sentry's scopes in the current async context, where each request has its own. */
-interface Scopes {
-  getCurrentScope(): Scope;
-  getIsolationScope(): Scope;
-}
+import { sentryScopes, type SentryScopes } from './scopes.js';
 
 const MECHANISM = { type: 'auto.http.tymbal', handled: false };
 const FLUSH_TIME = 2000;
 
 /** Tells Sentry of each request, and of the errors that are the server's fault, if it has been set up by the time that the beans exist. */
-export function sentry(findScopes: () => Scopes | undefined): Extension {
+export function sentry(): Extension {
   return {
     name: 'sentry',
     start(app) {
-      const scopes = findScopes();
+      const scopes = sentryScopes();
       if (scopes !== undefined) app.addFilter(reporter(scopes, app.redaction));
     },
-    stop: () => findScopes()?.getCurrentScope().getClient()?.flush(FLUSH_TIME),
+    stop: () => sentryScopes()?.getCurrentScope().getClient()?.flush(FLUSH_TIME),
   };
 }
 
-function reporter(scopes: Scopes, redaction: ExtensionContext['redaction']): Filter {
+function reporter(scopes: SentryScopes, redaction: ExtensionContext['redaction']): Filter {
   return {
     // As an `around`, it also has the request's hooks, timeouts and WebSocket messages run in the request's scope.
     around(ctx, proceed) {

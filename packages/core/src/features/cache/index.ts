@@ -1,0 +1,6 @@
+import { addFeature } from '../registry.js';
+import { caches } from './extension.js';
+
+export { Cacheable, CacheEvict } from './decorators.js';
+
+addFeature({ threads: 'always', load: caches });

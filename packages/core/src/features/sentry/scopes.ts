@@ -1,0 +1,27 @@
+// Sentry keeps its state on a global, through which its own packages and versions find each other. Reading it there
+// needs no import, and finds the very copy that the program has set up.
+
+interface SentryScope {
+  getScopeData(): { readonly sdkProcessingMetadata: { readonly normalizedRequest?: unknown } };
+  setSDKProcessingMetadata(data: object): unknown;
+  setTransactionName(name: string): unknown;
+  captureException(error: unknown, hint: object): unknown;
+  getClient(): { flush(timeout: number): PromiseLike<unknown> } | undefined;
+}
+
+/** Sentry's async context strategy. */
+export interface SentryScopes {
+  getCurrentScope(): SentryScope;
+  getIsolationScope(): SentryScope;
+  withIsolationScope<Result>(work: (scope: SentryScope) => Result): Result;
+}
+
+type Carrier = { readonly version?: string } & Readonly<Record<string, { readonly acs?: SentryScopes } | undefined>>;
+
+const globals = globalThis as { __SENTRY__?: Carrier };
+
+/** Undefined until the program has called `Sentry.init`. */
+export function sentryScopes(): SentryScopes | undefined {
+  const carrier = globals.__SENTRY__;
+  return carrier?.[carrier.version ?? '']?.acs;
+}

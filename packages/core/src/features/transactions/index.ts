@@ -1,0 +1,7 @@
+import { addFeature } from '../registry.js';
+import { transactions } from './transactional.js';
+
+export { TransactionManager, type TransactionOptions } from './transaction-manager.js';
+export { Transactional } from './decorator.js';
+
+addFeature({ threads: 'always', load: transactions });
