@@ -1,6 +1,6 @@
 import { HttpContent, HttpResponse, type Channel, type ChannelHandlerContext, type HttpRequest } from '#http';
 import type { BodySink, Exchange, ExchangeListener } from '../request/exchange.js';
-import { ClientGone } from '../../base/errors/client-gone.js';
+import { BodyState, type CloseReason } from './body-state.js';
 
 const LAST = Buffer.alloc(0);
 
@@ -13,13 +13,9 @@ export class ChannelExchange implements Exchange {
   listener: ExchangeListener | undefined = undefined;
   readonly #request: HttpRequest;
   readonly #owner: ExchangeOwner;
-  #sink: BodySink | undefined;
-  /** Content that arrived before anyone asked for it. Reading pauses meanwhile, so it is at most one read's worth. */
-  #early: HttpContent[] | undefined;
-  #paused = false;
+  /** Absent if the body came with the head. */
+  readonly #bodyState: BodyState | undefined;
   #takeOver: ((channel: Channel) => void) | undefined;
-  /** Why the body can no longer be read. */
-  #closed: 'gone' | 'answered' | undefined;
 
   constructor(request: HttpRequest, owner: ExchangeOwner) {
     this.method = request.method;
@@ -28,6 +24,7 @@ export class ChannelExchange implements Exchange {
     this.body = request.body;
     this.#request = request;
     this.#owner = owner;
+    this.#bodyState = request.body === undefined ? new BodyState() : undefined;
   }
 
   get remoteAddress(): string {
@@ -55,25 +52,21 @@ export class ChannelExchange implements Exchange {
   }
 
   read(sink: BodySink): void {
-    if (this.#closed !== undefined) return sink.fail(this.#closedError());
-    this.#sink = sink;
-    const early = this.#early;
-    this.#early = undefined;
-    if (this.#request.expectsContinue && early === undefined) this.#owner.ctx.writeAndFlush(new HttpResponse(100));
-    early?.forEach((content) => this.onContent(content));
-    if (early !== undefined) this.resume();
+    const state = this.#bodyState;
+    if (state === undefined) return sink.fail(new Error('The body came with the head, so there is nothing to read.'));
+    const cameEarly = state.hasEarlyContent;
+    const clientWaits = this.#request.expectsContinue && state.isUnread && !cameEarly;
+    state.start(sink);
+    if (clientWaits) this.#owner.ctx.writeAndFlush(new HttpResponse(100));
+    if (cameEarly) this.resume();
   }
 
   pause(): void {
-    if (this.#paused || this.#closed !== undefined) return;
-    this.#paused = true;
-    this.#owner.ctx.channel.pauseReading();
+    if (this.#bodyState?.pause()) this.#owner.ctx.channel.pauseReading();
   }
 
   resume(): void {
-    if (!this.#paused) return;
-    this.#paused = false;
-    this.#owner.ctx.channel.resumeReading();
+    if (this.#bodyState?.resume()) this.#owner.ctx.channel.resumeReading();
   }
 
   send(response: HttpResponse): void {
@@ -118,17 +111,14 @@ export class ChannelExchange implements Exchange {
     this.#owner.ctx.channel.abort();
   }
 
-  onContent(content: HttpContent): void {
-    const sink = this.#sink;
-    if (sink === undefined) {
-      if (this.#closed !== undefined) return;
-      (this.#early ??= []).push(content);
-      if (!content.last) this.pause();
-      return;
-    }
-    if (content.last) this.#sink = undefined;
-    if (content.data.length > 0) sink.data(typeof content.data === 'string' ? Buffer.from(content.data) : content.data);
-    if (content.last) sink.end();
+  onContent({ data, last }: HttpContent): void {
+    const state = this.#bodyState;
+    if (state === undefined) return;
+    const chunk = typeof data === 'string' ? Buffer.from(data) : data;
+    if (last) return state.receiveLast(chunk);
+    state.receive(chunk);
+    // Nobody has asked for it yet. With reading paused, what is kept is at most one read's worth.
+    if (state.isUnread) this.pause();
   }
 
   onInactive(): void {
@@ -139,19 +129,12 @@ export class ChannelExchange implements Exchange {
   /** Before the last write, because that write may let the codec hand on the next request. */
   #release(): void {
     this.#owner.release(this);
-    if (this.body === undefined) this.#closeBody('answered');
+    this.#closeBody('answered');
   }
 
-  #closeBody(reason: 'gone' | 'answered'): void {
-    const sink = this.#sink;
-    this.#closed ??= reason;
-    this.#sink = this.#early = undefined;
-    sink?.fail(this.#closedError());
+  #closeBody(reason: CloseReason): void {
+    this.#bodyState?.close(reason);
     this.resume();
-  }
-
-  #closedError(): Error {
-    return this.#closed === 'gone' ? new ClientGone() : new Error('The request was answered before its body was read.');
   }
 }
 

@@ -2,13 +2,14 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { HttpResponse } from '#http';
 import type { BodySink, Exchange, ExchangeListener } from '../../request/exchange.js';
 import { ClientGone } from '../../../base/errors/client-gone.js';
-import { HttpError } from '../../../base/errors/http-error.js';
 import type { Limits } from '../../../base/limits.js';
 import { setImmediate } from '../../../base/real-timers.js';
+import { BodyState, closedError } from '../body-state.js';
 import { writeNodeHead } from './head.js';
 import { failCollected, fitCollectedHeaders, isCollected } from './serverless.js';
 
 const EMPTY = Buffer.alloc(0);
+const CLOSE_CONNECTION = Object.freeze({ connection: 'close' });
 const ABSOLUTE_FORM = /^https?:\/\/[^/?]*\/?/i;
 
 /** The path and query. Express has taken its mount path off. */
@@ -26,8 +27,8 @@ export class NodeExchange implements Exchange {
   readonly #request: IncomingMessage;
   readonly #response: ServerResponse;
   readonly #limits: Limits;
-  #sink: BodySink | undefined;
-  #stall: NodeJS.Timeout | undefined;
+  /** Absent until the body is asked for. Node keeps what comes before that. */
+  #bodyState: BodyState | undefined;
   #blocked: NodeJS.Timeout | undefined;
   #answered = false;
   /** Middleware, such as a timeout, answered while the route ran. */
@@ -58,7 +59,7 @@ export class NodeExchange implements Exchange {
     const { socket } = this.#request;
     const gone = (): void => {
       if (this.#answered) return;
-      this.#closeBody(new ClientGone());
+      this.#bodyState?.close('gone');
       this.listener?.onGone(true);
     };
     if (socket.destroyed) gone();
@@ -96,18 +97,17 @@ export class NodeExchange implements Exchange {
 
   read(sink: BodySink): void {
     const request = this.#request;
-    if (this.#answered) return sink.fail(new Error('The request was answered before its body was read.'));
+    if (this.#answered) return sink.fail(closedError('answered'));
     if (request.readableDidRead || request.readableEnded) {
       return sink.fail(new Error('Middleware has already read the body. Mount Tymbal before any body parser.'));
     }
     if (request.destroyed) return sink.fail(new ClientGone());
-    this.#sink = sink;
+    const state = new BodyState();
+    this.#bodyState = state;
+    state.start(sink);
     if (this.#awaitsContinue) this.#response.writeContinue();
-    request.on('data', (chunk: Buffer) => {
-      this.#stall?.refresh();
-      this.#sink?.data(chunk);
-    });
-    request.on('end', () => this.#closeBody());
+    request.on('data', (chunk: Buffer) => state.receive(chunk));
+    request.on('end', () => state.end());
     request.resume();
     // Most bodies have come with their heads, and are done before a timer would be of use.
     setImmediate(() => this.#watchStall());
@@ -120,24 +120,20 @@ export class NodeExchange implements Exchange {
   }
 
   pause(): void {
-    if (this.#sink === undefined) return;
-    clearTimeout(this.#stall);
-    this.#stall = undefined;
+    if (!this.#bodyState?.isReading) return;
+    this.#bodyState.pause();
     this.#request.pause();
   }
 
   resume(): void {
+    this.#bodyState?.resume();
     this.#request.resume();
     this.#watchStall();
   }
 
   #watchStall(): void {
-    if (this.#sink === undefined || this.#stall !== undefined || this.#request.isPaused()) return;
-    const { bodyTimeout } = this.#limits;
-    this.#stall = setTimeout(() => {
-      const detail = `The body stalled for ${bodyTimeout} ms.`;
-      this.#closeBody(new HttpError(408, detail, { headers: { connection: 'close' } }));
-    }, bodyTimeout);
+    if (!this.#bodyState?.isReading || this.#request.isPaused()) return;
+    this.#bodyState.limitStall(this.#limits.bodyTimeout, CLOSE_CONNECTION);
   }
 
   send(response: HttpResponse): void {
@@ -191,17 +187,9 @@ export class NodeExchange implements Exchange {
   #release(): void {
     this.#answered = true;
     clearTimeout(this.#blocked);
-    if (this.#sink === undefined) return;
-    this.#closeBody(new Error('The request was answered before its body was read.'));
+    if (!this.#bodyState?.isReading) return;
+    this.#bodyState.close('answered');
     this.#request.resume();
-  }
-
-  #closeBody(error?: Error): void {
-    const sink = this.#sink;
-    this.#sink = undefined;
-    clearTimeout(this.#stall);
-    if (error === undefined) sink?.end();
-    else sink?.fail(error);
   }
 }
 
