@@ -50,24 +50,66 @@ it('core has its eleven parts, and each imports only those below it, types inclu
   }
 });
 
-it('a feature uses only names that a user can import', () => {
-  const published = core.find(({ file }) => file === 'index.ts');
-  const indexes = [...published.text.matchAll(/^export \* from '\.\/(.+)';$/gm)].map(([, path]) => path);
-  const features = core.filter(({ file }) => partOf(file) === 'features');
-  assert.ok(features.length > 30);
-  for (const { file, imports } of features) {
-    for (const { specifier, target } of imports) {
-      if (target === undefined)
-        assert.ok(!specifier.startsWith('#') || specifier === '#http', `${file} imports ${specifier}`);
-      else if (partOf(target) !== 'features') assert.ok(indexes.includes(target), `${file} imports ${target}`);
-      // Modules that lie beside the features' folders are helpers under the same rule.
-      else
-        assert.ok(
-          file === 'features/index.ts' || dirname(target) === 'features' || dirname(target) === dirname(file),
-          `${file} imports ${target}`,
-        );
-    }
-  }
+const LIST = 'features/index.ts';
+const REGISTRY = 'features/registry.js';
+const textOf = (path) => core.find(({ file }) => file === path).text;
+const listedIn = (path) => [...textOf(path).matchAll(/^export \* from '\.\/(.+)';$/gm)].map(([, target]) => target);
+const codeOf = (text) => text.replace(/\/\*[^]*?\*\/|^\s*\/\/.*/gm, '');
+/** The feature whose folder a path is in. Modules that lie beside the folders are helpers, and have none. */
+const featureOf = (path) => /^features\/([^/]+)\//.exec(path)?.[1];
+const featureModules = core.filter(({ file }) => partOf(file) === 'features' && file !== LIST);
+const isIndex = (path) => /^features\/[^/]+\/index\.[jt]s$/.test(path);
+
+/** The imports of some modules that a rule does not allow. */
+function forbidden(modules, isAllowed) {
+  return modules.flatMap(({ file, imports }) =>
+    imports.filter((each) => !isAllowed(each, file)).map(({ specifier }) => `${file} imports ${specifier}`),
+  );
+}
+
+it('the list has one line for each folder of features/, and nothing else', () => {
+  const folders = new Set(featureModules.flatMap(({ file }) => featureOf(file) ?? []));
+  const lines = [...folders].map((name) => `export * from './${name}/index.js';`);
+  assert.ok(folders.size > 0);
+  assert.deepEqual(codeOf(textOf(LIST)).trim().split('\n').sort(), lines.sort());
+});
+
+it('a feature or a helper uses only names that a user can import, its own folder and the helpers', () => {
+  const published = listedIn('index.ts').filter((path) => partOf(path) !== 'features');
+  const isAllowed = ({ specifier, target }, file) => {
+    if (target === undefined) return specifier === '#http' || !/^(#|@tymbal\/|tymbal\b)/.test(specifier);
+    if (partOf(target) !== 'features') return published.includes(target);
+    // Only the list imports an index, since the order in which they are first imported is that of the features.
+    if (target === 'features/index.js' || isIndex(target)) return false;
+    if (target === REGISTRY) return isIndex(file);
+    return featureOf(target) === undefined || featureOf(target) === featureOf(file);
+  };
+  assert.deepEqual(forbidden(featureModules, isAllowed), []);
+  const hiding = featureModules.filter(({ text }) => /\bimport\((?!'[^']+'\))/.test(codeOf(text)));
+  assert.deepEqual(
+    hiding.map(({ file }) => file),
+    [],
+  );
+});
+
+it('the rest of core knows only the list and the registry', () => {
+  const others = core.filter(({ file }) => partOf(file) !== 'features');
+  const isAllowed = ({ target = '' }) =>
+    partOf(target) !== 'features' || ['features/index.js', REGISTRY].includes(target);
+  assert.deepEqual(forbidden(others, isAllowed), []);
+});
+
+it('no helper names what a feature exports', () => {
+  const lists = featureModules
+    .filter(({ file }) => isIndex(file))
+    .flatMap(({ text }) => [...text.matchAll(/^export (?:type )?\{([^}]*)\}/gm)]);
+  const names = new Set(lists.flatMap(([, list]) => list.match(/\b[A-Z]\w+/g) ?? []));
+  assert.ok(names.size > 0);
+  const helpers = featureModules.filter(({ file }) => featureOf(file) === undefined);
+  const named = helpers.flatMap(({ file, text }) =>
+    [...new Set(codeOf(text).match(/\w+/g))].filter((word) => names.has(word)).map((word) => `${file} names ${word}`),
+  );
+  assert.deepEqual(named, []);
 });
 
 it("only schema/ knows zod's insides", () => {
