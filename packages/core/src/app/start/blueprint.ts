@@ -63,7 +63,7 @@ export function readBlueprint(
       ...beans,
       components: [...components, ...named],
       roots: only && rootsOf({ routes, methods }, only),
-      finish: methods.targets.length === 0 ? undefined : (type, instance) => methods.redirect(type, instance),
+      detours: (type) => methods.detoursOf(type),
     }),
     interceptors: new InterceptorSelection(classes, settings.rootPath, diagnostics),
     exceptionHandlers,

@@ -1,176 +1,143 @@
-import type { Recipe } from '../recipes/recipe.js';
-import { isComponent } from '../declarations/registry.js';
 import { methodName, uses, type MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
-import { isAspect, orderOf, pointcuts } from './decorators.js';
-import type { JoinPoint } from './join-point.js';
-import { faultOf, methodsOf, selects, type Pointcut } from './pointcut.js';
-import { valueRecipe } from '../recipes/ready-made.js';
-import type { Advice as AddedAdvice } from './advice.js';
+import { isComponent } from '../declarations/registry.js';
+import type { Recipe } from '../recipes/recipe.js';
+import type { Advice } from './advice.js';
+import { advisorOf, advisorsOfAspect, type Advisor, type SupplyAspect } from './advisors.js';
+import { isAspect, orderOf } from './decorators.js';
+import { methodsOf, selects, type Pointcut } from './pointcut.js';
+import { wrapMethod, type Around, type Layer } from './wrap.js';
 
-/** An aspect's method, or an extension's advice with the recipe that holds its needs. */
-interface Advice {
-  readonly aspect: Recipe;
-  readonly key: MemberKey;
-  readonly pointcut: Pointcut;
-  readonly added?: AddedAdvice;
+/** One advisor on one method of one bean. */
+interface Link {
+  readonly advisor: Advisor;
+  readonly annotation: unknown;
+  /** Prepares the advisor at its first call. */
+  prepared(): ReturnType<Advisor['prepare']>;
 }
 
-type Around = (call: JoinPoint) => unknown;
-
-/** One advice on one method of one bean. */
-type Link = Advice & { readonly annotation: unknown; around?: Around };
-
 /** The advice on each method of a bean, the outermost first. */
-type Plan = ReadonlyMap<string, readonly Link[]>;
+type Plan = ReadonlyMap<MemberKey, readonly Link[]>;
 
-type Invoke = (args: readonly unknown[]) => unknown;
+/** What lies outside all advice on a class's methods, as the way to the pool does. */
+export type Detours = (type: Class) => ReadonlyMap<MemberKey, Around> | undefined;
 
-/**
- * Applies one application's aspects. Advised methods are set on the instance itself. No proxy stands between, so
- * `#private` members work; and no prototype changes, so other instances of the class are untouched.
- */
+const noPlan: Plan = new Map();
+
+/** Decides which of one application's aspects and advice apply to which methods, and wraps them. */
 export class Weaver {
   readonly aspects: readonly Recipe[];
-  readonly #advice: readonly Advice[];
+  readonly #advisors: readonly Advisor[];
+  readonly #detours: Detours | undefined;
   readonly #matched = new Set<Pointcut>();
   readonly #plans = new Map<Recipe, WeakMap<Class, Plan>>();
 
-  readonly #finish: ((type: Class, instance: object) => void) | undefined;
-
-  constructor(
-    recipes: readonly Recipe[],
-    added: readonly AddedAdvice[],
-    finish?: (type: Class, instance: object) => void,
-  ) {
-    this.#finish = finish;
+  constructor(recipes: readonly Recipe[], added: readonly Advice[], detours?: Detours) {
+    this.#detours = detours;
     this.aspects = recipes
       .filter(({ kind, definition }) => kind !== 'ready' && isAspect(definition.type))
       .sort((one, other) => orderOf(one.definition.type) - orderOf(other.definition.type));
-    const own = this.aspects.flatMap((aspect) =>
-      [...pointcuts.methods(aspect.definition.type)].flatMap(([key, list]) =>
-        list.filter((pointcut) => faultOf(pointcut) === undefined).map((pointcut) => ({ aspect, key, pointcut })),
-      ),
-    );
-    const others = added.map((advice) => ({
-      aspect: valueRecipe(Symbol('advice'), advice, [], advice.needs),
-      key: 'advise',
-      pointcut: { decorator: advice.decorator },
-      added: advice,
-    }));
-    const order = (advice: Advice): number => advice.added?.order ?? orderOf(advice.aspect.definition.type);
-    this.#advice = [...own, ...others].sort((one, other) => order(one) - order(other));
+    const advisors = [...this.aspects.flatMap(advisorsOfAspect), ...added.map(advisorOf)];
+    this.#advisors = advisors.sort((one, other) => one.order - other.order);
   }
 
+  /** Whether a recipe only stands in for an extension's advice. */
   holdsAdvice(recipe: Recipe): boolean {
-    return this.#advice.some(({ added, aspect }) => added !== undefined && aspect === recipe);
+    return this.#advisors.some(({ label, owner }) => label === undefined && owner === recipe);
   }
 
   /** Has extensions' advice look at the methods of a bean's declared class. */
   prepare(recipe: Recipe, report: (error: unknown) => void): void {
-    const { type } = recipe.definition;
-    for (const [method, chain] of this.#plan(recipe, type)) {
-      for (const link of chain) {
-        try {
-          if (link.added !== undefined) this.#aroundOf(link, recipe, type, method);
-        } catch (error) {
-          report(error);
-        }
+    for (const link of this.#linksOf(recipe)) {
+      try {
+        link.prepared();
+      } catch (error) {
+        report(error);
       }
     }
   }
 
-  #aroundOf(link: Link, { definition }: Recipe, type: Class, method: string): Around {
-    return (link.around ??= link.added!.advise({
-      bean: definition.name,
-      type,
-      method,
-      label: methodName(type, method),
-      annotation: link.annotation,
-    }));
-  }
-
   /** The aspects that apply to a bean's declared class. */
   aspectsOf(recipe: Recipe): Recipe[] {
-    return [...new Set([...this.#plan(recipe, recipe.definition.type).values()].flat().map(({ aspect }) => aspect))];
+    return [...new Set(this.#linksOf(recipe).map(({ advisor }) => advisor.owner))];
   }
 
   /** Whether `weave` has anything to do for instances of a bean's declared class. */
   mayChange(recipe: Recipe): boolean {
-    return this.#finish !== undefined || this.aspectsOf(recipe).length > 0;
+    return this.#detours?.(recipe.definition.type) !== undefined || this.aspectsOf(recipe).length > 0;
   }
 
   /** Those that might apply to what a `@Bean` method returns, whose class is not known until it has run. */
   possibleAspectsOf({ kind, definition }: Recipe): Recipe[] {
     if (kind !== 'method') return [];
-    return this.#advice
-      .filter(({ added }) => added === undefined || isOnOtherThanComponents(added.decorator))
-      .filter(({ pointcut: { type } }) => !type || (!isComponent(type) && type.prototype instanceof definition.type))
-      .map(({ aspect }) => aspect);
+    const maySelect = ({ type }: Pointcut): boolean =>
+      type === undefined || (!isComponent(type) && type.prototype instanceof definition.type);
+    return this.#advisors
+      .filter(({ label, pointcuts }) => label !== undefined || isOnOtherThanComponents(pointcuts[0]!.decorator!))
+      .filter(({ pointcuts }) => pointcuts.some(maySelect))
+      .map(({ owner }) => owner);
   }
 
-  /** Advises an instance of the class `actual`. If that changed anything, returns the way to undo it. */
-  weave(recipe: Recipe, actual: Class, target: object, supply: (aspect: Recipe) => unknown): (() => void) | undefined {
+  /** Wraps the methods of an instance of the class `actual`. If that changed anything, returns the way to undo it. */
+  weave(recipe: Recipe, actual: Class, target: object, supply: SupplyAspect): (() => void) | undefined {
     const plan = this.#plan(recipe, actual);
-    const undo = [...plan].map(([method, chain]) => {
-      const own = Object.getOwnPropertyDescriptor(target, method);
-      const original = Reflect.get(target, method) as Function;
-      const invoke = chain.reduceRight<Invoke>(
-        (next, link) => {
-          const { aspect, key, annotation, added } = link;
-          const advisor = added
-            ? { [key]: this.#aroundOf(link, recipe, actual, method) }
-            : (supply(aspect) as Record<MemberKey, Around>);
-          return (args) => advisor[key]!({ target, method, args, annotation, proceed: (given = args) => next(given) });
-        },
-        (args) => Reflect.apply(original, target, args),
-      );
-      const value = (...args: unknown[]): unknown => invoke(args);
-      if (!Reflect.defineProperty(target, method, { value, writable: true, configurable: true })) {
-        throw new Error(`${methodName(actual, method)} cannot be advised, because the instance is frozen or sealed.`);
-      }
-      return () => (own ? Reflect.defineProperty(target, method, own) : Reflect.deleteProperty(target, method));
+    const detours = recipe.kind === 'ready' ? undefined : this.#detours?.(actual);
+    const keys = new Set([...plan.keys(), ...(detours?.keys() ?? [])]);
+    const undo = [...keys].map((key) => {
+      const links = plan.get(key) ?? [];
+      const layers: Layer[] = links.map(({ prepared, annotation }) => ({ around: prepared()(supply), annotation }));
+      const detour = detours?.get(key);
+      if (detour !== undefined) layers.unshift({ around: detour });
+      return wrapMethod(target, key, methodName(actual, key), layers);
     });
-    if (recipe.kind !== 'ready') this.#finish?.(actual, target);
     return undo.length === 0 ? undefined : () => undo.forEach((restore) => restore());
   }
 
   /** The pointcuts that select a method of a bean of that class. */
   selecting(type: Class, key: string): Pointcut[] {
     if (isAspect(type)) return [];
-    return this.#advice.map(({ pointcut }) => pointcut).filter((pointcut) => selects(pointcut, type, [], key));
+    return this.#advisors.flatMap(({ pointcuts }) => pointcuts).filter((pointcut) => selects(pointcut, type, [], key));
   }
 
-  /** The advice methods with a pointcut that has selected nothing so far. */
+  /** The aspects' methods, once for each pointcut that has selected nothing so far. */
   unmatched(): string[] {
-    return this.#advice
-      .filter(({ pointcut, added }) => added === undefined && !this.#matched.has(pointcut))
-      .map(({ aspect, key }) => methodName(aspect.definition.type, key));
+    return this.#advisors.flatMap(({ label, pointcuts }) =>
+      label === undefined ? [] : pointcuts.filter((pointcut) => !this.#matched.has(pointcut)).map(() => label),
+    );
+  }
+
+  #linksOf(recipe: Recipe): Link[] {
+    return [...this.#plan(recipe, recipe.definition.type).values()].flat();
   }
 
   #plan(recipe: Recipe, actual: Class): Plan {
-    if (this.#advice.length === 0 || recipe.kind === 'ready') return noPlan;
+    if (this.#advisors.length === 0 || recipe.kind === 'ready') return noPlan;
     const plans = this.#plans.get(recipe) ?? new WeakMap<Class, Plan>();
     if (!plans.has(actual)) this.#plans.set(recipe, plans.set(actual, this.#select(recipe, actual)));
     return plans.get(actual)!;
   }
 
-  #select({ definition }: Recipe, actual: Class): Plan {
-    if (isAspect(actual)) return noPlan;
-    const chains = methodsOf(actual).map((method) => {
-      const selected = this.#advice.filter(({ pointcut }) => selects(pointcut, actual, definition.tokens, method));
-      for (const { pointcut } of selected) this.#matched.add(pointcut);
-      // An advice method with several pointcuts runs once a call.
-      const chain = selected
-        .filter((one) => one === selected.find(({ aspect, key }) => aspect === one.aspect && key === one.key))
-        .map((advice) => ({ ...advice, annotation: advice.pointcut.decorator?.of(actual, method) }));
-      return [method, chain] as const;
-    });
-    return new Map(chains.filter(([, chain]) => chain.length > 0));
+  #select(recipe: Recipe, type: Class): Plan {
+    if (isAspect(type)) return noPlan;
+    const plan = new Map<MemberKey, Link[]>();
+    for (const method of methodsOf(type)) {
+      const links = this.#advisors.flatMap((advisor) => this.#link(advisor, recipe, type, method) ?? []);
+      if (links.length > 0) plan.set(method, links);
+    }
+    return plan;
+  }
+
+  /** An advisor with several pointcuts runs once a call. */
+  #link(advisor: Advisor, { definition }: Recipe, type: Class, method: string): Link | undefined {
+    const selected = advisor.pointcuts.filter((pointcut) => selects(pointcut, type, definition.tokens, method));
+    if (selected.length === 0) return undefined;
+    for (const pointcut of selected) this.#matched.add(pointcut);
+    const annotation = selected[0]!.decorator?.of(type, method);
+    const advised = { bean: definition.name, type, method, label: methodName(type, method), annotation };
+    let prepared: ReturnType<Advisor['prepare']> | undefined;
+    return { advisor, annotation, prepared: () => (prepared ??= advisor.prepare(advised)) };
   }
 }
-
-const noPlan: Plan = new Map();
 
 function isOnOtherThanComponents(decorator: object): boolean {
   return [...uses].some(([owner, list]) => !isComponent(owner) && list.some(({ source }) => source === decorator));

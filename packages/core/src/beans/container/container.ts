@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { Weaver } from '../aspects/weaver.js';
+import { Weaver, type Detours } from '../aspects/weaver.js';
 import type { Config } from '../../config/config.js';
 import { Diagnostics, messageOf, StartupError } from '../../base/errors/startup-error.js';
 import type { Class } from '../../base/metadata/class.js';
@@ -36,8 +36,7 @@ export interface ContainerOptions {
   readonly overrides?: ReadyMade;
   /** Only these, what they need and their aspects are checked and built. */
   readonly roots?: readonly Class[];
-  /** Sees each new instance of a class after its advice has been applied. */
-  readonly finish?: (type: Class, instance: object) => void;
+  readonly detours?: Detours;
 }
 
 /** The beans of one application. Making one checks the whole graph, reports to `diagnostics` and builds nothing. */
@@ -67,7 +66,7 @@ export class Container {
       ...values.map(([token, value, uses]) => valueRecipe(token, value, [], typesWith(uses), true)),
     ];
     const recipes = applyOverrides(declared, overrides);
-    const weaver = (this.#weaver = new Weaver(recipes, options.advice ?? [], options.finish));
+    const weaver = (this.#weaver = new Weaver(recipes, options.advice ?? [], options.detours));
     const overridden = overrides.map(([token]) => token);
     const graph = (this.#graph = new BeanGraph(recipes, factory, (recipe) => weaver.aspectsOf(recipe), overridden));
 

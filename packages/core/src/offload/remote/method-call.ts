@@ -1,4 +1,6 @@
 import type { Logger } from 'pino';
+import type { JoinPoint } from '../../beans/aspects/join-point.js';
+import type { Around } from '../../beans/aspects/wrap.js';
 import type { Container } from '../../beans/container/container.js';
 import type { Filter } from '../../web/dispatch/filter.js';
 import type { Methods } from '../../web/dispatch/invocation.js';
@@ -43,6 +45,7 @@ export class OffloadedMethods {
   send: ((call: RemoteCall) => Promise<RemoteReply>) | undefined;
   filters: readonly Filter[] = [];
   readonly #errors: ErrorCodec;
+  readonly #detours = new Map<Class, Map<MemberKey, Around>>();
 
   constructor(components: readonly Class[], errors: ErrorCodec, diagnostics: Diagnostics) {
     this.#errors = errors;
@@ -57,32 +60,31 @@ export class OffloadedMethods {
         if (executor !== POOL) refuse(`${methodName(type, key)} is no route, so it can be offloaded only to the pool.`);
         else if (!isAsync(type, key))
           refuse(`${methodName(type, key)} is no route, so it must be async to be offloaded.`);
-        else this.targets.push({ type, key });
+        else this.#add(type, key);
       }
     }
   }
 
-  /** Puts the way to the pool in front of a new instance's methods. */
-  redirect(type: Class, instance: object): void {
-    for (const [target, { type: owner, key }] of this.targets.entries()) {
-      if (owner !== type) continue;
-      const name = methodName(type, key);
-      const local = (instance as Methods)[key]!.bind(instance);
-      const value = async (...given: unknown[]): Promise<unknown> => {
-        const args = given.map((arg, index) => pack(arg, `Argument ${index + 1} of ${name}`));
-        if (this.send === undefined) return local(...given);
-        const reply = (await filteredSend(
-          this.filters,
-          POOL,
-          { route: name, target, args, isWatched: isWatched() } as MethodCall,
-          this.send,
-        )) as MethodReply;
-        if (reply.isInDoubt) void new UnitOfWork().end('unknown');
-        if (reply.error !== undefined) throw this.#errors.unpack(reply.error);
-        return unpack(reply.value);
-      };
-      Object.defineProperty(instance, key, { value, writable: true, configurable: true });
-    }
+  /** The way to the pool for each of a class's methods that has one. */
+  detoursOf(type: Class): ReadonlyMap<MemberKey, Around> | undefined {
+    return this.#detours.get(type);
+  }
+
+  #add(type: Class, key: MemberKey): void {
+    const target = this.targets.push({ type, key }) - 1;
+    const detours = this.#detours.get(type) ?? new Map<MemberKey, Around>();
+    detours.set(key, (call) => this.#callAway(target, methodName(type, key), call));
+    this.#detours.set(type, detours);
+  }
+
+  async #callAway(target: number, name: string, { args: given, proceed }: JoinPoint): Promise<unknown> {
+    const args = given.map((arg, index) => pack(arg, `Argument ${index + 1} of ${name}`));
+    if (this.send === undefined) return proceed();
+    const call: MethodCall = { route: name, target, args, isWatched: isWatched() };
+    const reply = (await filteredSend(this.filters, POOL, call, this.send)) as MethodReply;
+    if (reply.isInDoubt) void new UnitOfWork().end('unknown');
+    if (reply.error !== undefined) throw this.#errors.unpack(reply.error);
+    return unpack(reply.value);
   }
 
   /** The far side. Undefined for a call that is a route's. */
