@@ -51,7 +51,8 @@ class Bank {
 /** Time passes only in the waits, which take none. */
 async function start(t) {
   const clock = { now: 0, waits: [] };
-  t.mock.method(Date, 'now', () => clock.now);
+  // Whole milliseconds, as the real one gives. A wait's jitter has a fraction, and sums of those are rounded.
+  t.mock.method(Date, 'now', () => Math.floor(clock.now));
   t.mock.method(timers, 'setTimeout', async (time, value) => {
     clock.waits.push(time);
     clock.now += time;
