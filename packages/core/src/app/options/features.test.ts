@@ -3,7 +3,9 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { root } from '../../../../../test/support/process.fixture.js';
+import { Diagnostics } from '../../base/errors/startup-error.js';
 import { features, loadFeatures } from './features.js';
+import { checkOptionNames } from './option-names.js';
 
 const nothing = () => undefined;
 const namesOf = (loaded) => loaded.map(({ extension }) => extension.name);
@@ -42,4 +44,12 @@ it('lets configuration turn a feature on, unless the code turns it off', async (
   assert.deepEqual(await turnedOn({}, listAt), ['trustProxy', 'cors']);
   assert.deepEqual(await turnedOn({ trustProxy: false, cors: false }, listAt), []);
   assert.deepEqual(await turnedOn({}, (key) => (key === 'server.trust-proxy' ? ['false'] : undefined)), []);
+});
+
+it("knows a feature's option by its name, and reports a misspelt one", () => {
+  const diagnostics = new Diagnostics();
+  checkOptionNames({ cors: true, rateLimit: false }, diagnostics);
+  assert.equal(diagnostics.any, false);
+  checkOptionNames({ ratelimit: false }, diagnostics);
+  assert.throws(() => diagnostics.throwIfAny(), /createApp has no option "ratelimit"/);
 });
