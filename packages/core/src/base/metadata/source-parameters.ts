@@ -24,12 +24,27 @@ const nativeCode = /\{\s*\[native code\]\s*\}\s*$/;
 export function sourceParameters(fn: Function): SourceParameter[] | undefined {
   const source = Function.prototype.toString.call(fn);
   if (nativeCode.test(source)) return undefined;
-  const isClass = /^class\b/.test(source) && Object.hasOwn(fn, 'prototype');
+  const isClass = isWrittenAsClass(fn);
   if (isClass && !source.includes('constructor')) return undefined;
 
   const list = (isClass ? plainConstructor : plainMethod).exec(source)?.[1];
   if (list === undefined) return parseParameters(source)?.map(describe);
   return (list.match(/[\w$]+/g) ?? []).map((name) => ({ name, hasDefault: false, rest: false }));
+}
+
+/** Whether a constructor's parameters are found inside a `class`, rather than at the head of a function. */
+export function isWrittenAsClass(fn: Function): boolean {
+  return Object.hasOwn(fn, 'prototype') && /^class\b/.test(Function.prototype.toString.call(fn));
+}
+
+/**
+ * Whether a constructor with these parameters only hands them on, so that the real ones are its parent's. Mixins have such
+ * constructors, and compilers write them to hold the fields of a subclass that has none.
+ */
+export function forwardsArguments(owner: Function, parameters: readonly SourceParameter[]): boolean {
+  const [first] = parameters;
+  if (first !== undefined) return first.rest;
+  return /\bsuper\(\s*\.\.\.arguments\s*\)/.test(Function.prototype.toString.call(owner));
 }
 
 function parseParameters(source: string): Acorn.Pattern[] | undefined {

@@ -1,8 +1,7 @@
-import '#core-libraries';
-import { types } from 'node:util';
 import { Annotations, type MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
 import { onMethod, type MethodMarker } from '../../base/metadata/placement.js';
+import { kindOf, returnsPromise } from '../../base/metadata/signature.js';
 
 const starts = new Annotations<true>('PostConstruct');
 const stops = new Annotations<true>('PreDestroy');
@@ -39,9 +38,7 @@ export function hooksOf(type: Class): { readonly start: MemberKey[]; readonly st
   return { start: [...starts.methods(type).keys()], stop: [...stops.methods(type).keys()] };
 }
 
-/** Whether a method is declared to return a promise. */
+/** Whether a method is written `async`, or is declared to return a promise. */
 export function isAsyncMethod(holder: object, key: MemberKey): boolean {
-  return (
-    types.isAsyncFunction(Reflect.get(holder, key)) || Reflect.getMetadata('design:returntype', holder, key) === Promise
-  );
+  return returnsPromise(holder, key) || kindOf(Reflect.get(holder, key)) === 'AsyncGeneratorFunction';
 }

@@ -1,7 +1,13 @@
 import '#core-libraries';
 import type { MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
-import { sourceParameters, type SourceParameter } from '../../base/metadata/source-parameters.js';
+import { declaredField, ownParameterTypes } from '../../base/metadata/declared-types.js';
+import {
+  forwardsArguments,
+  isWrittenAsClass,
+  sourceParameters,
+  type SourceParameter,
+} from '../../base/metadata/source-parameters.js';
 import type { BeanFactory } from '../factories/bean-factory.js';
 import { hasInitialiser } from './field-initialiser.js';
 import { fieldInjections, parameterInjections, type Injection } from '../declarations/injection.js';
@@ -54,15 +60,15 @@ export function readClassInputs(type: Class, factory: BeanFactory, inputs: Input
   }
   for (const [key, [injection]] of fieldInjections.methods(type)) {
     const place = `field '${String(key)}'`;
-    const typed = Reflect.hasMetadata('design:type', type.prototype, key);
+    const declared = declaredField(type.prototype, key);
     const point: Point = {
       slot: key,
       place,
       subject: `The ${place} of ${label}`,
       path: `${label}.${String(key)}`,
       hasDefault: hasInitialiser(type, key),
-      type: Reflect.getMetadata('design:type', type.prototype, key),
-      noMetadata: typed ? undefined : `has neither a token nor type metadata: ${NO_METADATA}`,
+      type: declared?.type,
+      noMetadata: declared ? undefined : `has neither a token nor type metadata: ${NO_METADATA}`,
     };
     readPoint(point, injection!, inputs);
   }
@@ -72,7 +78,7 @@ export function readClassInputs(type: Class, factory: BeanFactory, inputs: Input
 export function readMethodInputs(holder: object, key: MemberKey, label: string, inputs: Inputs): void {
   const signature: Signature = {
     parameters: sourceParameters(Reflect.get(holder, key) as Function) ?? [],
-    types: Reflect.getOwnMetadata('design:paramtypes', holder, key) as unknown[] | undefined,
+    types: ownParameterTypes(holder, key),
     injected: parameterInjections(holder, key),
   };
   const noMetadata = `has neither @Inject nor type metadata: ${NO_METADATA}`;
@@ -153,13 +159,13 @@ function explainNoMetadata(type: Class, owner: Class, decorated: boolean): strin
 
 function findConstructor(type: Class, factory: BeanFactory): (Signature & { readonly owner: Class }) | undefined {
   for (let owner = type; isConstructor(owner); owner = Object.getPrototypeOf(owner) as Class) {
-    const types = Reflect.getOwnMetadata('design:paramtypes', owner) as unknown[] | undefined;
+    const types = ownParameterTypes(owner);
     const injected = constructorInjections(owner, factory);
-    const source = Function.prototype.toString.call(owner);
+    const isUndecoratedBase = owner !== type && types === undefined && injected === undefined;
     // A base in the old style, such as EventEmitter or a stream, takes options and not beans.
-    if (owner !== type && !types && !injected && !source.startsWith('class')) continue;
+    if (isUndecoratedBase && !isWrittenAsClass(owner)) continue;
     const parameters = sourceParameters(owner);
-    if (injected === undefined && parameters !== undefined && forwardsArguments(parameters, source)) continue;
+    if (injected === undefined && parameters !== undefined && forwardsArguments(owner, parameters)) continue;
     if (parameters || types?.length || injected) return { owner, parameters: parameters ?? [], types, injected };
   }
   return undefined;
@@ -167,10 +173,4 @@ function findConstructor(type: Class, factory: BeanFactory): (Signature & { read
 
 function isConstructor(value: unknown): boolean {
   return typeof value === 'function' && value !== Function.prototype;
-}
-
-/** Mixins have such constructors, and compilers write them to hold the fields of a subclass that has none. */
-function forwardsArguments(parameters: readonly SourceParameter[], source: string): boolean {
-  if (parameters.length === 0) return /\bsuper\(\s*\.\.\.arguments\s*\)/.test(source);
-  return parameters[0]!.rest;
 }

@@ -1,6 +1,6 @@
-import '#core-libraries';
 import { methodName, type MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
+import { declaredParameters, declaredResult } from '../../base/metadata/declared-types.js';
 import type { BeanMethod } from '../declarations/configuration.js';
 import { isBeanClass, readMethodInputs } from './dependencies.js';
 import { isAsyncMethod } from '../declarations/lifecycle.js';
@@ -19,12 +19,12 @@ export function methodRecipe(owner: Class, key: MemberKey, { holder, given, opti
   readMethodInputs(holder, key, label, inputs);
 
   const async = isAsyncMethod(owner.prototype, key);
-  const returned: unknown = Reflect.getMetadata('design:returntype', holder, key);
+  const returned = declaredResult(holder, key)?.type;
   if (given.length > 0 && !isToken(given[0])) {
     inputs.report('TYMBAL_NO_TOKEN', `${label} has @Bean(${String(given[0])}). Is an import circular?`);
   } else if (given.length === 0 && async) {
     inputs.report('TYMBAL_NO_TOKEN', `${label} is async, so its result's type is not recorded. Write @Bean(token).`);
-  } else if (given.length === 0 && !Reflect.hasMetadata('design:paramtypes', holder, key)) {
+  } else if (given.length === 0 && declaredParameters(holder, key) === undefined) {
     inputs.report('TYMBAL_NO_METADATA', `${label} has neither a token nor type metadata. Write @Bean(token).`);
   }
   // Given a token, the return type is left aside, so that the bean is the same under every compiler.

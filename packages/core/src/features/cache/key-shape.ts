@@ -1,4 +1,4 @@
-import type { Class } from '../../base/index.js';
+import { signatureOf, type Class } from '../../base/index.js';
 
 /** What is known of the keys that a method makes. */
 export interface KeyShape {
@@ -24,7 +24,8 @@ function typeOfDeclared(declared: unknown): string | undefined {
 export function declaredShape(type: Class, method: string, hasKeyFunction: boolean): KeyShape {
   if (hasKeyFunction) return { fewest: 1, most: 1, types: [] };
   const prototype = type.prototype as Record<string, () => unknown>;
-  const declared = Reflect.getMetadata('design:paramtypes', prototype, method) as unknown[] | undefined;
+  const signature = signatureOf(type, method);
+  const declared = signature.hasTypes ? signature.parameters.map((parameter) => parameter.type) : undefined;
   // `length` stops at the first default or rest parameter.
   const { length } = prototype[method]!;
   const isExact = declared === undefined ? length > 0 : declared.length === length;

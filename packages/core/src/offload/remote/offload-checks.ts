@@ -3,6 +3,7 @@ import type { Diagnostics } from '../../base/errors/startup-error.js';
 import type { RemoteExecutor } from '../executor.js';
 import { methodName } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
+import { kindOf, signatureOf } from '../../base/metadata/signature.js';
 import type { WebDefinition } from '../../web/routing/web-definition.js';
 
 const STREAM_TYPES = new Set([
@@ -15,6 +16,12 @@ const STREAM_TYPES = new Set([
   'FileResponse',
 ]);
 
+function returnsStream({ controller, handler }: WebDefinition): boolean {
+  if (kindOf(controller.prototype[handler]) === 'AsyncGeneratorFunction') return true;
+  const returned = signatureOf(controller, handler).returns as Class | undefined;
+  return STREAM_TYPES.has(returned?.name ?? '');
+}
+
 /** Refuses a remote route that can be seen, from its declaration, to need the connection. */
 export function checkRemoteRoute(route: WebDefinition, { sharesDisk }: RemoteExecutor, diagnostics: Diagnostics): void {
   const { controller, handler, executor, parameters } = route;
@@ -26,9 +33,7 @@ export function checkRemoteRoute(route: WebDefinition, { sharesDisk }: RemoteExe
   if (!sharesDisk && parameters.some(takesFile)) {
     refuse(`takes an uploaded file, but the executor "${executor}" does not share this machine's disk.`);
   }
-  const method: { [Symbol.toStringTag]?: string } = controller.prototype[handler];
-  const returned: Class | undefined = Reflect.getMetadata('design:returntype', controller.prototype, handler);
-  if (method[Symbol.toStringTag] === 'AsyncGeneratorFunction' || STREAM_TYPES.has(returned?.name ?? '')) {
+  if (returnsStream(route)) {
     refuse(`returns a stream, which cannot come back from the executor "${executor}".`);
   }
 }

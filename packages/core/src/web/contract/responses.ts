@@ -1,3 +1,4 @@
+import { kindOf } from '../../base/metadata/signature.js';
 import { unlabelled } from '../request/body/body-format.js';
 import { findDeclarations } from '../request/binding/declarations.js';
 import { isJson, parseMediaType } from '../request/media-type.js';
@@ -84,6 +85,6 @@ function isVoid(schema: Schema): boolean {
 }
 
 function isGenerator({ controller, handler }: WebDefinition): boolean {
-  const method = findDeclarations(controller, handler).original as { [Symbol.toStringTag]?: string } | undefined;
-  return method?.[Symbol.toStringTag]?.endsWith('GeneratorFunction') === true;
+  const kind = kindOf(findDeclarations(controller, handler).original);
+  return kind === 'GeneratorFunction' || kind === 'AsyncGeneratorFunction';
 }

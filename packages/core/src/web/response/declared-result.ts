@@ -1,6 +1,6 @@
+import { signatureOf } from '../../base/metadata/signature.js';
 import { instanceClassOf } from '../../schema/shape.js';
 import type { Context } from '../request/context.js';
-import { declaredResult } from '../routing/route-options.js';
 import { routeKey, type WebDefinition } from '../routing/web-definition.js';
 import type { DeferredBody } from './deferred-body.js';
 import { FileResponse } from './files/file-response.js';
@@ -21,7 +21,7 @@ const kinds = [
 
 /** The class of a route's result, as its return type or its `returns` names it. A subclass counts as its kind. */
 export function resultClassOf({ controller, handler, returns }: WebDefinition): unknown {
-  const written = declaredResult(controller, handler);
+  const written = signatureOf(controller, handler).returns;
   const named = [written, returns && instanceClassOf(returns)].filter((one) => typeof one === 'function');
   const kind = kinds.find(({ type }) => named.some((one) => one === type || one.prototype instanceof type));
   return kind?.type ?? written;

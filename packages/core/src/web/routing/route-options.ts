@@ -1,7 +1,6 @@
-import '#core-libraries';
 import type { ZodType } from 'zod';
 import { messageOf } from '../../base/errors/startup-error.js';
-import type { Class } from '../../base/metadata/class.js';
+import { signatureOf } from '../../base/metadata/signature.js';
 import { isDuration, optionFaults, optionRules, type OptionRule, type OptionRules } from '../../base/option-checks.js';
 import { compileProjection } from '../../schema/results/projection.js';
 import { definitionOf, isOpen, resultsOf, surfaceOf, valuesOf, type Schema } from '../../schema/shape.js';
@@ -127,14 +126,9 @@ export function readRouteOptions(
   };
 }
 
-/** `void` and a type that is not written out are both emitted as undefined. */
-export function declaredResult(controller: Class, handler: string | symbol): unknown {
-  return Reflect.getMetadata('design:returntype', controller.prototype as object, handler);
-}
-
 export function textualityOf({ returns, controller, handler }: WebDefinition): WebDefinition['textual'] {
   if (returns === undefined) {
-    const declared = declaredResult(controller, handler);
+    const declared = signatureOf(controller, handler).returns;
     return declared === String
       ? 'always'
       : declared === undefined || declared === Promise || declared === Object

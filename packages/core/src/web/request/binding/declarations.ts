@@ -1,7 +1,7 @@
-import '#core-libraries';
 import type { RequestContext } from '../request-context.js';
 import type { Class } from '../../../base/metadata/class.js';
 import { noteUse } from '../../../base/metadata/annotations.js';
+import { nearest, ownParameterTypes } from '../../../base/metadata/declared-types.js';
 
 /** Where a parameter's value comes from. `query` falls back to the form; `params` is all of both. */
 export type ParameterSource =
@@ -54,10 +54,11 @@ export function findDeclarations(
   key: string | symbol,
 ): MethodDeclarations & { readonly types: readonly unknown[] | undefined } {
   const prototype = type.prototype as object;
-  for (let owner: object | null = prototype; owner !== null; owner = Object.getPrototypeOf(owner) as object | null) {
+  const declared = nearest(prototype, (owner) => {
     const method = registry.get(owner)?.get(key);
-    if (method !== undefined) return { ...method, types: Reflect.getOwnMetadata('design:paramtypes', owner, key) };
-  }
-  const types = Reflect.getMetadata('design:paramtypes', prototype, key) as unknown[] | undefined;
+    return method && { ...method, types: ownParameterTypes(owner, key) };
+  });
+  if (declared !== undefined) return declared;
+  const types = nearest(prototype, (owner) => ownParameterTypes(owner, key));
   return { original: Reflect.get(prototype, key), parameters: [], types };
 }
