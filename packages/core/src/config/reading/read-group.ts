@@ -1,12 +1,6 @@
-import {
-  definitionOf,
-  inputsOf,
-  isList,
-  isOpen,
-  type Schema,
-  valuesOf,
-  type DefinitionOf,
-} from '../../schema/shape.js';
+import { isKeyed, isNever } from '../../schema/kinds.js';
+import { inputsOf, isList, isOpen, valuesOf, type Schema } from '../../schema/shape.js';
+import { structureOf, type ObjectStructure, type RecordStructure } from '../../schema/structure.js';
 import type { Segment } from '../config-data.js';
 import { childKey, isPlainKey, kebabCase, relaxed } from '../keys.js';
 import { descend, isBlank, isIndex, isNull, narrow, type Match } from './matches.js';
@@ -22,11 +16,11 @@ type Members = Map<string, { name: string; matches: Match[] }>;
 export function readObject(
   key: string,
   matches: readonly Match[],
-  { shape, catchall }: DefinitionOf<'object'>,
+  { fields, others }: ObjectStructure,
   read: SchemaReader,
 ): Reading {
   return readGroup(key, matches, (inside) => {
-    const names = Object.keys(shape);
+    const names = Object.keys(fields);
     const parts = new Map<string, Reading>();
     for (const name of names) {
       // DB_USER belongs to a field `dbUser`, if there is one, rather than to a record `db`.
@@ -36,13 +30,13 @@ export function readObject(
           !descend(match, name)?.rest.length ||
           !names.some((other) => descend(match, other)?.rest.length === 0),
       );
-      parts.set(name, read(childKey(key, kebabCase(name)), narrow(own, name), shape[name]!));
+      parts.set(name, read(childKey(key, kebabCase(name)), narrow(own, name), fields[name]!));
     }
-    if (catchall === undefined) return parts;
+    if (others === undefined) return parts;
     const extra = inside.filter((match) => match.kind !== 'variables' && !names.some((name) => descend(match, name)));
-    const strict = definitionOf(catchall).type === 'never';
-    for (const { name, matches: member } of membersOf(extra, catchall)) {
-      parts.set(name, strict ? unknownKey(key, name, member[0]!) : read(childKey(key, name), member, catchall));
+    const strict = isNever(others);
+    for (const { name, matches: member } of membersOf(extra, others)) {
+      parts.set(name, strict ? unknownKey(key, name, member[0]!) : read(childKey(key, name), member, others));
     }
     return parts;
   });
@@ -57,13 +51,14 @@ function unknownKey(key: string, name: string, match: Match): Reading {
 export function readRecord(
   key: string,
   matches: readonly Match[],
-  { keyType, valueType }: DefinitionOf<'record'>,
+  record: RecordStructure,
   read: SchemaReader,
 ): Reading {
   return readGroup(key, matches, (inside) => {
-    const allowed = valuesOf(keyType) && [...valuesOf(keyType)!].map(String);
-    const members = membersOf(inside, valueType, allowed);
-    return new Map(members.map(({ name, matches }) => [name, read(childKey(key, name), matches, valueType)]));
+    const listed = valuesOf(record.key);
+    const allowed = listed && [...listed].map(String);
+    const members = membersOf(inside, record.value, allowed);
+    return new Map(members.map(({ name, matches }) => [name, read(childKey(key, name), matches, record.value)]));
   });
 }
 
@@ -110,7 +105,7 @@ function membersOf(
 ): { name: string; matches: Match[] }[] {
   const members: Members = new Map(allowed?.map((name) => [relaxed(name), { name, matches: [] }]));
   const inputs = value === undefined ? [] : inputsOf(value);
-  const single = inputs.length > 0 && inputs.every((input) => !isGroup(input) && !isList(input) && !isOpen(input));
+  const single = inputs.length > 0 && inputs.every((input) => !isKeyed(input) && !isList(input) && !isOpen(input));
   const add = (name: string, match: Match): void => {
     const member = members.get(relaxed(name)) ?? { name, matches: [] };
     members.set(relaxed(name), member);
@@ -152,20 +147,16 @@ function membersOf(
   return [...members.values()].filter((member) => member.matches.length > 0);
 }
 
-function isGroup(schema: Schema): boolean {
-  return ['object', 'record'].includes(definitionOf(schema).type);
-}
-
 /** Whether the remaining words of a variable could lead to a value of a schema. */
 function canTake(schema: Schema, match: Match): boolean {
-  const definition = definitionOf(schema);
-  if (match.rest.length === 0 && isGroup(schema)) return /^\s*\{/.test(match.entry.text ?? '');
-  if (definition.type === 'object') {
-    return Object.entries(definition.shape).some(([name, field]) => {
+  const structure = structureOf(schema);
+  if (match.rest.length === 0 && isKeyed(schema)) return /^\s*\{/.test(match.entry.text ?? '');
+  if (structure.kind === 'object') {
+    return Object.entries(structure.fields).some(([name, field]) => {
       const inner = descend(match, name);
       return inner !== undefined && inputsOf(field).some((input) => canTake(input, inner));
     });
   }
-  if (definition.type === 'record') return match.rest.length > 0;
+  if (structure.kind === 'record') return match.rest.length > 0;
   return match.rest.length === 0 || isOpen(schema) || (isList(schema) && isIndex(match.rest[0]));
 }

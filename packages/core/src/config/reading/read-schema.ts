@@ -1,12 +1,5 @@
-import {
-  definitionOf,
-  isOpen,
-  passesInputOn,
-  resolveLazy,
-  takesBlank,
-  type Schema,
-  type DefinitionOf,
-} from '../../schema/shape.js';
+import { isOpen, takesBlank, type Schema } from '../../schema/shape.js';
+import { structureOf, type UnionStructure } from '../../schema/structure.js';
 import { isBlank, isNull, type Match } from './matches.js';
 import { readObject, readOpen, readRecord } from './read-group.js';
 import { readList } from './read-list.js';
@@ -15,57 +8,53 @@ import { found, grouped, readSingle, refused, unset, type Reading } from './read
 import { validate } from './validate.js';
 
 // The schema says which sources' keys belong together and what each text stands for, so values are converted as they
-// are gathered. That needs only the schema's definition: reading is synchronous, and zod is never imported.
+// are gathered. That needs only the schema's structure: reading is synchronous, and zod is never imported.
 
 /** Gathers the input for a schema. It is not validated yet. */
 export function readSchema(key: string, matches: readonly Match[], schema: Schema): Reading {
-  const definition = definitionOf(schema);
-  switch (definition.type) {
+  const structure = structureOf(schema);
+  switch (structure.kind) {
     case 'object':
-      return readObject(key, matches, definition, readSchema);
+      return readObject(key, matches, structure, readSchema);
     case 'record':
-      return readRecord(key, matches, definition, readSchema);
-    case 'array':
-      return readList(key, matches, (item, inside) => readSchema(item, inside, definition.element));
-    case 'tuple':
-      return readList(key, matches, (item, inside, index) => {
-        const element = definition.items[index] ?? definition.rest;
-        return element ? readSchema(item, inside, element) : readOpen(item, inside);
+      return readRecord(key, matches, structure, readSchema);
+    case 'list':
+      return readList(key, matches, (itemKey, inside, index) => {
+        const item = structure.itemAt(index);
+        return item === undefined ? readOpen(itemKey, inside) : readSchema(itemKey, inside, item);
       });
     case 'set': {
-      const list = readList(key, matches, (item, inside) => readSchema(item, inside, definition.valueType));
+      const list = readList(key, matches, (itemKey, inside) => readSchema(itemKey, inside, structure.item));
       return Array.isArray(list.value) ? { ...list, value: new Set(list.value) } : list;
     }
     case 'optional':
-    case 'default':
-    case 'prefault':
-    case 'catch':
-      return readIfSet(key, matches, definition.innerType);
+      return readIfSet(key, matches, structure.inner);
     case 'nullable':
-    case 'null': {
-      const top = matches.find(({ kind, rest }) => kind !== 'variables' || rest.length === 0);
-      const inner = definition.type === 'null' ? unset(key) : readIfSet(key, matches, definition.innerType);
-      const cleared = top !== undefined && (isNull(top) || (isBlank(top) && !takesBlank(schema)));
-      return cleared && top.rank > rankOf(inner) ? found(key, null, top) : inner;
-    }
-    case 'readonly':
-    case 'nonoptional':
-      return readSchema(key, matches, definition.innerType);
-    case 'lazy':
-      return readSchema(key, matches, resolveLazy(schema));
-    case 'pipe': {
-      if (!passesInputOn(definition.in)) return readSchema(key, matches, definition.in);
+      return readNullable(key, matches, schema, structure.inner);
+    case 'same':
+      return readSchema(key, matches, structure.inner);
+    case 'preprocessed': {
       // The function of a z.preprocess is offered the text as it was written.
       const text = readSingle(key, matches, true, (written) => written);
-      return text.used.length > 0 && passes(text, schema) ? text : readSchema(key, matches, definition.out);
+      const takesText = text.used.length > 0 && passes(text, schema);
+      return takesText ? text : readSchema(key, matches, structure.inner);
     }
     case 'union':
-      return readUnion(key, matches, schema, definition);
+      return readUnion(key, matches, schema, structure);
     case 'intersection':
-      return merged(readSchema(key, matches, definition.left), readSchema(key, matches, definition.right));
-    default:
+      return merged(readSchema(key, matches, structure.left), readSchema(key, matches, structure.right));
+    case 'other':
       return isOpen(schema) ? readOpen(key, matches) : readScalar(key, matches, schema);
   }
+}
+
+/** A null, or a blank that is no value to the schema, clears what lower sources have set. */
+function readNullable(key: string, matches: readonly Match[], schema: Schema, inner: Schema | undefined): Reading {
+  const reading = inner === undefined ? unset(key) : readIfSet(key, matches, inner);
+  const top = matches.find(({ kind, rest }) => kind !== 'variables' || rest.length === 0);
+  if (top === undefined || top.rank <= rankOf(reading)) return reading;
+  const clears = isNull(top) || (isBlank(top) && !takesBlank(schema));
+  return clears ? found(key, null, top) : reading;
 }
 
 /** A group that nothing is set in is otherwise an empty object, so that its fields' defaults apply. */
@@ -83,9 +72,8 @@ function passes(reading: Reading, schema: Schema): boolean {
 }
 
 /** Takes the first option that fits, among those that the highest source has a part in. */
-function readUnion(key: string, matches: readonly Match[], union: Schema, definition: DefinitionOf<'union'>): Reading {
-  const tag = 'discriminator' in definition ? (definition.discriminator as string) : undefined;
-  const all = definition.options.map((option) => ({ option, reading: readIfSet(key, matches, option) }));
+function readUnion(key: string, matches: readonly Match[], union: Schema, { options, tag }: UnionStructure): Reading {
+  const all = options.map((option) => ({ option, reading: readIfSet(key, matches, option) }));
   const rank = Math.max(...all.map(({ reading }) => rankOf(reading)));
   if (rank < 0) return unset(key);
   // With a tag, a higher source may well set a field that only another option has.

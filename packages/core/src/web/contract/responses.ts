@@ -2,7 +2,8 @@ import { kindOf } from '../../base/metadata/signature.js';
 import { unlabelled } from '../request/body/body-format.js';
 import { findDeclarations } from '../request/binding/declarations.js';
 import { isJson, parseMediaType } from '../request/media-type.js';
-import { definitionOf, inputsOf, mayGiveNothing, type Schema } from '../../schema/shape.js';
+import { isVoid } from '../../schema/kinds.js';
+import { mayGiveNothing, type Schema } from '../../schema/shape.js';
 import { resultClassOf } from '../response/declared-result.js';
 import { FileResponse } from '../response/files/file-response.js';
 import { ResponseEntity } from '../response/response-entity.js';
@@ -78,10 +79,6 @@ export function describeValue(schema: Schema, components: Components): Json | un
       schema: json,
     },
   };
-}
-
-function isVoid(schema: Schema): boolean {
-  return inputsOf(schema).every((one) => ['void', 'undefined'].includes(definitionOf(one).type));
 }
 
 function isGenerator({ controller, handler }: WebDefinition): boolean {

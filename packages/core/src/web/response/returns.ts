@@ -1,7 +1,8 @@
 import type { Context } from '../request/context.js';
 import { changesScalars, compileProjection, type ResultFilter } from '../../schema/results/projection.js';
 import type { Misfit } from '../../schema/results/trail.js';
-import { definitionOf, surfaceOf, type Schema } from '../../schema/shape.js';
+import { isPiped, takesJsonContainer } from '../../schema/kinds.js';
+import type { Schema } from '../../schema/shape.js';
 import { routeKey } from '../routing/web-definition.js';
 import { isStreamed } from './streams/body-stream.js';
 import { isData } from './render.js';
@@ -18,7 +19,7 @@ export class Returns {
     this.#schema = schema;
     this.#filter = compileProjection(schema);
     this.#changesScalars = changesScalars(schema);
-    this.#takesBytes = surfaceOf(schema).some((node) => definitionOf(node).type === 'pipe');
+    this.#takesBytes = isPiped(schema);
   }
 
   static of(schema: Schema | undefined): Returns | undefined {
@@ -54,8 +55,7 @@ export class Returns {
   /** Says that JSON which the handler serialised itself has passed unfiltered. */
   #bypassed(ctx: Context): void {
     if (!/[/+]json\b/i.test(ctx.responseHeaders?.get('content-type') ?? ctx.responseType ?? '')) return;
-    if (surfaceOf(this.#schema).every((node) => !['object', 'array', 'record'].includes(definitionOf(node).type)))
-      return;
+    if (!takesJsonContainer(this.#schema)) return;
     ctx.host.warnOnce(
       `${nameOf(ctx)} answered with JSON that was already serialised, which its \`returns\` cannot filter. Return the value itself.`,
     );

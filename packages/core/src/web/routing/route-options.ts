@@ -3,7 +3,7 @@ import { messageOf } from '../../base/errors/startup-error.js';
 import { signatureOf } from '../../base/metadata/signature.js';
 import { isDuration, optionFaults, optionRules, type OptionRule, type OptionRules } from '../../base/option-checks.js';
 import { compileProjection } from '../../schema/results/projection.js';
-import { definitionOf, isOpen, resultsOf, surfaceOf, valuesOf, type Schema } from '../../schema/shape.js';
+import { givesText } from '../../schema/kinds.js';
 import { adoptResult } from '../../schema/standard/adopt.js';
 import { isStandard } from '../../schema/standard/standard-schema.js';
 import { parseMediaType } from '../request/media-type.js';
@@ -127,31 +127,9 @@ export function readRouteOptions(
 }
 
 export function textualityOf({ returns, controller, handler }: WebDefinition): WebDefinition['textual'] {
-  if (returns === undefined) {
-    const declared = signatureOf(controller, handler).returns;
-    return declared === String
-      ? 'always'
-      : declared === undefined || declared === Promise || declared === Object
-        ? 'sometimes'
-        : undefined;
-  }
-  const forms = resultsOf(returns).filter((form) => !['undefined', 'void'].includes(definitionOf(form).type));
-  if (
-    forms.length > 0 &&
-    forms.every(isText) &&
-    !surfaceOf(returns).some((node) => definitionOf(node).type === 'nullable')
-  )
-    return 'always';
-  return forms.some(
-    (form) => isOpen(form) || isText(form) || [...(valuesOf(form) ?? [])].some((value) => typeof value === 'string'),
-  )
-    ? 'sometimes'
-    : undefined;
-}
-
-function isText(schema: Schema): boolean {
-  const values = valuesOf(schema);
-  return values
-    ? [...values].every((value) => typeof value === 'string')
-    : ['string', 'template_literal'].includes(definitionOf(schema).type);
+  if (returns !== undefined) return givesText(returns);
+  const declared = signatureOf(controller, handler).returns;
+  if (declared === String) return 'always';
+  const saysNothing = declared === undefined || declared === Promise || declared === Object;
+  return saysNothing ? 'sometimes' : undefined;
 }

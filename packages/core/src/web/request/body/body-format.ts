@@ -3,7 +3,8 @@ import { decoderFor } from '../../../base/text/charset.js';
 import { takesFile } from './file-schema.js';
 import { formType, isJson, isText, matchRange, multipartType, parseMediaType } from '../media-type.js';
 import type { ParameterDefinition } from '../binding/parameter-definition.js';
-import { definitionOf, inputsOf, instanceClassOf, isList, isOpen, type Schema } from '../../../schema/shape.js';
+import { isKeyed } from '../../../schema/kinds.js';
+import { inputsOf, instanceClassOf, isList, isOpen } from '../../../schema/shape.js';
 import { converterByType } from '../../../schema/text-values.js';
 
 /** How a body is read. */
@@ -21,7 +22,6 @@ export interface BodyFormats {
 export const unlabelled = 'application/octet-stream';
 
 const isBytes = (type: unknown): boolean => type === Buffer || type === Uint8Array;
-const isRecord = (schema: Schema): boolean => ['object', 'record'].includes(definitionOf(schema).type);
 
 /** What a route takes when it cannot do without a file. */
 export const onlyMultipart: BodyFormats = {
@@ -37,10 +37,9 @@ export function formatsOf(parameter: ParameterDefinition, consumes: readonly str
   }
   if (schema === undefined && type === String) return { choose: () => 'text', suggested: [] };
 
-  const scalar =
-    schema === undefined ? converterByType.has(type) : inputs.some((one) => !isRecord(one) && !isList(one));
+  const scalar = schema === undefined ? converterByType.has(type) : inputs.some((one) => !isKeyed(one) && !isList(one));
   const open = schema === undefined ? !scalar && type !== Array : inputs.some(isOpen);
-  const form = open || inputs.some(isRecord);
+  const form = open || inputs.some(isKeyed);
   const text = open || scalar;
   return {
     suggested: [
