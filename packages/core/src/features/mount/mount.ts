@@ -1,4 +1,5 @@
 import { invalidOption, type Class } from '../../base/index.js';
+import type { BeanDefinition } from '../../beans/index.js';
 import type { Extension } from '../../extension/index.js';
 import type { RequestContext } from '../../web/index.js';
 
@@ -6,6 +7,13 @@ type WebHandler = (request: Request, ctx: RequestContext) => Response | Promise<
 
 /** Web handlers by path. Each is a function, or the class of a bean whose `fetch` method is one. */
 export type Mounts = Readonly<Record<string, WebHandler | Class<{ fetch: WebHandler }>>>;
+
+/** A class's `prototype` is read-only, and a function's is not. Freezing hides that, and then the beans decide. */
+function isClass(given: Mounts[string], beans: readonly BeanDefinition[]): given is Class<{ fetch: WebHandler }> {
+  if (Object.getOwnPropertyDescriptor(given, 'prototype')?.writable !== false) return false;
+  if (!Object.isFrozen(given)) return true;
+  return beans.some(({ type }) => type === given || type.prototype instanceof given);
+}
 
 export function feature(mounts: Mounts): Extension {
   return {
@@ -21,7 +29,7 @@ export function feature(mounts: Mounts): Extension {
     },
     start(app) {
       for (const [path, given] of Object.entries(mounts)) {
-        const type = /^class\b/.test(String(given)) ? (given as Class<{ fetch: WebHandler }>) : undefined;
+        const type = isClass(given, app.beans) ? given : undefined;
         if (type !== undefined && typeof app.get(type).fetch !== 'function')
           throw invalidOption(`mount['${path}']`, type, 'a class with a fetch method');
         const handler: WebHandler =
