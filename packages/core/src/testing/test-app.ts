@@ -9,6 +9,7 @@ import { callerUrl } from '../base/metadata/call-site.js';
 import { createBootstrap } from '../web/transport/channel-server.js';
 import { inlinePool } from './inline-pool.js';
 import { memoryFetch, type TestRequestInit } from './memory-fetch.js';
+import type { CheckedOverrides, Overrides } from './override-check.js';
 import { channelPartsOf } from '../app/single-process.js';
 import { pino } from '../base/logging/pino.js';
 
@@ -76,14 +77,19 @@ function misfitLog(): Logger {
  * const app = await createTestApp({ components: [Orders, Mailer], overrides: [[Mailer, fakeMailer]] });
  * const response = await app.fetch('/orders', { json: { sku: 'A-1' } });
  */
-export function createTestApp(options?: TestAppOptions): Promise<TestApp>;
+export function createTestApp<Pairs extends Overrides = Overrides>(
+  options?: TestAppOptions & CheckedOverrides<Pairs>,
+): Promise<TestApp>;
 /**
  * Starts a copy of your own application, with all of its options but its `logger`. The one that you pass is not started:
  * while the copy is open, its `fetch`, `handler` and `get` lead to the copy.
  *
  * @example const test = await createTestApp(app, { overrides: [[Mailer, fakeMailer]] });
  */
-export function createTestApp(app: Application, options?: TestAppOptions): Promise<TestApp>;
+export function createTestApp<Pairs extends Overrides = Overrides>(
+  app: Application,
+  options?: TestAppOptions & CheckedOverrides<Pairs>,
+): Promise<TestApp>;
 export function createTestApp(first: Application | TestAppOptions = {}, second: TestAppOptions = {}): Promise<TestApp> {
   const original = first instanceof RunningApp ? first : undefined;
   const { overrides = [], threads, ...given } = original === undefined ? (first as TestAppOptions) : second;

@@ -2,6 +2,7 @@ export { ControllerAdvice, ExceptionHandler } from './dispatch/advice/decorators
 export type { Invocation, RemoteCall, RemoteReply } from './dispatch/calls.js';
 export type { Answer, Filter } from './dispatch/filter.js';
 export { Interceptor, UseInterceptors, type HandlerInterceptor } from './dispatch/interceptors/interceptor.js';
+export type { CheckedParameterDecorator } from './request/binding/custom-decorator.js';
 export {
   CookieValue,
   createParamDecorator,

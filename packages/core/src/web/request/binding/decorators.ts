@@ -1,5 +1,6 @@
 import type { RequestContext } from '../request-context.js';
 import type { UploadedFile } from '../multipart/uploaded-file.js';
+import type { CustomDecorator } from './custom-decorator.js';
 import { declare, type Declaration, type ParameterSource } from './declarations.js';
 import type { SchemaDecorator } from './schema-decorator.js';
 import type { AnySchema, OutputOf } from '../../../schema/standard/standard-schema.js';
@@ -130,14 +131,14 @@ export function Ctx(): ParameterDecorator {
 
 /**
  * Makes a parameter decorator of your own. `resolve` runs for each request and may return a promise. The decorator's
- * arguments reach it after the context.
+ * arguments reach it after the context. Under `tymbal/strict`, its value is checked against the parameter's type.
  *
  * @example
  * const CurrentUser = createParamDecorator((ctx) => ctx.attributes.get('user'));
  * // profile(@CurrentUser() user: User) {}
  */
-export function createParamDecorator<Args extends unknown[] = []>(
-  resolve: (ctx: RequestContext, ...args: Args) => unknown,
-): (...args: Args) => ParameterDecorator {
+export function createParamDecorator<Args extends unknown[] = [], Value = unknown>(
+  resolve: (ctx: RequestContext, ...args: Args) => Value,
+): (...args: Args) => CustomDecorator<Value> {
   return (...args) => decorator({ source: 'custom', resolve: (ctx) => resolve(ctx, ...args) });
 }

@@ -1,5 +1,5 @@
 /** The declared type of a method's parameter, or unknown where it cannot be seen, as on a private method. */
-type Declared<Target, Key, Index extends number> = Key extends keyof Target
+export type Declared<Target, Key, Index extends number> = Key extends keyof Target
   ? Target[Key] extends (...args: infer Args) => unknown
     ? `${Index}` extends keyof Args
       ? Args[Index]
