@@ -1,6 +1,7 @@
 import type { Container } from '../../beans/container/container.js';
 import { compileBinder, type Binder } from '../request/binding/binder.js';
 import type { MemberKey } from '../../base/metadata/annotations.js';
+import type { RequestContext } from '../request/request-context.js';
 import { Returns } from '../response/returns.js';
 import { unwrap } from '../response/unwrap.js';
 import { parsePattern, variablesOf } from '../routing/pattern.js';
@@ -43,6 +44,20 @@ export function invocationStep(
           );
   const bind: Step = (ctx) => proceed(ctx, binder.bind(ctx), call);
   return bodyStep(binder.body, bind);
+}
+
+/** Calls a route that is a function, with the values of its path's variables. */
+export function functionStep(
+  { path }: WebDefinition,
+  route: { handle(ctx: RequestContext, variables: Record<string, string>): unknown },
+  next: ValueStep,
+): Step {
+  const names = variablesOf(parsePattern(path));
+  const finish: ValueStep = (ctx, result) => next(ctx, unwrap(ctx, result));
+  return (ctx) => {
+    const variables = Object.fromEntries(names.map((name, index) => [name, ctx.pathValues[index]!]));
+    proceed(ctx, route.handle(ctx, variables), finish);
+  };
 }
 
 function linkStep(next: ValueStep): ValueStep {
