@@ -2,8 +2,7 @@ import type { Class } from '../../../base/metadata/class.js';
 import { methodsOf } from '../../../beans/aspects/pointcut.js';
 import type { InterceptorOptions } from './interceptor.js';
 
-const hooks = ['before', 'after', 'complete'];
-const hookName = new RegExp(`\\b(?:${hooks.join('|')})\\b`);
+const hooks = ['before', 'after', 'complete', 'around'];
 
 /** Continues a sentence about the class. */
 export const NO_HOOK = `would never run, because it has none of the methods ${hooks.join(', ')}`;
@@ -17,23 +16,13 @@ export function hasHook(interceptor: object): boolean {
   return hooks.some((hook) => typeof Reflect.get(interceptor, hook) === 'function');
 }
 
-/** What would keep an `@Interceptor` from doing what it says. Each fault continues a sentence about the class. */
-export function declarationFaults(type: Class, options: InterceptorOptions): string[] {
+/** What is wrong with an `@Interceptor`'s options. Each fault continues a sentence about the class. */
+export function declarationFaults(options: InterceptorOptions): string[] {
   const faults: string[] = [];
   if (typeof options !== 'object' || Array.isArray(options)) faults.push("takes options, as in { path: '/admin' }");
   else {
     const unknown = Object.keys(options).filter((key) => key !== 'order' && key !== 'path');
     faults.push(...unknown.map((key) => `has the option ${key}, which is not one of order, path`));
   }
-  if (!mayHaveHook(type)) faults.push(NO_HOOK);
   return faults;
-}
-
-/** A hook that is a field is on no prototype, and no bean exists yet, so the class's source is the only evidence. The bean is checked later. */
-function mayHaveHook(type: Class): boolean {
-  if (hooks.some((hook) => hook in type.prototype)) return true;
-  for (let owner: unknown = type; typeof owner === 'function'; owner = Object.getPrototypeOf(owner)) {
-    if (hookName.test(Function.prototype.toString.call(owner))) return true;
-  }
-  return false;
 }

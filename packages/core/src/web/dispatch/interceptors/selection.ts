@@ -29,7 +29,7 @@ export class InterceptorSelection {
     for (const type of components as Class<HandlerInterceptor>[]) {
       const options = interceptorOptions.onClass(type).at(-1);
       if (options === undefined) continue;
-      for (const fault of declarationFaults(type, options)) {
+      for (const fault of declarationFaults(options)) {
         diagnostics.report('TYMBAL_INVALID_BEAN', `The interceptor ${type.name} ${fault}.`);
       }
       try {
