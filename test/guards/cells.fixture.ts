@@ -26,6 +26,18 @@ class FieldHook {
   before = async (ctx) => hasKey(ctx);
 }
 
+@t.Component()
+class AroundHook {
+  around(ctx, proceed) {
+    return hasKey(ctx) && proceed();
+  }
+}
+
+@t.Component()
+class AroundField {
+  around = async (ctx, proceed) => hasKey(ctx) && (await proceed());
+}
+
 @t.Interceptor()
 class Global {
   before(ctx) {
@@ -60,6 +72,10 @@ export const ways = {
   'named-on-class': { type: t.UseInterceptors(Named) },
   'named-on-base': { base: t.UseInterceptors(Named) },
   'hook-in-field': { type: t.UseInterceptors(FieldHook) },
+  around: { type: t.UseInterceptors(AroundHook) },
+  'around-in-field': { type: t.UseInterceptors(AroundField) },
+  'innermost-before': {},
+  'innermost-around': {},
   'annotation-on-method': { method: ForGuard(), routesOnly: true },
   'annotation-on-base': { base: ForGuard() },
   'aspect-on-method': { method: ForAspect(), late: true },
@@ -90,7 +106,7 @@ export const kinds = {
 };
 
 export const cells = [];
-export const components = [Named, FieldHook, Global, ByPath, Checks];
+export const components = [Named, FieldHook, AroundHook, AroundField, Global, ByPath, Checks];
 export const mounts = {};
 const added = [];
 
@@ -176,13 +192,21 @@ for (const [wayName, way] of Object.entries(ways)) {
   }
 }
 
+const innermost = new Map([
+  ['innermost-before', new Named()],
+  ['innermost-around', new AroundHook()],
+]);
+
 export const guarding = {
   name: 'guarding',
   configure(app) {
     app.addAdvice({ decorator: ForExtension, order: 0, advise: () => check });
     for (const type of added) app.addBean(type, new type());
   },
-  start: (app) => app.addFilter({ before: (ctx) => admits('filter', ctx.path, ctx) }),
+  start(app) {
+    app.addFilter({ before: (ctx) => admits('filter', ctx.path, ctx) });
+    app.addFilter({ intercept: ({ path }) => innermost.get(path.split('/')[1]) });
+  },
 };
 
 export function middleware(request, _response, next) {

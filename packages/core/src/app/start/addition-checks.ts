@@ -4,7 +4,7 @@ import { methodsOf } from '../../beans/aspects/pointcut.js';
 import type { Class } from '../../base/metadata/class.js';
 import type { Filter } from '../../web/dispatch/filter.js';
 
-const filterHooks = ['around', 'before', 'response', 'complete', 'call', 'beforeMiddleware'];
+const filterHooks = ['around', 'before', 'response', 'complete', 'call', 'beforeMiddleware', 'intercept'];
 
 /** Without a type check, a guard's class, or a hook under another framework's name, would let every request pass. */
 export function checkedFilter(filter: Filter): Filter {

@@ -49,6 +49,7 @@ export function remoteStep(
     parts?: FormPart[],
     customValues?: unknown[],
   ): Promise<RemoteReply> => {
+    ctx.enclosure?.begin();
     if (customValues === undefined && custom.length > 0)
       return resolveCustom(ctx).then((values) => send(ctx, body, parts, values));
     const call: Call = {

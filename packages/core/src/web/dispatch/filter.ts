@@ -3,6 +3,7 @@ import type { HttpHeaders } from '#http';
 import type { RequestContext } from '../request/request-context.js';
 import type { HandlerInterceptor } from './interceptors/interceptor.js';
 import type { BodyStream } from '../response/streams/body-stream.js';
+import type { WebDefinition } from '../routing/web-definition.js';
 import type { Step } from './step.js';
 import type { RemoteCall, RemoteReply } from './calls.js';
 
@@ -23,6 +24,11 @@ export interface Filter extends Pick<HandlerInterceptor, 'before' | 'complete'> 
   beforeMiddleware?(client: Pick<RequestContext, 'ip' | 'scheme' | 'header'>): void;
   /** Wraps the start of the request, to give it an async context. It must call `proceed` at once. */
   around?(ctx: RequestContext, proceed: () => void): void;
+  /**
+   * Asked once for each route, at start-up. The interceptor that it gives is the route's innermost: its `before` runs
+   * after all of the application's guards.
+   */
+  intercept?(route: WebDefinition): HandlerInterceptor | undefined;
   /** May change any response, an error's too, and may be async. Filters get it in reverse order. */
   response?(ctx: RequestContext, answer: Answer): unknown;
   /** Wraps each call to a remote executor, such as the pool. It gives `proceed` the call, or a copy with a `trace`. */

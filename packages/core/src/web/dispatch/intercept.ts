@@ -54,7 +54,7 @@ export function afterStep(next: ValueStep): ValueStep {
 }
 
 /** An envelope cannot hold a stream or a file, and serialising one would show its insides. It is sent as it is. */
-function replace(ctx: Context, result: unknown, given: unknown): unknown {
+export function replace(ctx: Context, result: unknown, given: unknown): unknown {
   if (given === undefined) return result;
   const replacement = unwrap(ctx, given);
   const wraps = isStreamed(result) && !isStreamed(replacement) && Object.values(replacement ?? {}).includes(result);

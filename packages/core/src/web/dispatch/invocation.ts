@@ -35,13 +35,15 @@ export function invocationStep(
   const finish = resultStep(route, binder.body.need === 'stream' ? linkStep(next) : next);
   const call: ValueStep<unknown[]> =
     executor === undefined
-      ? (ctx, args) => proceed(ctx, controller()[handler]!(...args), finish)
-      : (ctx, args) =>
-          proceed(
-            ctx,
-            executor.execute({ route, context: ctx, run: ctx.bind(() => controller()[handler]!(...args)) }),
-            finish,
-          );
+      ? (ctx, args) => {
+          ctx.enclosure?.begin();
+          proceed(ctx, controller()[handler]!(...args), finish);
+        }
+      : (ctx, args) => {
+          ctx.enclosure?.begin();
+          const run = (ctx.enclosure ?? ctx).bind(() => controller()[handler]!(...args));
+          proceed(ctx, executor.execute({ route, context: ctx, run }), finish);
+        };
   const bind: Step = (ctx) => proceed(ctx, binder.bind(ctx), call);
   return bodyStep(binder.body, bind);
 }
@@ -56,6 +58,7 @@ export function functionStep(
   const finish: ValueStep = (ctx, result) => next(ctx, unwrap(ctx, result));
   return (ctx) => {
     const variables = Object.fromEntries(names.map((name, index) => [name, ctx.pathValues[index]!]));
+    ctx.enclosure?.begin();
     proceed(ctx, route.handle(ctx, variables), finish);
   };
 }

@@ -1,10 +1,13 @@
+import { invalidOption } from '../../base/option-checks.js';
 import type { Container } from '../../beans/container/container.js';
-import type { WebDefinition } from '../routing/web-definition.js';
+import { routeKey, type WebDefinition } from '../routing/web-definition.js';
 import { aliasStep } from './alias-step.js';
+import { aroundHooksStep } from './around.js';
 import { etagStep } from './etag-step.js';
 import { aroundStep, type Filter } from './filter.js';
 import { contentTypeStep, negotiateStep } from './head-checks.js';
 import { afterStep, beforeStep, type InterceptorSource } from './intercept.js';
+import { hasHook } from './interceptors/declaration-faults.js';
 import type { InterceptorSelection } from './interceptors/selection.js';
 import { responsesStep } from './invocation.js';
 import type { Responder } from './responder.js';
@@ -51,7 +54,7 @@ export class RouteSteps {
   of(route: WebDefinition, { invoke, checkContentType, keepsTime }: RouteTarget): Step {
     const { responder, interceptors: selection } = this.#parts;
     const { timeout, produces } = route;
-    const interceptors = this.#interceptorsOf(route);
+    const interceptors = [...this.#interceptorsOf(route), ...this.#innermostOf(route)];
     const isIntercepted = interceptors.length > 0;
     const hooks = [...this.#filterHooks, ...interceptors];
 
@@ -71,7 +74,7 @@ export class RouteSteps {
         produces !== undefined && ((next) => negotiateStep(produces, next)),
         checkContentType !== undefined && ((next) => contentTypeStep(checkContentType, next)),
       ],
-      invoke(answerResult),
+      isIntercepted ? aroundHooksStep(this.#filterHooks.length, invoke, answerResult) : invoke(answerResult),
     );
   }
 
@@ -83,6 +86,17 @@ export class RouteSteps {
       [...this.#filterContexts, hooks.length > 0 && ((next) => beforeStep(hooks, next, answer))],
       step,
     );
+  }
+
+  /** The interceptors that filters give this route. */
+  #innermostOf(route: WebDefinition): InterceptorSource[] {
+    return this.#parts.filters.flatMap((filter) => {
+      const interceptor = filter.intercept?.(route);
+      if (interceptor === undefined) return [];
+      if (hasHook(Object(interceptor))) return [() => interceptor];
+      const name = `What a filter's intercept gave for ${routeKey(route)}`;
+      throw invalidOption(name, interceptor, "undefined, or an object with an interceptor's hooks");
+    });
   }
 
   #interceptorsOf(route: WebDefinition): InterceptorSource[] {

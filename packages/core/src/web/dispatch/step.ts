@@ -16,17 +16,24 @@ export type ValueStep<T = unknown> = (ctx: Context, value: T) => void;
 export function proceed<T>(ctx: Context, value: T | PromiseLike<T>, next: ValueStep<T>): void {
   if (!isThenable(value)) return next(ctx, value);
   const { state } = ctx;
+  // An exception handler may run while the method still does, and is no part of what `around` hooks wrap.
+  const enclosure = state === 'failed' ? undefined : ctx.enclosure;
   Promise.resolve(value).then(
     (resolved) => {
-      if (ctx.state !== state) return discard(ctx, resolved);
+      if (ctx.state !== state) {
+        enclosure?.overtaken();
+        return discard(ctx, resolved);
+      }
       try {
         next(ctx, resolved as T);
       } catch (error) {
-        ctx.host.fail(ctx, error);
+        if (enclosure === undefined) ctx.host.fail(ctx, error);
+        else enclosure.fail(error);
       }
     },
     (error: unknown) => {
-      if (ctx.state === state) ctx.host.fail(ctx, error);
+      if (enclosure !== undefined) enclosure.fail(error);
+      else if (ctx.state === state) ctx.host.fail(ctx, error);
       else if (!isAbort(ctx, error)) ctx.log.error({ err: error }, 'A request failed after it had been answered');
     },
   );

@@ -5,6 +5,7 @@ import { HttpHeaders } from '#http';
 import type { Logger } from 'pino';
 import type { BindingInput, MultipartForm } from './binding/binding-input.js';
 import { ClientGone } from '../../base/errors/client-gone.js';
+import type { Enclosure } from '../dispatch/enclosure.js';
 import type { HandlerInterceptor } from '../dispatch/interceptors/interceptor.js';
 import type { ContextHost } from './host.js';
 import type { FormPart } from './multipart/form-parts.js';
@@ -44,6 +45,8 @@ export class Context implements BindingInput, ExchangeListener {
   declare private webRequest?: Request;
   /** The async context that `around` filters gave the request. */
   declare scope?: AsyncResource;
+  /** Set while the steps inside `around` hooks run. */
+  declare enclosure?: Enclosure | undefined;
   /** Without a route: the pattern of one that has this path under another verb. */
   declare nearPattern?: string | undefined;
   /** What filters the items of a streamed answer, if not the route's `returns`. */
@@ -62,7 +65,7 @@ export class Context implements BindingInput, ExchangeListener {
   state: 'open' | 'failed' | 'answered' = 'open';
   error: unknown = undefined;
   abortReason: Error | undefined = undefined;
-  /** An `after` hook will look at the result, so it must not be serialised before that. */
+  /** An `after` or `around` hook will look at the result, so it must not be serialised before that. */
   wantsValue = false;
   drainListener: (() => void) | undefined = undefined;
   #cleanUps: (() => unknown)[] | undefined;

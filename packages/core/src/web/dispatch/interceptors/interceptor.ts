@@ -4,6 +4,26 @@ import { Annotations } from '../../../base/metadata/annotations.js';
 import type { Class } from '../../../base/metadata/class.js';
 import { onClass, rejectStandardDecorator, requireParentheses } from '../../../base/metadata/placement.js';
 
+/** What a method answered, before any `after` hook. */
+export interface Recording {
+  /** Filtered by `returns`. It is the body alone, also where the method gave a `ResponseEntity`. */
+  readonly result: unknown;
+  /** Undefined if nobody chose one, so that the route's usual status applies. */
+  readonly status: number | undefined;
+  /** Those that were set inside `proceed`, by lower-case name. */
+  readonly headers: Readonly<Record<string, readonly string[]>>;
+}
+
+/** How an `around` hook goes on. It may use one of the three forms, once. */
+export interface Proceed {
+  /** Binds and calls the method, and gives its filtered result. It settles only when the method has ended. */
+  (): Promise<unknown>;
+  /** The same, but gives the status and the headers too. The hook then returns nothing. */
+  record(): Promise<Recording>;
+  /** Takes a recording for the method's answer. It does not call the method, or filter the result again. */
+  replay(recording: Recording): Promise<unknown>;
+}
+
 /** The hooks that an interceptor may have. Each may be async. */
 export interface HandlerInterceptor {
   /**
@@ -11,6 +31,13 @@ export interface HandlerInterceptor {
    * in the handler's place.
    */
   before?(ctx: RequestContext): unknown;
+  /**
+   * Runs inside every `before`, around binding and the method. After `proceed`, what it returns, if anything, replaces
+   * the result. Without `proceed` it must answer in the method's place, as `before` can.
+   *
+   * @example around(ctx: RequestContext, proceed: () => Promise<unknown>) { return tenants.run(tenantOf(ctx), proceed); }
+   */
+  around?(ctx: RequestContext, proceed: Proceed): unknown;
   /** Runs on a result that has not been serialised yet. What it returns, if anything, replaces the result. */
   after?(ctx: RequestContext, result: unknown): unknown;
   /** Runs once the answer is sent, whatever happened; `error` is what was thrown, even if a handler answered it. */

@@ -47,6 +47,7 @@ function inflater(
 
 export function sentBytes(ctx: Context, buffered: Buffer | Promise<Buffer> | undefined, limit: number): Readable {
   const { exchange } = ctx;
+  const scope = ctx.enclosure ?? ctx;
   let started = false;
   let size = 0;
 
@@ -63,7 +64,8 @@ export function sentBytes(ctx: Context, buffered: Buffer | Promise<Buffer> | und
     read() {
       if (started) return exchange.resume();
       started = true;
-      if (buffered === undefined) exchange.read({ data: ctx.bind(data), end: ctx.bind(end), fail: ctx.bind(fail) });
+      if (buffered === undefined)
+        exchange.read({ data: scope.bind(data), end: scope.bind(end), fail: scope.bind(fail) });
       else Promise.resolve(buffered).then(data).then(end, fail);
     },
   });
