@@ -11,6 +11,14 @@ export interface Rate {
   readonly window: number;
 }
 
+/** A route's own limit. */
+export interface RouteRate extends Rate {
+  /** Names the client, in place of the `rateLimit` option's `key`. If it gives undefined, that is its address. */
+  readonly key?: (ctx: RequestContext) => string | number | undefined | Promise<string | number | undefined>;
+  /** Counts only requests that the guards admit, so `key` can read what they found. The application's limit holds too. */
+  readonly afterGuards?: boolean;
+}
+
 /** Without `limit` and `window`, only routes with `@RateLimit` are limited. */
 export interface RateLimitOptions extends Partial<Rate> {
   /** Names the client. By default, or if it gives undefined, that is its address. */
@@ -29,7 +37,7 @@ const aWindow: OptionRule = [
   optionRules.duration[1],
 ];
 const rateRules = { limit: optionRules.wholeNumber(1), window: aWindow };
-export const rates = createAnnotation<Rate | false>({ name: 'RateLimit', on: 'route' });
+export const rates = createAnnotation<RouteRate | false>({ name: 'RateLimit', on: 'route' });
 let decorated = false;
 
 /**
@@ -41,13 +49,22 @@ let decorated = false;
  * @PostMapping('/login')
  * login() {}
  */
-export function RateLimit(rate: Rate | false): ClassDecorator & MethodDecorator {
+export function RateLimit(rate: Rate | false): ClassDecorator & MethodDecorator;
+/**
+ * The same, with a `key` of its own. With `afterGuards` it is a quota for each user or tenant.
+ *
+ * @example
+ * @RateLimit({ limit: 100, window: 3_600_000, key: (ctx) => userOf(ctx).id, afterGuards: true })
+ */
+export function RateLimit(rate: RouteRate): ClassDecorator & MethodDecorator;
+export function RateLimit(rate: RouteRate | false): ClassDecorator & MethodDecorator {
   if (typeof rate === 'function' || arguments.length > 1) {
     const { name } = typeof rate === 'function' ? rate : rate.constructor;
     throw StartupError.of('TYMBAL_INVALID_BEAN', `@RateLimit in ${name} needs parentheses: write @RateLimit(...).`);
   }
   if (rate !== false) {
-    checkOptions('@RateLimit', rate, rateRules, ['limit', 'window']);
+    const rules = { ...rateRules, key: optionRules.callback, afterGuards: optionRules.flag };
+    checkOptions('@RateLimit', rate, rules, ['limit', 'window']);
     decorated = true;
   }
   return rates(rate);
