@@ -87,7 +87,7 @@ it('tymbal/strict refuses an override that cannot stand for its token, and no ot
   const right = [
     "import { mock } from 'node:test'; import { createApp, type Class } from 'tymbal'; import { createTestApp, type TestAppOptions } from 'tymbal/testing';",
     'abstract class Clock { abstract hour(): number }',
-    'declare class Mailer { private secret: string; readonly port: 25; send(to: string): Promise<{ id: number; at: Date }>; close(): void; find(id: number): number; find(id: string): string; load<T>(key: string): T }',
+    'declare class Mailer { private secret: string; readonly port: 25; send(to: string): Promise<{ id: number; at: Date }>; close(): void; find(id: number): number; find(id: string): string; kind(id: number): { id: number }; kind(id: string): string; kind(): Date; load<T>(key: string): T }',
     'declare class FakeMailer { private secret: number; sent: string[]; send(to: string): Promise<{ id: number }> }',
     'class Poller { private tick() {} } void createTestApp({ overrides: [[Poller, { tick() {} }]] });',
     replace('new Mailer()'),
@@ -102,6 +102,7 @@ it('tymbal/strict refuses an override that cannot stand for its token, and no ot
     replace('{ send: mock.fn() }'),
     replace('{ send: mock.fn(async (to: string) => ({ id: 1 })) }'),
     replace('{ close: () => [].length }'),
+    replace('{ kind: (id: number) => ({ id, extra: true }) }'),
     replace('{ find: (id: number) => id, load: () => 1 }'),
     "void createTestApp({ overrides: [['name', 1], [Symbol(), 'a']] });",
     'void createTestApp(); void createTestApp({ overrides: [] }); void createTestApp(createApp());',
