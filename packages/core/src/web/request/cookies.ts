@@ -10,7 +10,7 @@ const crypto = (): typeof import('node:crypto') => process.getBuiltinModule('nod
 /** The value is percent-encoded; a name or an attribute that could break out of the header is an error. */
 export function formatCookie(name: string, value: string, options: CookieOptions, secrets: CookieSecrets): string {
   const { signed, maxAge, ...attributes } = options;
-  const text = signed ? `${value}.${signatureOf(name, String(value), needed(secrets, name)[0]!)}` : value;
+  const text = signed ? `${value}.${macOf(name, String(value), needed(secrets, name)[0]!)}` : value;
   return library().serialize(name, text, {
     path: '/',
     ...attributes,
@@ -31,13 +31,13 @@ export function verifyCookie(name: string, text: string | undefined, secrets: Co
   const value = text.slice(0, dot);
   const given = Buffer.from(text.slice(dot + 1));
   const genuine = secrets.some((secret) => {
-    const expected = Buffer.from(signatureOf(name, value, secret));
+    const expected = Buffer.from(macOf(name, value, secret));
     return expected.length === given.length && crypto().timingSafeEqual(expected, given);
   });
   return genuine ? value : undefined;
 }
 
-function signatureOf(name: string, value: string, secret: string): string {
+function macOf(name: string, value: string, secret: string): string {
   // A cookie's name cannot hold `=`, so no other name and value give the same text.
   return crypto().createHmac('sha256', secret).update(`${name}=${value}`).digest('base64url');
 }
