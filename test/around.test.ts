@@ -6,6 +6,7 @@ import { it } from 'node:test';
 import * as t from 'tymbal';
 import { createTestApp } from 'tymbal/testing';
 import { z } from 'zod';
+import { Pooled, Seen } from './around-pool.fixture.js';
 import { until } from './support/client.fixture.js';
 
 const storage = new AsyncLocalStorage();
@@ -202,4 +203,19 @@ for (const [name, options, result, status, text] of [
 it('refuses an intercept that gives no interceptor', async () => {
   for (const intercept of [async () => ({ before() {} }), () => ({ canActivate() {} }), () => false])
     await assert.rejects(createTestApp(program({ intercept })), /intercept gave for POST \//);
+});
+
+it('waits for the method also when the hook throws', async (test) => {
+  const events = [];
+  const around = (_, proceed) => proceed() && assert.fail(new t.HttpError(409));
+  const method = () => new Promise((resolve) => setTimeout(resolve, 50)).then(() => events.push('ended'));
+  const app = await tested(test, { around, method });
+  events.push((await app.fetch('/', post)).status);
+  assert.deepEqual(events, ['ended', 409]);
+});
+
+it("gives the hook a pooled method's result as a value", async (test) => {
+  const app = await createTestApp({ components: [Seen, Pooled], logger: false, threads: true, pool: { size: 1 } });
+  test.after(() => app.close());
+  assert.deepEqual(await (await app.fetch('/')).json(), { seen: { isMainThread: false } });
 });
