@@ -1,7 +1,7 @@
 import { allowsAbsence, type Schema } from '../schema/shape.js';
 import { converterByType } from '../schema/text-values.js';
 import type { Diagnostics } from '../base/errors/startup-error.js';
-import type { ConfigData } from './config-data.js';
+import type { ConfigData, Entry } from './config-data.js';
 import { variableFor } from './keys.js';
 import { allMatches, isNull, matchesOf, type Match } from './reading/matches.js';
 import { readDeclared } from './reading/read-scalar.js';
@@ -27,8 +27,11 @@ export class Config {
   readonly #data: ConfigData;
   #matches: readonly Match[] | undefined;
 
-  constructor(data: ConfigData) {
+  readonly #onRead: ((key: string, wanted: Wanted) => void) | undefined;
+
+  constructor(data: ConfigData, onRead?: (key: string, wanted: Wanted) => void) {
     this.#data = data;
+    this.#onRead = onRead;
   }
 
   static empty(): Config {
@@ -51,6 +54,7 @@ export class Config {
   /** The key's value. If there is none to give, reports why and returns undefined. */
   read(key: string, wanted: Wanted, diagnostics: Diagnostics): unknown {
     const { schema, type, subject } = wanted;
+    this.#onRead?.(key, wanted);
     if (schema === undefined && !converterByType.has(type)) {
       diagnostics.report(
         type === undefined ? 'TYMBAL_NO_METADATA' : 'TYMBAL_INVALID_BEAN',
@@ -61,6 +65,14 @@ export class Config {
     const { value, problems } = this.#read(key, wanted);
     for (const problem of problems) report(problem, subject, diagnostics);
     return problems.length === 0 ? value : undefined;
+  }
+
+  /** The entries that reading a key takes into account. */
+  entriesFor(key: string, { schema, type }: Wanted): Entry[] {
+    const matches = this.#find(key);
+    if (schema === undefined && !converterByType.has(type)) return matches.map(({ entry }) => entry);
+    const reading = schema === undefined ? readDeclared(key, matches, type) : readSchema(key, matches, schema);
+    return reading.used.map(({ entry }) => entry);
   }
 
   #read(key: string, { schema, type, optional }: Wanted): Outcome {

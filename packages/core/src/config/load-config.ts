@@ -65,6 +65,11 @@ export async function loadConfig(options: ConfigOptions, diagnostics: Diagnostic
   return { profiles, sources: [...base, ...profiled, ...overrides] };
 }
 
+/** Puts more sources above files and variables, and below arguments and `config.values`, which are the last two. */
+export function withSources({ profiles, sources }: ConfigData, more: readonly Source[]): ConfigData {
+  return { profiles, sources: sources.toSpliced(-2, 0, ...more) };
+}
+
 function folderOf(given: string | URL | undefined, diagnostics: Diagnostics): string | undefined {
   if (given === undefined) return process.cwd();
   try {
