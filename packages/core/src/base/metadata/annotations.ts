@@ -1,3 +1,4 @@
+import type { AnnotationRules } from './annotation-rules.js';
 import type { Class } from './class.js';
 
 export type MemberKey = string | symbol;
@@ -11,16 +12,23 @@ export interface Use {
   /** Undefined on the class itself. */
   readonly key: MemberKey | undefined;
   readonly value: unknown;
-  readonly isStatic?: boolean;
+  readonly rules: AnnotationRules;
+  readonly isStatic: boolean;
 }
 
 /** Every decorator that has been applied in this thread, by class, so that the start can report those that do nothing. */
 export const uses = new Map<Class, Use[]>();
 
-export function noteUse(target: object, use: Use): void {
+export function noteUse(target: object, use: Omit<Use, 'rules' | 'isStatic'>, rules: AnnotationRules = {}): void {
   const owner = (typeof target === 'function' ? target : target.constructor) as Class;
   const isStatic = use.key !== undefined && owner === target;
-  uses.set(owner, [...(uses.get(owner) ?? []), { ...use, isStatic }]);
+  if (!uses.has(owner)) uses.set(owner, []);
+  uses.get(owner)!.push({ ...use, rules, isStatic });
+}
+
+/** The decorators on a class and on its ancestors. */
+export function usesOn(type: Class): Use[] {
+  return lineage(type).flatMap((owner) => uses.get(owner as Class) ?? []);
 }
 
 /** What one decorator has recorded on classes and their methods, read back with inheritance. */
@@ -30,16 +38,19 @@ export class Annotations<T> {
 
   readonly #name: string | undefined;
   readonly #source: object | undefined;
+  readonly #rules: AnnotationRules;
 
   /** With a `name` or a `source`, each use is noted. */
-  constructor(name?: string, source?: object) {
+  constructor(name?: string, rules: AnnotationRules = {}, source?: object) {
+    this.#rules = rules;
     this.#name = name;
     this.#source = source ?? (name === undefined ? undefined : this);
   }
 
   /** Takes a decorator's own arguments. Decorators apply bottom-up, so prepending restores the source's order. */
   add(target: object, key: MemberKey | undefined, value: T): void {
-    if (this.#source !== undefined) noteUse(target, { name: this.#name, source: this.#source, key, value });
+    if (this.#source !== undefined)
+      noteUse(target, { name: this.#name, source: this.#source, key, value }, this.#rules);
     if (key === undefined) {
       this.#classes.set(target, [value, ...(this.#classes.get(target) ?? [])]);
       return;
@@ -75,4 +86,9 @@ export function lineage(start: object): object[] {
 
 export function methodName(type: Class, key: MemberKey): string {
   return `${type.name}.${String(key)}`;
+}
+
+/** A method's name, or without a key the class's. */
+export function placeName(type: Class, key: MemberKey | undefined): string {
+  return key === undefined ? type.name : methodName(type, key);
 }

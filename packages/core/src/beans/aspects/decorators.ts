@@ -6,7 +6,7 @@ import type { Class } from '../../base/metadata/class.js';
 import { faultOf, type Pointcut } from './pointcut.js';
 
 const orders = new Annotations<number>('Aspect');
-export const pointcuts = new Annotations<Pointcut>('Around');
+export const pointcuts = new Annotations<Pointcut>('Around', { repeatable: true, role: 'callback' });
 
 /**
  * A bean whose `@Around` methods wrap the methods of other beans. A lower `order` is further out; the default is 0.

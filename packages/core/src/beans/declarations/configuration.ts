@@ -18,7 +18,7 @@ export interface BeanMethod {
   readonly options: BeanOptions;
 }
 
-export const beanMethods = new Annotations<BeanMethod>('Bean');
+export const beanMethods = new Annotations<BeanMethod>('Bean', { needs: 'component' });
 
 /**
  * A bean whose `@Bean` methods make more beans. There is one instance of it under every bean factory.

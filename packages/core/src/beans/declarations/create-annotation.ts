@@ -1,7 +1,9 @@
+import type { AnnotationRules } from '../../base/metadata/annotation-rules.js';
 import { Annotations, type MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
 import { StartupError } from '../../base/errors/startup-error.js';
 import { misplaced } from '../../base/metadata/placement.js';
+import { checkOptions, optionRules } from '../../base/option-checks.js';
 import { registerComponent } from './registry.js';
 
 /** A controller's method, as `ctx.route` names it. */
@@ -35,7 +37,25 @@ export interface AnnotationOptions {
   readonly component?: boolean;
   /** Whether several in one place all count, because their reader calls `all`. */
   readonly repeatable?: boolean;
+  /** An interceptor or another bean, as `() => RoleGuard`, or an extension's name. Where it is missing, start-up says so. */
+  readonly readBy?: AnnotationRules['readBy'];
+  /** What its class must be. */
+  readonly needs?: AnnotationRules['needs'];
+  /** Who calls its method, where that is not ordinary code. */
+  readonly role?: AnnotationRules['role'];
+  /** Called at start-up for each place, with the value. What it throws is listed among the problems. */
+  readonly check?: AnnotationRules['check'];
 }
+
+const ruleRules = {
+  readBy: [
+    (value: unknown) => typeof value === 'function' || typeof value === 'string',
+    "a function that gives a class, or an extension's name",
+  ] as const,
+  needs: optionRules.oneOf('component', 'declared bean', 'singleton', 'interceptor'),
+  role: optionRules.oneOf('callback', 'socket'),
+  check: optionRules.callback,
+};
 
 const settings = new WeakMap<object, AnnotationOptions>();
 
@@ -62,7 +82,8 @@ export function watchReads(): (annotation: object) => boolean {
  * Retry.of(Mailer, 'send'); // 3
  */
 export function createAnnotation<T = void>(options: AnnotationOptions = {}): Annotation<T> {
-  const { name, on, component } = options;
+  const { name, on, component, readBy, needs, role, check } = options;
+  checkOptions('createAnnotation', { readBy, needs, role, check }, ruleRules);
   const subject = name === undefined ? 'An annotation' : `@${name}`;
   const read = (): unknown => lastReads.set(annotate, ++reads);
   const values = (place: Class | Route | undefined, method: MemberKey | undefined): T[] => {
@@ -96,7 +117,7 @@ export function createAnnotation<T = void>(options: AnnotationOptions = {}): Ann
       if (component && key === undefined) registerComponent(target as Class);
     };
   };
-  const annotations: Annotations<T> = new Annotations<T>(name, annotate);
+  const annotations: Annotations<T> = new Annotations<T>(name, options, annotate);
   settings.set(annotate, options);
   return Object.assign(annotate, {
     all: (type: Class, method?: MemberKey) => values(type, method),

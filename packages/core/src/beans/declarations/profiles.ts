@@ -3,7 +3,7 @@ import type { Class } from '../../base/metadata/class.js';
 import { onClass, onMethod } from '../../base/metadata/placement.js';
 import { optionsOf, registerComponent } from './registry.js';
 
-export const methodProfiles = new Annotations<readonly string[]>('Profile');
+export const methodProfiles = new Annotations<readonly string[]>('Profile', { needs: 'component' });
 
 /**
  * Keeps a class or a `@Bean` method out of the application unless one of these holds. `!name` holds when that profile

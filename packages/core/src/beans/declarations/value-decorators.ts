@@ -45,6 +45,7 @@ type Misfits<Output, Instance> = {
 
 export const propertyBindings = new Annotations<{ readonly prefix: string; readonly schema: ZodSchema }>(
   'ConfigurationProperties',
+  { needs: 'component' },
 );
 
 /**

@@ -54,8 +54,9 @@ export interface Mapping {
 
 export const prefixes = new Annotations<{ readonly prefix: string; readonly options: ControllerOptions }>(
   'RestController',
+  { needs: 'component' },
 );
-export const mappings = new Annotations<Mapping>('RequestMapping');
+export const mappings = new Annotations<Mapping>('RequestMapping', { needs: 'component', repeatable: true });
 
 /**
  * Marks a bean whose mapped methods, inherited ones too, are routes.

@@ -4,7 +4,7 @@ import type { Class } from '../../../base/metadata/class.js';
 import { onClass, rejectStandardDecorator, requireParentheses } from '../../../base/metadata/placement.js';
 import type { AnySchema } from '../../../schema/standard/standard-schema.js';
 
-export const advices = new Annotations<true>('ControllerAdvice');
+export const advices = new Annotations<true>('ControllerAdvice', { needs: 'component' });
 
 /** What an exception handler answers with. */
 export interface ExceptionHandlerOptions {
@@ -17,7 +17,7 @@ export interface ExceptionHandlerOptions {
 export const handledTypes = new Annotations<{
   readonly types: readonly Class[];
   readonly options: ExceptionHandlerOptions;
-}>('ExceptionHandler');
+}>('ExceptionHandler', { repeatable: true, role: 'callback' });
 
 /** Marks a bean whose `@ExceptionHandler` methods serve every controller. */
 export function ControllerAdvice(): ClassDecorator;

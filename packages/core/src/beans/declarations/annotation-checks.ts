@@ -1,0 +1,23 @@
+import { messageOf, StartupError, type Diagnostics } from '../../base/errors/startup-error.js';
+import { placeName, usesOn, type Use } from '../../base/metadata/annotations.js';
+import type { Class } from '../../base/metadata/class.js';
+
+/** Has each annotation on a bean's class check its own value and place. */
+export function checkAnnotations(type: Class, isComponent: boolean, diagnostics: Diagnostics): void {
+  for (const { rules, key, value } of usesOn(type)) {
+    // One that cannot work on such a bean at all is reported for that.
+    if (rules.check === undefined || (rules.needs === 'component' && !isComponent)) continue;
+    const label = placeName(type, key);
+    try {
+      rules.check(value as never, { type, method: key, label });
+    } catch (error) {
+      if (error instanceof StartupError) diagnostics.include(error);
+      else diagnostics.report('TYMBAL_INVALID_BEAN', `${label}: ${messageOf(error)}`, error);
+    }
+  }
+}
+
+/** The annotations that give a bean work of its own, so that there must be exactly one of it. */
+export function singletonUses(type: Class): Use[] {
+  return usesOn(type).filter(({ rules }) => rules.needs === 'singleton');
+}
