@@ -96,7 +96,7 @@ export class Builder {
   #maker(recipe: Recipe): () => unknown {
     const { graph, settings, beans } = this.#parts;
     const sources = [
-      ...graph.edgesOf(recipe).map((edge) => ({ slot: edge.need.slot, read: this.#reader(edge) })),
+      ...graph.edgesOf(recipe).map((edge) => ({ slot: edge.need.slot, read: this.#reader(edge, recipe) })),
       ...settings.get(recipe)!.map(([slot, value]) => ({ slot, read: () => value })),
     ];
     const make = (): unknown => {
@@ -120,11 +120,17 @@ export class Builder {
     };
   }
 
-  #reader({ need: { all, adapt }, matches }: Edge): () => unknown {
-    const cells = matches.map((match) => this.cell(match));
+  #reader({ need: { all, adapt }, matches }: Edge, asker: Recipe): () => unknown {
+    const cells = matches.map((match) => this.#cellFor(match, asker));
     const [only] = cells;
     const read = all ? () => cells.map((cell) => cell.supply()) : () => only?.supply();
     return adapt === undefined ? read : () => adapt(read, this.#parts.beans);
+  }
+
+  #cellFor(recipe: Recipe, asker: Recipe): Pick<Cell, 'supply'> {
+    if (recipe.suit === undefined) return this.cell(recipe);
+    const suited = recipe.suit(asker.definition);
+    return { supply: () => suited };
   }
 
   #oncePerLookUp(recipe: Recipe, create: () => unknown): () => unknown {

@@ -44,12 +44,13 @@ export class BeanGraph {
   candidates(token: Token, asker?: Recipe): readonly Recipe[] {
     const filters: ((recipe: Recipe) => boolean)[] = [
       (recipe) => recipe !== asker,
+      ({ isFallback }) => !isFallback,
       ({ definition }) => definition.primary,
       ({ declared }) => declared.includes(token),
     ];
     return filters.reduce<readonly Recipe[]>(
       (found, keep) => (found.some(keep) ? found.filter(keep) : found),
-      this.#byToken.get(token) ?? this.#foreign(token),
+      this.#matches(token),
     );
   }
 
@@ -66,7 +67,9 @@ export class BeanGraph {
 
   all(token: Token, asker?: Recipe): readonly Recipe[] {
     const foreign = this.#overridden.has(token) ? [] : this.#foreign(token);
-    return [...(this.#byToken.get(token) ?? []), ...foreign].filter((recipe) => recipe !== asker);
+    const all = [...(this.#byToken.get(token) ?? []), ...foreign].filter((recipe) => recipe !== asker);
+    const proper = all.filter(({ isFallback }) => !isFallback);
+    return proper.length > 0 ? proper : all;
   }
 
   edgesOf(recipe: Recipe): readonly Edge[] {
@@ -120,6 +123,11 @@ export class BeanGraph {
       done.add(recipe);
     };
     for (const root of roots) visit(root);
+  }
+
+  #matches(token: Token): readonly Recipe[] {
+    const own = this.#byToken.get(token) ?? [];
+    return own.every(({ isFallback }) => isFallback) ? [...own, ...this.#foreign(token)] : own;
   }
 
   #targets(recipe: Recipe, lazy: boolean): Recipe[] {

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import type { Class } from '../../base/metadata/class.js';
 import type { BeanFactory } from '../factories/bean-factory.js';
 import { declarationsOf, isClass } from '../recipes/define.js';
-import { isComponent, loadedComponents } from '../declarations/registry.js';
+import { isComponent, loadedComponents, optionsOf, starterOf } from '../declarations/registry.js';
 import type { Token } from '../token.js';
 
 /** The likely reason why no bean matches a token, as sentences that each begin with a space. */
@@ -22,6 +22,13 @@ export function missingHint(
         : [];
     });
   if (inactive.length > 0) return `${inactive.join('')} Active profiles: ${profiles.join(', ') || 'none'}.`;
+  const unlisted = classes.find(
+    (type) => !components.includes(type) && starterOf(type) && provides(type, token, factory),
+  );
+  if (unlisted !== undefined)
+    return ` It comes with the starter ${starterOf(unlisted)}, which is not in \`extensions\`.`;
+  if (typeof token === 'function' && optionsOf(token).fallback)
+    return ' It is a fallback, and another bean has taken its place.';
   if (typeof token === 'function' && isComponent(token)) return ' It is not listed in `components`.';
 
   const untyped = components
@@ -35,6 +42,10 @@ export function missingHint(
       ? " tsyringe's decorators and registrations count only where @tymbal/ioc is the bean factory."
       : '';
   return untyped.join('') + foreign;
+}
+
+function provides(type: Class, token: Token, factory: BeanFactory): boolean {
+  return declarationsOf(type, factory, []).some(({ read }) => read().definition.tokens.includes(token));
 }
 
 function usesTsyringe(): boolean {

@@ -11,6 +11,8 @@ export interface ComponentOptions {
   readonly scope?: BeanScope;
   /** Chosen where several beans match. */
   readonly primary?: boolean;
+  /** Used only if the application has no other bean for its token, and never built otherwise. For a library's defaults. */
+  readonly fallback?: boolean;
   /** The bean exists only under this profile, or under any of these. `!name` means that a profile is not active. */
   readonly profile?: string | readonly string[];
   /** More tokens to find it by, such as a symbol that stands for an interface. */
@@ -28,6 +30,7 @@ export interface Origin {
 
 const components = new Map<Class, { readonly options: ComponentOptions; readonly origin: Origin }>();
 const namesakes = new Map<string, Class[]>();
+const starters = new WeakMap<Class, string>();
 const entryPoints = new WeakSet<Class>();
 
 /**
@@ -55,6 +58,15 @@ function recordOrigin(type: Class): Origin {
 /** Every component that this thread has loaded, in the order of registration. */
 export function loadedComponents(): Class[] {
   return [...components.keys()];
+}
+
+/** From now on the class is part of only those applications that list it, or its starter. */
+export function giveToStarter(type: Class, starter: string): void {
+  starters.set(type, starter);
+}
+
+export function starterOf(type: Class): string | undefined {
+  return starters.get(type);
 }
 
 export function isComponent(type: Class): boolean {

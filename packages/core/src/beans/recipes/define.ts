@@ -19,7 +19,7 @@ export interface Declaration {
 }
 
 export function declarationsOf(type: Class, factory: BeanFactory, profiles: readonly string[]): Declaration[] {
-  const { name, profile } = optionsOf(type);
+  const { name, profile, fallback } = optionsOf(type);
   const unmet = isActive(profile, profiles) ? undefined : profile;
   const methods = [...beanMethods.methods(type)].map(([key, [method]]): Declaration => {
     const options = {
@@ -29,10 +29,10 @@ export function declarationsOf(type: Class, factory: BeanFactory, profiles: read
     return {
       name: options.name,
       unmet: unmet ?? (isActive(options.profile, profiles) ? undefined : options.profile),
-      read: () => methodRecipe(type, key, { ...method!, options }),
+      read: () => ({ ...methodRecipe(type, key, { ...method!, options }), isFallback: options.fallback === true }),
     };
   });
-  return [{ name, unmet, read: () => classRecipe(type, factory) }, ...methods];
+  return [{ name, unmet, read: () => ({ ...classRecipe(type, factory), isFallback: fallback === true }) }, ...methods];
 }
 
 export function isClass(type: unknown): type is Class {
@@ -58,7 +58,7 @@ export function defineBeans(
       if (unmet !== undefined) continue;
       const recipe = read();
       recipes.push(recipe);
-      if (name === undefined) continue;
+      if (name === undefined || recipe.isFallback) continue;
       const { label } = recipe.definition;
       const rival = named.get(name);
       if (rival)

@@ -9,6 +9,7 @@ const rules: OptionRules<BeanOptions> = {
   name: [(name) => typeof name === 'string' && name !== '', 'a word'],
   profile: [isProfile, "a name, '!name' or a list of them"],
   tokens: [(tokens) => Array.isArray(tokens) && tokens.every(isToken), 'a list of classes, strings and symbols'],
+  fallback: optionRules.flag,
   primary: [() => true, ''],
   destroy: [() => true, ''],
 };

@@ -49,6 +49,10 @@ export interface Recipe {
   /** `class` and `method` results get hooks and advice; what is `ready` is passed on untouched. */
   readonly kind: 'class' | 'method' | 'ready';
   readonly make: (args: unknown[], fields: Fields | undefined, beans: BeanLookUp) => unknown;
+  /** It gives way to any other bean with one of its tokens. */
+  readonly isFallback?: boolean;
+  /** Gives what one bean gets in place of the shared instance. */
+  readonly suit?: (asker: BeanDefinition) => unknown;
   /** It is known that building it has to be awaited. */
   readonly async?: boolean;
   /** It looks beans up by itself, so the graph does not know all that it needs. */
