@@ -27,7 +27,7 @@ const {
   Service,
   WebSocketEndpoint,
 } = tymbal;
-const Roles = createAnnotation<string>();
+const Roles = createAnnotation<string>({ readBy: () => RoleGuard });
 
 @Interceptor()
 class RoleGuard {
@@ -255,24 +255,16 @@ it('warns of an annotation whose aspect or guard is not among the components', a
     await warningsOf({ components: [Admin, RoleGuard] }),
     /^@Timed on Admin.work is read by no aspect or guard[^\n]*$/,
   );
-  const roleOf = (ctx) => Roles.of(ctx.route);
-  @Interceptor()
-  class Indirect {
-    before(ctx) {
-      return roleOf(ctx) === undefined;
-    }
-  }
-  assert.equal(await warningsOf({ components: [Admin, Timing, Indirect] }), '');
   @Interceptor({ path: '/other' })
   class Elsewhere extends RoleGuard {}
-  assert.match(
-    await warningsOf({ components: [Admin, Other, Timing, Logging, Elsewhere] }),
-    /^An annotation on Admin.index/,
+  await assert.rejects(
+    warningsOf({ components: [Admin, Other, Timing, Logging, Elsewhere] }),
+    /An annotation on Admin.index is read by RoleGuard, which does not intercept GET \/admin/,
   );
   for (const others of [[], [Logging]]) {
-    assert.match(
-      await warningsOf({ components: [Admin, Timing, ...others] }),
-      /^An annotation on Admin.index .*RoleGuard[^\n]*$/,
+    await assert.rejects(
+      warningsOf({ components: [Admin, Timing, ...others] }),
+      /An annotation on Admin.index is read by RoleGuard, which is not among the components/,
     );
   }
 });

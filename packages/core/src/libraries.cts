@@ -39,7 +39,6 @@ export = {
   busboy: lazy(() => require('@fastify/busboy')),
   contentDisposition: lazy(() => require('content-disposition')),
   cookie: lazy(() => require('cookie')),
-  croner: lazy(() => require('croner')),
   mimeTypes: lazy(() => require('mime-types')),
   pino: lazy(() => require('pino')),
   pretty: lazy(() => require('pino-pretty')),

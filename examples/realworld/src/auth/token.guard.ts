@@ -10,7 +10,7 @@ import { Database } from '../database/database.js';
 import { Tokens } from './tokens.js';
 
 /** Opens a route to requests without a token. */
-export const Public = createAnnotation();
+export const Public = createAnnotation({ name: 'Public', readBy: () => TokenGuard });
 
 /** The id of the user who is asking. On a public route it is a `Viewer`. */
 export const UserId = createParamDecorator((ctx) => ctx.attributes.get('userId') ?? null);

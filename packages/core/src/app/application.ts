@@ -24,6 +24,12 @@ export interface Application {
   listen(port?: number | string, host?: string): Promise<Application>;
   /** Starts the application as a worker, with no port and no schedules: it runs the calls that its extensions bring. */
   work(): Promise<Application>;
+  /**
+   * For scripts: starts the beans with no port, schedule or job, gives `work` the application, and closes it again.
+   *
+   * @example await app.run((app) => app.get(Importer).load('books.csv'));
+   */
+  run<Result>(work: (app: Application) => Result): Promise<Awaited<Result>>;
   /** Looks a bean up. */
   get<T>(token: Token<T>): T;
   /** Stops accepting, finishes the requests in flight, and then stops the executors and the beans. */

@@ -9,7 +9,7 @@ export interface Role {
   /** Throws if this role can never offer a member of `Application`. */
   require(member: string): void;
   start(plan: Plan): Promise<void>;
-  /** Opens the port, starts the schedules, and resolves to the port. */
+  /** Opens the port, lets the extensions lead, and resolves to the port. */
   listen(address: Address): Promise<number>;
   /** Called as soon as a close begins, while the start may still be under way. */
   interrupt(): void;

@@ -151,6 +151,18 @@ export class RunningApp implements Application {
     return this;
   }
 
+  async run<Result>(work: (app: Application) => Result): Promise<Awaited<Result>> {
+    if (typeof work !== 'function') throw new TypeError('app.run takes a function, to which it gives the application.');
+    const copy = this.#standIn('run');
+    if (copy !== undefined) return await work(copy);
+    await this.#start(undefined, false);
+    try {
+      return await work(this);
+    } finally {
+      await this.close();
+    }
+  }
+
   get<T>(token: Token<T>): T {
     const copy = this.#standIn('get');
     if (copy !== undefined) return copy.get(token);
@@ -162,8 +174,8 @@ export class RunningApp implements Application {
     await (this.#link?.leave() ?? this.#close());
   }
 
-  /** With a port to open, schedules wait until it is known that the start has succeeded. */
-  #start(address?: WantedAddress, schedules = address === undefined): Promise<Plan> {
+  /** With a port to open, timers wait until it is known that the start has succeeded. */
+  #start(address?: WantedAddress, leads = address === undefined): Promise<Plan> {
     if (this.#closing !== undefined) return Promise.reject(new Error('The application is closed.'));
     if (parking.onPark !== undefined) {
       parking.onPark(this.request.options, this.request.base);
@@ -178,7 +190,7 @@ export class RunningApp implements Application {
       if (size > 0)
         this.role = new (await import('./cluster/primary-process.js')).PrimaryProcess(options, this.log, size, checked);
       await this.role.start(checked);
-      if (schedules) this.role.assembly!.container.startSchedules();
+      if (leads) this.role.assembly!.extensions.lead();
       // A test runner reports stray errors itself.
       if (test === undefined) this.#ignoreStrays = shutDownOnStrayError(this);
       return checked;

@@ -9,7 +9,7 @@ import { transportOf } from './options/transport-options.js';
 import type { Role } from './role.js';
 import { assemble, type Assembly } from './start/assemble.js';
 import type { Plan } from './start/plan.js';
-import { Teardown } from './stop/teardown.js';
+import { Shutdown } from './stop/shutdown.js';
 import { chooseNative } from './start/native-transport.js';
 
 /** What a role needs of its application. Both are made on first use. */
@@ -33,8 +33,7 @@ export class SingleProcess implements Role {
   assembly: Assembly | undefined;
   protected readonly options: AppOptions;
   readonly #host: RoleHost;
-  readonly #draining = new Teardown();
-  readonly #teardown = new Teardown();
+  readonly #shutdown = new Shutdown();
   /** The member of the application that has been asked to take requests from another server. */
   #withoutChannels: string | undefined;
 
@@ -50,7 +49,7 @@ export class SingleProcess implements Role {
   }
 
   async start(plan: Plan): Promise<void> {
-    const assembly = await assemble(plan, this.#host.log, this.#draining, this.#teardown);
+    const assembly = await assemble(plan, this.#host.log, this.#shutdown);
     this.#checkPipeline(assembly);
     this.assembly = assembly;
   }
@@ -61,7 +60,7 @@ export class SingleProcess implements Role {
       throw listenError(error, address);
     });
     const drain = (): Promise<void> => server.drain(() => inFlight.endStreams(settings.limits.shutdownTimeout));
-    this.#teardown.add(() => `${server.connections} open connections`, drain, server.abort);
+    this.#shutdown.add('connections', () => `${server.connections} open connections`, drain, server.abort);
     this.onListening({ ...address, port: server.port });
     return server.port;
   }
@@ -69,8 +68,7 @@ export class SingleProcess implements Role {
   interrupt(): void {}
 
   stop(time: number): Promise<boolean> {
-    this.#teardown.prepend(this.#draining);
-    return this.#teardown.run(this.#host.log, time);
+    return this.#shutdown.run(this.#host.log, time);
   }
 
   /** A pipeline's handler may be a guard, and a request that has no channel would pass it by. */
@@ -84,7 +82,7 @@ export class SingleProcess implements Role {
 
   protected onListening(address: Address): void {
     logListening(this.#host.log, this.options, address);
-    this.assembly!.container.startSchedules();
+    this.assembly!.extensions.lead();
   }
 
   protected async open({ host, path, port: number }: Address): Promise<Server> {

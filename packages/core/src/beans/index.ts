@@ -15,5 +15,4 @@ export type {
   ForeignInjection,
   ForeignProvider,
 } from './factories/bean-factory.js';
-export { Scheduled } from './scheduling/scheduled.js';
 export type { Token } from './token.js';

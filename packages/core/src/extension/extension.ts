@@ -7,7 +7,8 @@ import type { RequestContext } from '../web/request/request-context.js';
 import type { Filter } from '../web/dispatch/filter.js';
 import type { Executor, RemoteExecutor } from '../offload/executor.js';
 import type { Class } from '../base/metadata/class.js';
-import type { ScheduleLock } from '../beans/scheduling/job.js';
+import type { AddedBeanOptions } from '../beans/recipes/ready-made.js';
+import type { ScheduleLock } from './schedule-lock.js';
 import type { ServeCall } from '../offload/remote/call-server.js';
 import type { Limits } from '../base/limits.js';
 import type { WebDefinition } from '../web/routing/web-definition.js';
@@ -34,10 +35,14 @@ export interface Extension {
   configure?(app: ExtensionSetup): unknown;
   /** Once the beans exist, and before the port opens. */
   start?(app: ExtensionContext): unknown;
+  /** Once `listen` or `start` has succeeded, and in only one process of a cluster: the time to begin timers. */
+  lead?(): void;
   /** Called by `app.work()`, after `start`: the time to begin taking calls from other processes. */
   work?(): unknown;
   /** Hears what any extension gives to `measure`, also on the pool's threads. */
   measured?(measurement: Measurement): void;
+  /** Hears what any extension gives to `lockSchedules`. */
+  lockWith?(open: () => Promise<ScheduleLock>): unknown;
   /** A check for the readiness probe of the `health` option: down if it throws, gives `false` or overruns. */
   ready?(signal: AbortSignal): unknown;
   /** First thing at shutdown, while everything still works: the time to have traffic sent elsewhere. */
@@ -67,6 +72,8 @@ export interface ClusterTotals<Figures> {
 interface ExtensionBasics {
   readonly log: Logger;
   readonly limits: Limits;
+  /** The active profiles. */
+  readonly profiles: readonly string[];
   /** Hides secrets in a request's path, query and headers, as all of Tymbal's own logs and traces do. */
   readonly redaction: Redaction;
   readonly json: JsonCodec;
@@ -83,6 +90,9 @@ export interface ExtensionSetup extends ExtensionBasics {
   addBean<T>(token: Token<T>, value: T): void;
   /** The same, for one that calls the beans which have an annotation. A thread that needs it then builds those too. */
   addBean<T>(token: Token<T>, value: T, options: { readonly uses: Pick<Annotation<unknown>, 'methods'> }): void;
+  addBean<T>(token: Token<T>, value: T, options: AddedBeanOptions<T>): void;
+  /** Is given each singleton that has an annotation on a method, once its hooks have run. `type` is its real class. */
+  eachBean(annotation: Pick<Annotation<unknown>, 'methods'>, visit: (type: Class, bean: object) => void): void;
   /** Wraps the methods that have an annotation, as an aspect would. */
   addAdvice<Value>(advice: Advice<Value>): void;
   /** For use once every extension is configured, as in `advise`. Beans can be built from the start on. */
@@ -93,6 +103,8 @@ export interface ExtensionSetup extends ExtensionBasics {
   readonly closing: AbortSignal;
   /** Has the shutdown wait for some work before it destroys the beans. */
   waitUntil(work: Promise<unknown>): void;
+  /** The same, with what the log calls the work if the deadline passes first. */
+  waitUntil(work: Promise<unknown>, name: string): void;
   /** Adds to a figure of the `metrics` option, if that is on. */
   measure(measurement: Measurement): void;
   /** Gives a function that sums the figures of every process. Undefined outside a cluster. One call for each extension. */

@@ -1,8 +1,9 @@
-import { checkOptions, StartupError, type OptionRule } from '../base/index.js';
+import { checkOptions, signatureOf, StartupError, type OptionRule } from '../base/index.js';
 import { createAnnotation, type Advice, type Annotation } from '../beans/index.js';
 import type { ExtensionSetup } from '../extension/index.js';
+import type { MethodMarker } from './method-marker.js';
 
-export type MethodMarker = (target: object, key: string | symbol, descriptor: PropertyDescriptor) => void;
+export type { MethodMarker };
 
 /** From outside in. They lie inside every aspect, so that a cache's hit cannot skip an aspect's check of permission. */
 const ORDER = ['CircuitBreaker', 'Retryable', 'CacheEvict', 'Cacheable', 'Transactional', 'innermost'] as const;
@@ -38,8 +39,7 @@ export class AsyncAnnotation<Options extends object> {
       needs,
       advise: (target) => {
         const { type, method, label } = target;
-        const declared: unknown = Reflect.getMetadata('design:returntype', type.prototype as object, method);
-        if (declared !== Promise && type.prototype[method][Symbol.toStringTag] !== 'AsyncFunction') {
+        if (!signatureOf(type, method).isAsync) {
           throw StartupError.of('TYMBAL_NOT_ASYNC', `${label} has @${this.#name}, but is not an async method.`);
         }
         for (const options of this.annotation.all(type, method))

@@ -9,7 +9,7 @@ import type { Plan } from '../start/plan.js';
 import { joinCluster, type Member } from './member.js';
 import { clusterSize } from './size.js';
 
-/** Serves the connections that a primary sends it, and runs the schedules only if it is chosen to. */
+/** Serves the connections that a primary sends it, and leads, as by running the schedules, only if it is chosen to. */
 export class MemberProcess extends SingleProcess {
   declare readonly options: AppOptions;
   readonly link: Member;
@@ -50,6 +50,6 @@ export class MemberProcess extends SingleProcess {
   }
 
   protected override onListening(): void {
-    this.link.ready(() => this.assembly!.container.startSchedules());
+    this.link.ready(() => this.assembly!.extensions.lead());
   }
 }

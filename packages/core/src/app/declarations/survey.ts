@@ -1,17 +1,14 @@
-import { handledTypes } from '../../web/dispatch/advice/decorators.js';
-import { pointcuts } from '../../beans/aspects/decorators.js';
+import { usesOn, type MemberKey } from '../../base/metadata/annotations.js';
+import type { Class } from '../../base/metadata/class.js';
 import { methodsOf, type Pointcut } from '../../beans/aspects/pointcut.js';
 import { beanMethods } from '../../beans/declarations/configuration.js';
+import { annotationOptionsOf } from '../../beans/declarations/create-annotation.js';
 import { hooksOf } from '../../beans/declarations/lifecycle.js';
+import { activeComponents } from '../../beans/declarations/profiles.js';
 import type { Extension } from '../../extension/extension.js';
-import { lineage, uses, type MemberKey } from '../../base/metadata/annotations.js';
-import type { Class } from '../../base/metadata/class.js';
-import { indicators } from '../../features/health/health-indicator.js';
 import { prefixes } from '../../web/routing/decorators.js';
 import type { WebDefinition } from '../../web/routing/web-definition.js';
-import { endpoints, hooks } from '../../features/websocket/decorators.js';
 import type { Blueprint } from '../start/blueprint.js';
-import { rates } from '../../features/rate-limit/rate-limit.js';
 
 /** Who calls a method. A `callback` is handed objects that only this thread has, and a `hook` runs while no pool does. */
 export type Role = 'route' | 'socket' | 'callback' | 'hook' | 'plain';
@@ -23,6 +20,9 @@ export interface SurveyParts {
   readonly extensions: readonly Extension[];
   /** Whether `components` named the classes. */
   readonly listed: boolean;
+  readonly profiles: readonly string[];
+  /** False where a start has failed before that, so that extensions may still have had routes to add. */
+  readonly haveStarted: boolean;
   /** Whether an extension asked for an annotation as it started. */
   readonly wasRead: (annotation: object) => boolean;
 }
@@ -46,8 +46,10 @@ export class Survey {
     const { definitions, madeTypes } = blueprint.container;
     const beans = definitions.filter(({ source, type }) => source !== 'value' || madeTypes.has(type));
     this.#parts = parts;
-    for (const route of routes)
-      (this.#routes.get(route.controller) ?? this.#routes.set(route.controller, []).get(route.controller)!).push(route);
+    for (const route of routes) {
+      if (!this.#routes.has(route.controller)) this.#routes.set(route.controller, []);
+      this.#routes.get(route.controller)!.push(route);
+    }
     this.declaredTypes = new Set(beans.map(({ type }) => type));
     this.components = new Set(beans.filter(({ source }) => source === 'class').map(({ type }) => type));
     this.types = new Set([...this.declaredTypes, ...madeTypes, ...this.#routes.keys()]);
@@ -56,19 +58,8 @@ export class Survey {
     this.wasRead = parts.wasRead;
   }
 
-  /** How many of the user's own annotations are on routes and their classes. */
-  get annotationsOnRoutes(): number {
-    const all = [...this.#routes.keys()].flatMap(lineage).flatMap((owner) => uses.get(owner as Class) ?? []);
-    return new Set(
-      all
-        .filter(
-          ({ source }) =>
-            typeof source === 'function' &&
-            source !== rates &&
-            ![endpoints, ...Object.values(hooks)].includes(source as never),
-        )
-        .map(({ source }) => source),
-    ).size;
+  isActive(type: Class): boolean {
+    return activeComponents([type], this.#parts.profiles).length > 0;
   }
 
   isMade(type: Class): boolean {
@@ -90,7 +81,9 @@ export class Survey {
   }
 
   servesRequests(type: Class): boolean {
-    return this.#routes.has(type) || (this.components.has(type) && prefixes.onClass(type).length > 0);
+    if (this.#routes.has(type) || (this.components.has(type) && prefixes.onClass(type).length > 0)) return true;
+    // Such an annotation is how an extension finds the classes that it gives routes.
+    return !this.#parts.haveStarted && usesOn(type).some(({ source }) => annotationOptionsOf(source)?.component);
   }
 
   guardsOf(routes: readonly WebDefinition[]): Class[] {
@@ -106,9 +99,9 @@ export class Survey {
 
   roleOf(type: Class, key: MemberKey): Role {
     if (this.routesOf(type, key).length > 0) return 'route';
-    if (Object.values(hooks).some((hook) => hook.methods(type).has(key))) return 'socket';
-    if ([handledTypes, pointcuts, indicators].some((kind) => kind.methods(type).has(key))) return 'callback';
-    if (this.guards.has(type) && ['before', 'after', 'complete'].includes(key as string)) return 'callback';
+    const declared = usesOn(type).flatMap((use) => (use.key === key && use.rules.role) || []);
+    if (declared.length > 0) return declared.includes('socket') ? 'socket' : 'callback';
+    if (this.guards.has(type) && ['before', 'around', 'after', 'complete'].includes(key as string)) return 'callback';
     const { start, stop } = hooksOf(type);
     return start.includes(key) || stop.includes(key) || beanMethods.methods(type).has(key) ? 'hook' : 'plain';
   }

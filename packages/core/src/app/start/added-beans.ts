@@ -1,17 +1,17 @@
 import { lineage, uses } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
-import { AddedBean, type ReadyMade } from '../../beans/recipes/ready-made.js';
+import type { ReadyBean } from '../../beans/recipes/ready-made.js';
 
 /** Has the container give hooks and advice to those of the extensions' beans whose class asks for any. */
-export function describeAddedBeans(given: ReadyMade): ReadyMade {
-  const types = given.map(([, value]) => decoratedClassOf(value));
-  return given.map(([token, value, annotation], index) => {
-    const first = given.findIndex(([, other]) => Object.is(other, value));
+export function describeAddedBeans(given: readonly ReadyBean[]): ReadyBean[] {
+  const types = given.map(({ value }) => decoratedClassOf(value));
+  return given.map((bean, index) => {
+    const first = given.findIndex(({ value }) => Object.is(value, bean.value));
     // An object with two tokens is started, advised and listed under the first, so the second needs that one.
     const isAlias = first < index && types[index] !== undefined;
-    const calls = (type: Class | undefined): boolean => type !== undefined && !!annotation?.methods(type).size;
-    const needs = given.filter((_, at) => calls(types[at]) || (isAlias && at === first)).map(([need]) => need);
-    return [token, new AddedBean(value, isAlias ? undefined : types[index], needs), annotation];
+    const calls = (type: Class | undefined): boolean => type !== undefined && !!bean.uses?.methods(type).size;
+    const needs = given.filter((_, at) => calls(types[at]) || (isAlias && at === first)).map(({ token }) => token);
+    return { ...bean, decorated: isAlias ? undefined : types[index], needs };
   });
 }
 

@@ -5,19 +5,15 @@ import { Dispatcher } from '../../web/dispatch/dispatcher.js';
 import { InFlight } from '../../web/dispatch/in-flight.js';
 import { Responder } from '../../web/dispatch/responder.js';
 import { Sender } from '../../web/dispatch/sender.js';
-import { Diagnostics } from '../../base/errors/startup-error.js';
+import { Diagnostics, StartupError } from '../../base/errors/startup-error.js';
 import { methodName } from '../../base/metadata/annotations.js';
 import { routeKey, type WebDefinition, EVENT_LOOP } from '../../web/routing/web-definition.js';
 import { RouteCompiler } from './compile-route.js';
-import { checkCopies } from './copies.js';
 import type { Plan } from './plan.js';
 import { removeSpools } from '../../web/request/multipart/spool.js';
-import type { Teardown } from '../stop/teardown.js';
+import type { Shutdown } from '../stop/shutdown.js';
 import { likelyMistakes } from '../declarations/warnings.js';
-import { checkDeclarations } from '../declarations/check.js';
-import { checkGuardHooks } from '../declarations/guard-hooks.js';
-import { Survey } from '../declarations/survey.js';
-import { checkSymbolKeys } from '../declarations/symbol-keys.js';
+import { surveyFailedStart, surveyStart } from '../declarations/review.js';
 import { watchReads } from '../../beans/declarations/create-annotation.js';
 import type { Step } from '../../web/dispatch/step.js';
 import { variantChooser } from '../../web/dispatch/choose-variant.js';
@@ -31,41 +27,22 @@ export interface Assembly extends Plan {
   readonly inFlight: InFlight;
 }
 
-/**
- * Builds the beans, starts extensions and executors, and compiles the routes. `draining` gets what must be told before
- * the port closes, and `teardown` what is stopped after it.
- */
-export async function assemble(plan: Plan, log: Logger, draining: Teardown, teardown: Teardown): Promise<Assembly> {
+/** A running function cannot be stopped, so at the deadline it is only no longer waited for. */
+const abandon = (): void => {};
+
+/** Builds the beans, starts extensions and executors, and compiles the routes. `shutdown` is told how to stop each. */
+export async function assemble(plan: Plan, log: Logger, shutdown: Shutdown): Promise<Assembly> {
   const { blueprint, settings, extensions, factory, config } = plan;
   const { container, exceptionHandlers } = blueprint;
   const { executors } = extensions;
-  const routes = [...blueprint.routes];
   if (settings.requestContext) trackRequests(); // A bean's hook may ask for the current request.
 
   log.info({ beanFactory: factory.name }, 'Using the %s bean factory, because %s', factory.name, factory.reason);
   if (config.profiles.length > 0) log.info('Active profiles: %s', config.profiles.join(', '));
-  teardown.add(
-    () => (container.destroying === undefined ? 'the beans' : `the bean ${container.destroying}`),
-    () => container.close().finally(() => extensions.idle()),
-  );
-  teardown.add(
-    'the work of transactions and listeners',
-    () => (extensions.closing.abort(), extensions.idle()),
-    () => {},
-  );
-  await container.start();
-  const wasRead = watchReads();
-  await extensions.start(blueprint, routes, draining, teardown);
   const diagnostics = new Diagnostics();
-  if (extensions.routes.size > 0) reportDuplicates(routes, diagnostics);
-  const survey = new Survey({ blueprint, routes, extensions: extensions.all, listed: plan.listed, wasRead });
-  checkDeclarations(survey, diagnostics);
-  checkGuardHooks(survey.guards, container, diagnostics);
-  checkSymbolKeys(survey, extensions.advice, diagnostics);
-  // Again, for the classes of what @Bean methods have returned.
-  checkCopies(survey.types, plan.listed, diagnostics);
+  const routes = await startBeans(plan, shutdown, diagnostics);
   diagnostics.throwIfAny();
-  teardown.add('the executors', () => executors.close());
+  shutdown.add('executors', 'the executors', () => executors.close());
   await executors.start(routes, blueprint.methods.targets.length > 0);
 
   const inFlight = new InFlight();
@@ -109,25 +86,45 @@ export async function assemble(plan: Plan, log: Logger, draining: Teardown, tear
   if (routes.length === 0)
     log.warn('No routes. Import the controllers before `listen`, or name their folder in `scan`.');
 
-  // Also while the executors and the extensions still run, since that work may use them.
-  teardown.add(
-    'the work of transactions and listeners',
-    () => extensions.idle(),
-    () => {},
-  );
-  teardown.add('the uploaded files', () => removeSpools(responder));
-  let jobs: Promise<void> | undefined;
-  draining.add('the schedules', () => void (jobs = container.stopSchedules()));
-  const abandon = (): void => {}; // A running function cannot be stopped.
-  teardown.add('a scheduled job', () => jobs, abandon);
-  teardown.add(
-    () => `${inFlight.size} unfinished requests`,
-    () => {
-      dispatcher.refuseAll();
-      inFlight.endStreams(settings.limits.shutdownTimeout);
-      return inFlight.idle();
-    },
-    abandon,
-  );
+  shutdown.add('uploads', 'the uploaded files', () => removeSpools(responder));
+  const finishRequests = (): Promise<unknown> => {
+    dispatcher.refuseAll();
+    inFlight.endStreams(settings.limits.shutdownTimeout);
+    return Promise.resolve(inFlight.idle());
+  };
+  shutdown.add('requests', () => `${inFlight.size} unfinished requests`, finishRequests, abandon);
   return { ...plan, routes, container, dispatcher, inFlight };
+}
+
+/** Builds the beans and starts the extensions. Gives the routes, with those that extensions added. */
+async function startBeans(plan: Plan, shutdown: Shutdown, diagnostics: Diagnostics): Promise<WebDefinition[]> {
+  const { blueprint, extensions, starters } = plan;
+  const { container } = blueprint;
+  const { closing, pending } = extensions;
+  shutdown.add('signal', 'the extensions', () => closing.abort());
+  for (const stage of ['background work', 'last work'] as const) {
+    shutdown.add(
+      stage,
+      () => pending.name,
+      () => pending.idle(),
+      abandon,
+    );
+  }
+  const beans = (): string => (container.destroying === undefined ? 'the beans' : `the bean ${container.destroying}`);
+  shutdown.add('beans', beans, () => container.close().finally(() => pending.idle()));
+
+  const routes = [...blueprint.routes];
+  try {
+    await container.start();
+    const wasRead = watchReads();
+    await extensions.start(blueprint, routes, shutdown);
+    if (extensions.routes.size > 0) reportDuplicates(routes, diagnostics);
+    if (starters.readLate) starters.checkOptions(diagnostics);
+    surveyStart(plan, routes, wasRead, diagnostics);
+  } catch (error) {
+    if (!(error instanceof StartupError)) throw error;
+    diagnostics.include(error);
+    surveyFailedStart(plan, diagnostics);
+  }
+  return routes;
 }

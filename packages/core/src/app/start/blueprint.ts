@@ -2,6 +2,9 @@ import type { Logger } from 'pino';
 import { ExceptionHandlerTable } from '../../web/dispatch/advice/handler-table.js';
 import { Container, type ContainerOptions } from '../../beans/container/container.js';
 import { activeComponents } from '../../beans/declarations/profiles.js';
+import { isEntryPoint, optionsOf } from '../../beans/declarations/registry.js';
+import { declaredBeans } from '../../beans/recipes/declared-beans.js';
+import { Diagnostics } from '../../base/errors/startup-error.js';
 import { readsSignedCookie } from '../../web/request/binding/signed-cookie.js';
 import type { Config } from '../../config/config.js';
 import { trackRequests } from '../../web/request/current-request.js';
@@ -34,7 +37,8 @@ export function readBlueprint(
   settings: Settings,
   only?: readonly string[],
 ): Blueprint {
-  const { components, config, diagnostics } = beans;
+  const { config, diagnostics } = beans;
+  const components = withoutDisplaced(beans);
   // The container reports whatever is not a class.
   const valid = [...new Set(components)].filter((type) => typeof type === 'function' && type.prototype);
   const classes = activeComponents(valid, config.profiles);
@@ -70,6 +74,15 @@ export function readBlueprint(
     errorCodec,
     methods,
   };
+}
+
+/** A fallback that gives way has no routes, intercepts nothing and handles no error. */
+function withoutDisplaced(beans: ContainerOptions): readonly Class[] {
+  const { components, config } = beans;
+  if (!components.some((type) => optionsOf(type).fallback && isEntryPoint(type))) return components;
+  const { displaced } = declaredBeans(beans, config.profiles, new Diagnostics());
+  const gone = [...displaced].filter(({ definition }) => definition.source === 'class');
+  return components.filter((type) => !gone.some(({ definition }) => definition.type === type));
 }
 
 /** The beans that the pool's threads call, given the executors whose routes they run. */

@@ -80,8 +80,8 @@ export async function compose(
   const components = [...program.components(), ...extensions.components];
   if (main) checkClassNames(components, diagnostics);
   const factory = await chooseFactory(options.beanFactory, base);
-  const { values, advice } = extensions;
-  const beans = { components, factory: factory.factory, diagnostics, log, config, values, advice };
+  const { values, advice, onStarted } = extensions;
+  const beans = { components, factory: factory.factory, diagnostics, log, config, values, advice, onStarted };
   const blueprint = readBlueprint({ ...beans, overrides: main?.overrides }, settings, thread?.pooled);
   extensions.attach(blueprint.container);
   return { extensions, optional, components, factory, blueprint };

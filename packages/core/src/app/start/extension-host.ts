@@ -20,7 +20,8 @@ import { checkedAdvice, checkedFilter } from './addition-checks.js';
 import { serveRoutes, type Blueprint } from './blueprint.js';
 import { ExecutorSet } from './executor-set.js';
 import type { Settings } from '../options/settings.js';
-import type { Teardown } from '../stop/teardown.js';
+import { PendingWork } from '../stop/pending-work.js';
+import type { Shutdown } from '../stop/shutdown.js';
 import { Redaction } from '../../base/logging/redaction.js';
 import { stringify } from '../../base/text/stringify.js';
 import { jsonReader } from '../../schema/json-reader.js';
@@ -28,7 +29,8 @@ import { adopt } from '../../schema/standard/adopt.js';
 import type { AnySchema, OutputOf } from '../../schema/standard/standard-schema.js';
 import { trackRequests } from '../../web/request/current-request.js';
 import type { Container } from '../../beans/container/container.js';
-import type { ReadyMade } from '../../beans/recipes/ready-made.js';
+import type { OnStarted } from '../../beans/container/instances.js';
+import type { AddedBeanOptions, ReadyBean } from '../../beans/recipes/ready-made.js';
 import type { Measurement } from '../../base/measurement.js';
 import type { Advice, Beans } from '../../beans/aspects/advice.js';
 import type { RemoteReply } from '../../web/dispatch/calls.js';
@@ -40,7 +42,7 @@ import type { ServeCall } from '../../offload/remote/call-server.js';
 /** What one extension has added to the application's beans. */
 export interface Additions {
   readonly components: Class[];
-  readonly beans: ReadyMade[number][];
+  readonly beans: ReadyBean[];
   readonly advice: Advice[];
   tracksRequests: boolean;
 }
@@ -51,6 +53,7 @@ export class ExtensionHost {
   readonly closing = new AbortController();
   tracksRequests: boolean;
   readonly executors = new ExecutorSet();
+  readonly pending = new PendingWork();
   readonly redaction = new Redaction();
   readonly routes = new Map<WebDefinition, ExtensionRoute>();
   readonly totals = new Map<string, ClusterTotals<unknown>>();
@@ -62,7 +65,7 @@ export class ExtensionHost {
   readonly #settings: Settings;
   readonly #config: Config;
   readonly #log: Logger;
-  readonly #pending = new Set<Promise<unknown>>();
+  readonly #visitors: OnStarted[] = [];
   #container: Container | undefined;
 
   constructor(extensions: readonly Extension[], settings: Settings, config: Config, log: Logger) {
@@ -83,7 +86,7 @@ export class ExtensionHost {
     return [...this.additions.values()].flatMap(({ components }) => components);
   }
 
-  get values(): ReadyMade {
+  get values(): ReadyBean[] {
     return describeAddedBeans([...this.additions.values()].flatMap(({ beans }) => beans));
   }
 
@@ -96,10 +99,9 @@ export class ExtensionHost {
     container.prepareAdvice();
   }
 
-  /** Waits for what `waitUntil` was given, and for what that work adds. */
-  async idle(): Promise<void> {
-    while (this.#pending.size > 0) await Promise.allSettled(this.#pending);
-  }
+  readonly onStarted: OnStarted = (type, bean) => {
+    for (const visit of this.#visitors) visit(type, bean);
+  };
 
   /** A failure is reported and not thrown, so that it is listed with the other problems. */
   async configure(diagnostics: Diagnostics, sumOf?: (extension: string) => Promise<unknown>): Promise<void> {
@@ -122,8 +124,10 @@ export class ExtensionHost {
         extension.configure?.({
           ...this.#basics(extension),
           addComponent: (type) => add(() => added.components.push(type)),
-          addBean: (token: Token, value: unknown, options?: { uses: ReadyMade[number][2] }) =>
-            add(() => added.beans.push([token, value, options?.uses])),
+          addBean: (token: Token, value: unknown, options?: AddedBeanOptions) =>
+            add(() => added.beans.push({ ...options, token, value })),
+          eachBean: (annotation, visit) =>
+            add(() => this.#visitors.push((type, bean) => annotation.methods(type).size > 0 && visit(type, bean))),
           addAdvice: (advice) => add(() => added.advice.push(checkedAdvice(advice as Advice))),
           lookUp,
           trackRequests: () => {
@@ -132,11 +136,7 @@ export class ExtensionHost {
             trackRequests();
           },
           closing: this.closing.signal,
-          waitUntil: (work) => {
-            const forget = (): unknown => this.#pending.delete(work);
-            this.#pending.add(work);
-            work.then(forget, forget);
-          },
+          waitUntil: (work: Promise<unknown>, name?: string) => this.pending.add(work, name),
           measure: (measurement) => this.measure?.(measurement),
           addExecutor: (name, executor) => add(() => this.executors.add(name, executor)),
           sumAcrossCluster: <Figures>(totals: ClusterTotals<Figures>) => {
@@ -148,7 +148,7 @@ export class ExtensionHost {
     }
   }
 
-  async start(blueprint: Blueprint, routes: WebDefinition[], draining: Teardown, teardown: Teardown): Promise<void> {
+  async start(blueprint: Blueprint, routes: WebDefinition[], shutdown: Shutdown): Promise<void> {
     const { container } = blueprint;
     for (const extension of this.all) {
       const addRoute = (route: ExtensionRoute): void => {
@@ -179,18 +179,24 @@ export class ExtensionHost {
               this.pipelineAuthor ??= extension.name;
             }),
           serveCalls: (executor) => this.#serveCalls(blueprint, executor),
-          lockSchedules: (open) => container.lockSchedules(open),
+          lockSchedules: async (open) => {
+            for (const each of this.all) await each.lockWith?.(open);
+          },
         } satisfies ExtensionContext),
       );
-      if (extension.drain) draining.add(`the extension ${extension.name}`, () => extension.drain!());
-      if (extension.stop) teardown.add(`the extension ${extension.name}`, () => extension.stop!());
+      const name = `the extension ${extension.name}`;
+      if (extension.drain) shutdown.add('drain', name, () => extension.drain!());
+      if (extension.stop) shutdown.add('extensions', name, () => extension.stop!());
     }
-    // Added last, so run first.
+    // A start that fails has no traffic to send elsewhere.
     for (const extension of this.all) {
-      if (extension.withdraw) draining.add(`the extension ${extension.name}`, () => extension.withdraw!());
+      if (extension.withdraw) shutdown.add('withdraw', `the extension ${extension.name}`, () => extension.withdraw!());
     }
-    draining.add('the extensions', () => this.closing.abort());
     blueprint.methods.filters = this.filters;
+  }
+
+  lead(): void {
+    for (const extension of this.all) extension.lead?.();
   }
 
   async work(): Promise<void> {
@@ -241,10 +247,11 @@ export class ExtensionHost {
     }
   }
 
-  #basics({ name }: Extension): Pick<ExtensionSetup, 'log' | 'limits' | 'redaction' | 'json' | 'config'> {
+  #basics({ name }: Extension): Pick<ExtensionSetup, 'log' | 'limits' | 'profiles' | 'redaction' | 'json' | 'config'> {
     return {
       log: this.#log,
       limits: this.#settings.limits,
+      profiles: this.#config.profiles,
       redaction: this.redaction,
       json: { stringify, reader: (schema) => jsonReader(schema, this.#settings.limits) },
       config: <Schema extends AnySchema>(key: string, schema: Schema) => {

@@ -1,15 +1,17 @@
 import type { Logger } from 'pino';
 import type { ContainerOptions } from '../../beans/container/container.js';
 import type { FactoryChoice } from '../../beans/factories/discovery.js';
-import { loadedComponents } from '../../beans/declarations/registry.js';
+import { loadedComponents, starterOf } from '../../beans/declarations/registry.js';
 import { scan } from '../../beans/scanning/scan.js';
-import { Config } from '../../config/config.js';
+import type { Config } from '../../config/config.js';
 import { loadConfig } from '../../config/load-config.js';
 import { Diagnostics } from '../../base/errors/startup-error.js';
 import { POOL } from '../../offload/offload.js';
 import type { Class } from '../../base/metadata/class.js';
 import { isBundled } from '../../base/metadata/bundling.js';
-import { PubSub } from '../../features/pub-sub/pub-sub.js';
+import { describeToken } from '../../beans/token.js';
+import { surveyFailedStart } from '../declarations/review.js';
+import { Starters } from './starters.js';
 import { probeAddress, resolveAddress, type Address, type WantedAddress } from '../options/address.js';
 import { rootsOf, type Blueprint } from './blueprint.js';
 import { checkBundledScan } from './bundled-scan.js';
@@ -42,6 +44,7 @@ export interface Plan {
   readonly settings: Settings;
   readonly blueprint: Blueprint;
   readonly extensions: ExtensionHost;
+  readonly starters: Starters;
   readonly factory: FactoryChoice;
   readonly warnings: readonly string[];
   readonly base: AppRequest['base'];
@@ -58,7 +61,9 @@ export async function plan(
   noteApplication();
   const diagnostics = new Diagnostics();
   checkOptionNames(options, diagnostics);
-  const config = new Config(await loadConfig(options.config ?? {}, diagnostics));
+  checkExtensions(options.extensions, diagnostics);
+  const starters = new Starters(options.extensions ?? [], diagnostics);
+  const config = starters.configOf(await loadConfig(options.config ?? {}, diagnostics));
   // Every key of a file that could not be read would seem not to be set.
   if (diagnostics.has('TYMBAL_CONFIG_FILE')) diagnostics.throwIfAny();
   configureLogger(log, options.logger, config, diagnostics);
@@ -75,7 +80,8 @@ export async function plan(
   // The classes of its modules would seem to be missing.
   if (diagnostics.has('TYMBAL_IMPORT_CYCLE')) diagnostics.throwIfAny();
 
-  const components = (): readonly Class[] => options.components ?? loadedComponents();
+  const components = (): readonly Class[] =>
+    options.components ?? loadedComponents().filter((type) => starterOf(type) === undefined);
   const program = { options, components, base, maker, settings, config };
   const composition = await compose({ name: 'main', overrides: test?.overrides, sumOf }, program, log, diagnostics);
   const { extensions, blueprint, factory } = composition;
@@ -85,18 +91,26 @@ export async function plan(
   await addPool(program, composition, log, diagnostics);
   extensions.executors.check(blueprint.routes, diagnostics);
 
+  if (!starters.readLate) starters.checkOptions(diagnostics);
+
+  const warnings = [...diagnostics.warnings];
+  const checked = { config, settings, blueprint, extensions, starters, factory, base, warnings, listed };
+  if (diagnostics.any) surveyFailedStart(checked, diagnostics);
   if (diagnostics.any && resolved !== undefined) await probeAddress(resolved, diagnostics);
   diagnostics.throwIfAny();
-  return {
-    config,
-    settings,
-    blueprint,
-    extensions,
-    factory,
-    base,
-    warnings: [...diagnostics.warnings],
-    listed,
-  };
+  return checked;
+}
+
+/** `mail` written for `mail()` has a name and no hooks, so it would pass for an extension that does nothing. */
+function checkExtensions(extensions: AppOptions['extensions'], diagnostics: Diagnostics): void {
+  for (const [index, extension] of [...(extensions ?? [])].entries()) {
+    const isUncalled =
+      typeof extension === 'function' &&
+      Object.keys(extension).length === 0 &&
+      !('start' in extension || 'configure' in extension);
+    if (isUncalled)
+      diagnostics.report('TYMBAL_INVALID_OPTION', `extensions[${index}] is a function. Call it, as in \`mail()\`.`);
+  }
 }
 
 /** Adds the worker pool, if anything runs on it and nothing stands in for it. */
@@ -115,8 +129,10 @@ async function addPool(
     diagnostics.report('TYMBAL_BUNDLED', message);
     diagnostics.throwIfAny();
   }
-  if (blueprint.container.requiredBy(roots).some(({ type }) => type === PubSub)) {
-    const message = "Code on the pool depends on PubSub, whose subscribers are the main thread's.";
+  const needed = blueprint.container.requiredBy(roots).filter(({ source }) => source === 'value');
+  for (const { token, mainThreadOnly } of extensions.values) {
+    if (!mainThreadOnly || !needed.some(({ tokens }) => tokens.includes(token))) continue;
+    const message = `Code on the pool depends on ${describeToken(token)}, which works only on the main thread.`;
     diagnostics.report('TYMBAL_CANNOT_OFFLOAD', message);
   }
   const { PoolExecutor } = await import('../../offload/pool/pool-executor.js');

@@ -30,7 +30,7 @@ export async function startThread(plan: ThreadPlan, log: Logger, measure: Thread
     return {
       serve,
       interrupt: () => extensions.closing.abort(),
-      close: () => extensions.idle().then(() => container.close()),
+      close: () => extensions.pending.idle().then(() => container.close()),
     };
   } catch (error) {
     await container.close();

@@ -87,7 +87,7 @@ function canBeImported({ source, type, tokens }: BeanDefinition, composition: Co
   if (source !== 'value') return !components.includes(type) || originOf(type).url !== '';
   return [...extensions.additions]
     .filter(([extension]) => !optional.includes(extension))
-    .some(([, { beans }]) => beans.some(([token]) => token === tokens[0]));
+    .some(([, { beans }]) => beans.some(({ token }) => token === tokens[0]));
 }
 
 function adviceOfThreads(beans: readonly BeanDefinition[], composition: Composition): AdviceUse[] {

@@ -37,7 +37,7 @@ export function advisorsOfAspect(aspect: Recipe): Advisor[] {
 
 export function advisorOf(advice: Advice): Advisor {
   return {
-    owner: valueRecipe(Symbol('advice'), advice, [], advice.needs),
+    owner: valueRecipe({ token: Symbol('advice'), value: advice, needs: advice.needs }),
     label: undefined,
     order: advice.order ?? 0,
     pointcuts: [{ decorator: advice.decorator }],

@@ -3,40 +3,34 @@ import { Weaver, type Detours } from '../aspects/weaver.js';
 import type { Config } from '../../config/config.js';
 import { Diagnostics, messageOf, StartupError } from '../../base/errors/startup-error.js';
 import type { Class } from '../../base/metadata/class.js';
-import { schedules } from '../scheduling/scheduled.js';
-import { Scheduler } from '../scheduling/scheduler.js';
-import { checkSchedules } from '../scheduling/trigger.js';
-import type { BeanFactory } from '../factories/bean-factory.js';
+import { checkAnnotations, singletonUses } from '../declarations/annotation-checks.js';
 import { Builder } from './builder.js';
-import { defineBeans } from '../recipes/define.js';
+import { declaredBeans, type BeanSources } from '../recipes/declared-beans.js';
 import type { BeanDefinition } from '../definition.js';
 import { checkGraph, listBeans } from './graph-check.js';
 import { BeanGraph } from './graph.js';
-import { Instances } from './instances.js';
+import { Instances, type OnStarted } from './instances.js';
 import { missingHint } from './missing-hint.js';
-import { applyOverrides, valueRecipe, type ReadyMade } from '../recipes/ready-made.js';
+import { applyOverrides, type Overrides } from '../recipes/ready-made.js';
 import type { Recipe, Slot } from '../recipes/recipe.js';
 import { isEntryPoint } from '../declarations/registry.js';
 import { describeToken, type Token } from '../token.js';
+import { ignore } from '../../base/errors/ignore.js';
 import { detached } from '../../base/detached.js';
 import type { Pointcut } from '../aspects/pointcut.js';
 import type { Advice, Beans } from '../aspects/advice.js';
-import type { ScheduleLock } from '../scheduling/job.js';
 
-export interface ContainerOptions {
-  readonly components: readonly Class[];
-  readonly factory: BeanFactory;
+export interface ContainerOptions extends BeanSources {
   readonly diagnostics: Diagnostics;
   readonly log: Logger;
   readonly config: Config;
-  /** Beans that exist already. Only an added bean whose class has decorators gets hooks and advice. */
-  readonly values?: ReadyMade;
   readonly advice?: readonly Advice[];
   /** Each replaces every bean that its token matches. What only those beans needed is neither checked nor built. */
-  readonly overrides?: ReadyMade;
+  readonly overrides?: Overrides;
   /** Only these, what they need and their aspects are checked and built. */
   readonly roots?: readonly Class[];
   readonly detours?: Detours;
+  readonly onStarted?: OnStarted;
 }
 
 /** The beans of one application. Making one checks the whole graph, reports to `diagnostics` and builds nothing. */
@@ -46,7 +40,6 @@ export class Container {
   readonly #options: ContainerOptions;
   readonly #weaver: Weaver;
   readonly #graph: BeanGraph;
-  readonly #scheduler: Scheduler;
   readonly #instances: Instances;
   readonly #builder: Builder;
   readonly #inUse: readonly Recipe[];
@@ -56,15 +49,9 @@ export class Container {
   #closed = false;
 
   constructor(options: ContainerOptions) {
-    const { components, factory, diagnostics, log, config, values = [], overrides = [], roots } = options;
+    const { factory, diagnostics, config, overrides = [], roots, onStarted = () => {} } = options;
     this.#options = options;
-    const defined = defineBeans(components, factory, config.profiles, diagnostics);
-    const typesWith = (uses: ReadyMade[number][2]): Class[] =>
-      defined.map(({ definition }) => definition.type).filter((type) => uses?.methods(type).size);
-    const declared = [
-      ...defined,
-      ...values.map(([token, value, uses]) => valueRecipe(token, value, [], typesWith(uses), true)),
-    ];
+    const declared = declaredBeans(options, config.profiles, diagnostics).recipes;
     const recipes = applyOverrides(declared, overrides);
     const weaver = (this.#weaver = new Weaver(recipes, options.advice ?? [], options.detours));
     const overridden = overrides.map(([token]) => token);
@@ -83,8 +70,7 @@ export class Container {
     );
     this.#check(this.#inUse, diagnostics);
 
-    this.#scheduler = new Scheduler(log, config.profiles);
-    this.#instances = new Instances(weaver, this.#scheduler, (aspect) => this.#supply(aspect));
+    this.#instances = new Instances(weaver, onStarted, (aspect) => this.#supply(aspect));
     this.#builder = new Builder({
       graph,
       factory,
@@ -161,20 +147,7 @@ export class Container {
     return this.#supply(this.#find(token)) as T;
   }
 
-  lockSchedules(open: () => Promise<ScheduleLock>): Promise<void> {
-    return this.#scheduler.lockWith(open);
-  }
-
-  startSchedules(): void {
-    this.#scheduler.start();
-  }
-
-  /** Stops the timers for good, and waits for the jobs that are running. */
-  stopSchedules(): Promise<void> {
-    return this.#scheduler.stop();
-  }
-
-  /** Stops the schedules, destroys the beans in reverse and closes the factory, once. It cuts a start short. */
+  /** Destroys the beans in reverse and closes the factory, once. It cuts a start short. */
   close(): Promise<void> {
     return (this.#closing ??= this.#close());
   }
@@ -194,7 +167,8 @@ export class Container {
       const { problems, warnings, settings } = recipe.inputs;
       for (const warning of warnings) diagnostics.warn(warning);
       for (const problem of problems) diagnostics.report(...problem);
-      if (recipe.kind !== 'ready' && roots === undefined) checkSchedules(recipe.definition.type, diagnostics);
+      const { type, source } = recipe.definition;
+      if (recipe.kind !== 'ready' && roots === undefined) checkAnnotations(type, source === 'class', diagnostics);
       this.#settings.set(
         recipe,
         settings.map(({ slot, key, ...wanted }) => [slot, config.read(key, wanted, diagnostics)]),
@@ -258,7 +232,7 @@ export class Container {
   }
 
   async #close(): Promise<void> {
-    await Promise.allSettled([this.#starting, this.#scheduler.stop()]);
+    await this.#starting?.catch(ignore);
     await this.#instances.destroy(this.#options.log);
     this.#closed = true;
     this.#builder.release();
@@ -288,5 +262,5 @@ export class Container {
 
 /** Whether a bean has work to do even if no other needs it. */
 function runsAlone({ definition: { type } }: Recipe): boolean {
-  return isEntryPoint(type) || schedules.methods(type).size > 0;
+  return isEntryPoint(type) || singletonUses(type).length > 0;
 }

@@ -2,13 +2,17 @@ import type { Logger } from 'pino';
 import type { Weaver } from '../aspects/weaver.js';
 import type { MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
-import type { Scheduler } from '../scheduling/scheduler.js';
+import { Diagnostics } from '../../base/errors/startup-error.js';
+import { checkAnnotations } from '../declarations/annotation-checks.js';
 import { hooksOf } from '../declarations/lifecycle.js';
 import type { Recipe } from '../recipes/recipe.js';
 import { refusePrototype, singletonFeatures } from '../recipes/scope.js';
 import { isThenable } from '../../base/thenable.js';
 
 type Methods = Record<MemberKey, () => unknown>;
+
+/** Is given each singleton, with its real class, once its hooks have run. What it throws fails the bean. */
+export type OnStarted = (type: Class, bean: object) => void;
 
 /** Work that yields each promise that it has to wait for, so that it can be run with or without waiting. */
 export type Steps<T> = Generator<PromiseLike<unknown>, T, unknown>;
@@ -19,15 +23,15 @@ export class Instances {
   destroying: string | undefined;
   readonly madeTypes = new Set<Class>();
   readonly #weaver: Weaver;
-  readonly #scheduler: Scheduler;
+  readonly #onStarted: OnStarted;
   readonly #aspect: (aspect: Recipe) => unknown;
   readonly #undo: { readonly label: string; readonly run: () => unknown }[] = [];
   /** A `@Bean` method may return another bean, which must not be started or advised twice. */
   readonly #seen = new WeakSet<object>();
 
-  constructor(weaver: Weaver, scheduler: Scheduler, aspect: (aspect: Recipe) => unknown) {
+  constructor(weaver: Weaver, onStarted: OnStarted, aspect: (aspect: Recipe) => unknown) {
     this.#weaver = weaver;
-    this.#scheduler = scheduler;
+    this.#onStarted = onStarted;
     this.#aspect = aspect;
   }
 
@@ -59,7 +63,7 @@ export class Instances {
       if (isPending(result, actual)) yield result;
     }
     for (const key of stop) this.#undo.push({ label, run: () => bean[key]!() });
-    this.#scheduler.add(actual, bean);
+    this.#onStarted(actual, bean);
     return instance;
   }
 
@@ -115,9 +119,17 @@ export class Instances {
     if (kind !== 'method') return kind === 'class' ? definition.type : undefined;
     const actual: unknown = (Object.getPrototypeOf(instance) as object | null)?.constructor;
     const type = typeof actual === 'function' ? (actual as Class) : Object;
+    if (type !== definition.type && !this.madeTypes.has(type)) checkMadeType(type);
     this.madeTypes.add(type);
     return type;
   }
+}
+
+/** The class of a `@Bean` method's result may be known only now. */
+function checkMadeType(type: Class): void {
+  const diagnostics = new Diagnostics();
+  checkAnnotations(type, false, diagnostics);
+  diagnostics.throwIfAny();
 }
 
 /** A bean may have a `then` of its own, which makes it no promise. */

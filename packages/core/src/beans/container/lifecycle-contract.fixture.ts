@@ -2,12 +2,14 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setImmediate } from 'node:timers/promises';
 import type { Class } from '../../base/metadata/class.js';
-import { Scheduled } from '../scheduling/scheduled.js';
+import { createAnnotation } from '../declarations/create-annotation.js';
 import type { BeanFactory } from '../factories/bean-factory.js';
 import { Bean, Configuration } from '../declarations/configuration.js';
 import { assertProblems, prepare } from './container.fixture.js';
 import { Component, Inject, Service } from '../declarations/decorators.js';
 import { PostConstruct, PreDestroy } from '../declarations/lifecycle.js';
+
+const Scheduled = createAnnotation({ name: 'Scheduled', needs: 'singleton' });
 
 export function lifecycleContract(Factory: new () => BeanFactory) {
   const make = (...components: Class[]) => prepare(components, { factory: new Factory() });
@@ -106,7 +108,7 @@ export function lifecycleContract(Factory: new () => BeanFactory) {
     class Wrong {
       @PostConstruct() async a() {}
       @PreDestroy() b() {}
-      @Scheduled({ fixedRate: 1 }) c() {}
+      @Scheduled() c() {}
     }
     assertProblems(make(Wrong).problems, /Wrong is a prototype.*async @PostConstruct.*@PreDestroy.*@Scheduled/);
   });

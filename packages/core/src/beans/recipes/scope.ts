@@ -1,12 +1,12 @@
-import { methodName } from '../../base/metadata/annotations.js';
+import { methodName, placeName } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
-import { schedules } from '../scheduling/scheduled.js';
+import { singletonUses } from '../declarations/annotation-checks.js';
 import { hooksOf, isAsyncMethod } from '../declarations/lifecycle.js';
 
-/** Hooks and schedules show that a bean owns something, and so that there should be one of it. */
+/** Hooks, and annotations such as a schedule, show that a bean owns something, and so that there should be one of it. */
 export function ownsResource(type: Class): boolean {
   const { start, stop } = hooksOf(type);
-  return start.length + stop.length + schedules.methods(type).size > 0;
+  return start.length + stop.length + singletonUses(type).length > 0;
 }
 
 export function startsAsync(type: Class): boolean {
@@ -21,7 +21,7 @@ export function singletonFeatures(type: Class): string[] {
       .filter((key) => isAsyncMethod(type.prototype, key))
       .map((key) => `an async @PostConstruct (${methodName(type, key)})`),
     ...stop.map((key) => `@PreDestroy (${methodName(type, key)})`),
-    ...[...schedules.methods(type).keys()].map((key) => `@Scheduled (${methodName(type, key)})`),
+    ...new Set(singletonUses(type).map(({ name = 'annotation', key }) => `@${name} (${placeName(type, key)})`)),
   ];
 }
 

@@ -25,6 +25,11 @@ export const listeners = createAnnotation<{ readonly type: Class; readonly optio
   name: 'EventListener',
   on: 'method',
   repeatable: true,
+  readBy: 'events',
+  needs: 'declared bean',
+  check({ options }: { options: ListenerOptions }, { label }) {
+    checkOptions(`${label}: @EventListener`, options, { afterCommit: optionRules.flag });
+  },
 });
 
 /**
@@ -104,8 +109,6 @@ function listenersOf({ lookUp }: ExtensionSetup): Listener[] {
     [...listeners.methods(type).keys()].flatMap((key) => {
       const label = `${type.name}.${String(key)}`;
       const declared = listeners.all(type, key);
-      for (const { options } of declared)
-        checkOptions(`${label}: @EventListener`, options, { afterCommit: optionRules.flag });
       return [false, true].map((later) => ({
         label,
         afterCommit: later,

@@ -9,7 +9,13 @@ interface IndicatorOptions {
   readonly probe?: 'ready' | 'live';
 }
 
-export const indicators = createAnnotation<IndicatorOptions>({ name: 'HealthIndicator', on: 'method' });
+export const indicators = createAnnotation<IndicatorOptions>({
+  name: 'HealthIndicator',
+  on: 'method',
+  readBy: 'health',
+  needs: 'declared bean',
+  role: 'callback',
+});
 
 /**
  * Makes a bean's method a check of the `health` option. It is down if it throws, gives `false` or overruns, and it

@@ -17,3 +17,6 @@ addFeature({
     return openApiDocument(routes, typeof openapi === 'object' ? openapi : {});
   },
 });
+
+// `@SecurityScheme` is read without the option too, by `inspect`.
+addFeature({ threads: 'never', load: () => ({ name: 'security-schemes' }) });

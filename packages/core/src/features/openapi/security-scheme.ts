@@ -21,6 +21,8 @@ export const securitySchemes = createAnnotation<SchemeOptions & { readonly name:
   name: 'SecurityScheme',
   on: 'class',
   repeatable: true,
+  readBy: 'security-schemes',
+  needs: 'interceptor',
 });
 
 /**

@@ -96,4 +96,7 @@ export class PubSub {
   }
 }
 
-export const pubSub: Extension = { name: 'pub-sub', configure: (app) => app.addBean(PubSub, new PubSub(app)) };
+export const pubSub: Extension = {
+  name: 'pub-sub',
+  configure: (app) => app.addBean(PubSub, new PubSub(app), { mainThreadOnly: true }),
+};

@@ -1,5 +1,12 @@
-import { checkOptions, invalidOption, optionRules, type Class, type OptionRule } from '../../base/index.js';
-import { createAnnotation } from '../../beans/index.js';
+import {
+  checkOptions,
+  invalidOption,
+  optionRules,
+  StartupError,
+  type Class,
+  type OptionRule,
+} from '../../base/index.js';
+import { createAnnotation, type Annotation } from '../../beans/index.js';
 import type { ExtensionContext } from '../../extension/index.js';
 import type { MethodMarker } from '../method-marker.js';
 
@@ -21,12 +28,32 @@ export const endpoints = createAnnotation<{ readonly path: string; readonly opti
   name: 'WebSocketEndpoint',
   on: 'class',
   component: true,
+  readBy: 'websocket',
+  needs: 'component',
 });
 export const hooks = {
-  OnOpen: createAnnotation({ name: 'OnOpen', on: 'method' }),
-  OnMessage: createAnnotation<Schema | undefined>({ name: 'OnMessage', on: 'method' }),
-  OnClose: createAnnotation({ name: 'OnClose', on: 'method' }),
+  OnOpen: hook<void>('OnOpen'),
+  OnMessage: hook<Schema | undefined>('OnMessage'),
+  OnClose: hook<void>('OnClose'),
 };
+
+function hook<Value>(name: string): Annotation<Value> {
+  const annotation: Annotation<Value> = createAnnotation({
+    name,
+    on: 'method',
+    readBy: 'websocket',
+    needs: 'component',
+    role: 'socket',
+    check(_, { type }) {
+      const isEndpoint = endpoints.has(type);
+      const methods = [...annotation.methods(type).keys()].map((key) => `${type.name}.${String(key)}`);
+      if (isEndpoint && methods.length === 1) return;
+      const fault = isEndpoint ? 'an endpoint can have only one such method' : 'the class has no @WebSocketEndpoint';
+      throw StartupError.of('TYMBAL_INVALID_BEAN', `@${name} is on ${methods.join(' and ')}, but ${fault}.`);
+    },
+  });
+  return annotation;
+}
 
 const [isSize] = optionRules.wholeNumber(1, 0x7fffffff);
 const isOrigin = (value: unknown): boolean =>

@@ -8,6 +8,7 @@ import type { Diagnostics } from '../../base/errors/startup-error.js';
 import { executorNameOf, isOffloadedClass, offloadedMethods, POOL } from '../offload.js';
 import { methodName, type MemberKey } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
+import { signatureOf } from '../../base/metadata/signature.js';
 import { mappings, prefixes } from '../../web/routing/decorators.js';
 import { continueTrace } from './continue-trace.js';
 import { asBuffer, cannotCross, obstacleIn, ownBytes } from './crossing.js';
@@ -58,7 +59,7 @@ export class OffloadedMethods {
         const executor = executorNameOf(type, key);
         if (executor === EVENT_LOOP || mappings.onMethod(type, key).length > 0) continue;
         if (executor !== POOL) refuse(`${methodName(type, key)} is no route, so it can be offloaded only to the pool.`);
-        else if (!isAsync(type, key))
+        else if (!signatureOf(type, key).isAsync)
           refuse(`${methodName(type, key)} is no route, so it must be async to be offloaded.`);
         else this.#add(type, key);
       }
@@ -113,11 +114,6 @@ export class OffloadedMethods {
       return { failed: true, error: this.#errors.pack(error) };
     }
   }
-}
-
-function isAsync({ prototype }: Class, key: MemberKey): boolean {
-  const declared: unknown = Reflect.getMetadata('design:returntype', prototype, key);
-  return declared === Promise || prototype[key]?.[Symbol.toStringTag] === 'AsyncFunction';
 }
 
 function pack(value: unknown, subject: string): unknown {
