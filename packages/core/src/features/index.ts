@@ -18,6 +18,7 @@ export * from './static-files/index.js';
 export * from './websocket/index.js';
 export * from './pub-sub/index.js';
 export * from './scheduling/index.js';
+export * from './logger/index.js';
 export * from './circuit-breaker/index.js';
 export * from './retry/index.js';
 export * from './cache/index.js';
