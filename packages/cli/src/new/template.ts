@@ -42,7 +42,7 @@ import { createTestApp } from 'tymbal/testing';
 import { app } from './app.js';
 
 test('greets by name', async (t) => {
-  const tested = await createTestApp(app);
+  const tested = await createTestApp(app, { schedules: false });
   t.after(() => tested.close());
 
   const response = await tested.fetch('/hello/world');
