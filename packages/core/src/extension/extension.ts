@@ -39,6 +39,11 @@ export interface Extension {
   lead?(): void;
   /** Called by `app.work()`, after `start`: the time to begin taking calls from other processes. */
   work?(): unknown;
+  /**
+   * Wraps each request, and each call that a thread or a worker serves, to give it an async context of its own. It must
+   * call `proceed` at once, or that work fails. The pool's threads configure an extension that has it.
+   */
+  isolate?(proceed: () => void): void;
   /** Hears what any extension gives to `measure`, also on the pool's threads. */
   measured?(measurement: Measurement): void;
   /** Hears what any extension gives to `lockSchedules`. */

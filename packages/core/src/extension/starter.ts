@@ -32,6 +32,7 @@ const hookRules: Record<Exclude<keyof Extension, 'name'>, OptionRule> = {
   start: callback,
   lead: callback,
   work: callback,
+  isolate: callback,
   measured: callback,
   lockWith: callback,
   ready: callback,

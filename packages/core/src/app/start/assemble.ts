@@ -58,7 +58,7 @@ export async function assemble(plan: Plan, log: Logger, shutdown: Shutdown): Pro
   });
   const filters = extensions.tracksRequests ? [trackRequests()] : [];
   const compiler = new RouteCompiler(blueprint, responder, [...filters, ...extensions.filters]);
-  const dispatcher = new Dispatcher(responder, inFlight, (step) => compiler.unmatched(step));
+  const dispatcher = new Dispatcher(responder, inFlight, (step) => compiler.unmatched(step), blueprint.isolated);
   const steps = new Map<WebDefinition, Step>();
   for (const route of routes) {
     const added = extensions.routes.get(route);

@@ -9,6 +9,7 @@ import { readsSignedCookie } from '../../web/request/binding/signed-cookie.js';
 import type { Config } from '../../config/config.js';
 import { trackRequests } from '../../web/request/current-request.js';
 import { executorNameOf } from '../../offload/offload.js';
+import type { Isolation } from '../../base/isolation.js';
 import type { Class } from '../../base/metadata/class.js';
 import { InterceptorSelection, namedInterceptors } from '../../web/dispatch/interceptors/selection.js';
 import { methodName } from '../../base/metadata/annotations.js';
@@ -29,6 +30,7 @@ export interface Blueprint {
   readonly exceptionHandlers: ExceptionHandlerTable;
   readonly errorCodec: ErrorCodec;
   readonly methods: OffloadedMethods;
+  readonly isolated: Isolation;
 }
 
 /** With `only`, the container has just the beans that these executors' routes need. */
@@ -36,7 +38,7 @@ export function readBlueprint(
   beans: ContainerOptions & { readonly config: Config },
   settings: Settings,
   only?: readonly string[],
-): Blueprint {
+): Omit<Blueprint, 'isolated'> {
   const { config, diagnostics } = beans;
   const components = withoutDisplaced(beans);
   // The container reports whatever is not a class.
@@ -96,12 +98,18 @@ export function rootsOf(
 
 /** Makes the far side of some executors' routes, on this thread's beans. */
 export async function serveRoutes(
-  { routes, container, errorCodec }: Blueprint,
+  { routes, container, errorCodec, isolated }: Blueprint,
   executors: readonly string[],
   settings: Settings,
   log: Logger,
 ): Promise<(call: RemoteCall) => ServedCall> {
-  const server = new CallServer(log, settings, errorCodec, settings.requestContext ? trackRequests() : undefined);
+  const server = new CallServer(
+    log,
+    settings,
+    errorCodec,
+    settings.requestContext ? trackRequests() : undefined,
+    isolated,
+  );
   for (const route of routes) if (executors.includes(route.executor)) await server.add(route, container);
   return (call) => server.serve(call);
 }

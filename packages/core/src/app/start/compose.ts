@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { Diagnostics } from '../../base/errors/startup-error.js';
+import { isolationBy } from '../../base/isolation.js';
 import type { Class } from '../../base/metadata/class.js';
 import type { ContainerOptions } from '../../beans/container/container.js';
 import { chooseFactory, type FactoryChoice } from '../../beans/factories/discovery.js';
@@ -82,7 +83,9 @@ export async function compose(
   const factory = await chooseFactory(options.beanFactory, base);
   const { values, advice, onStarted } = extensions;
   const beans = { components, factory: factory.factory, diagnostics, log, config, values, advice, onStarted };
-  const blueprint = readBlueprint({ ...beans, overrides: main?.overrides }, settings, thread?.pooled);
+  const declared = readBlueprint({ ...beans, overrides: main?.overrides }, settings, thread?.pooled);
+  const isolated = isolationBy(all, (error) => log.error({ err: error }, error.message));
+  const blueprint = { ...declared, isolated };
   extensions.attach(blueprint.container);
   return { extensions, optional, components, factory, blueprint };
 }

@@ -24,7 +24,7 @@ export async function startThread(plan: ThreadPlan, log: Logger, measure: Thread
     const requestContext = extensions.tracksRequests;
     const serveRoute = await serveRoutes(blueprint, pooled, { ...settings, requestContext }, log);
     const serve: ThreadApp['serve'] = (call) => {
-      const reply = blueprint.methods.serve(call, container, log);
+      const reply = blueprint.methods.serve(call, container, log, blueprint.isolated);
       return reply === undefined ? serveRoute(call) : { reply, abort() {} };
     };
     return {

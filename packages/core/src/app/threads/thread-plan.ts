@@ -62,7 +62,9 @@ function makePlan({ options, base, maker, settings, config }: ThreadSource, comp
     const { advice, beans, components } = additionsOf(extension);
     return advice.length + beans.length + components.length > 0;
   };
-  const isKept = (extension: Extension): boolean => needsObjects || (needsAdvice && addsToBeans(extension));
+  const isolates = (extension: Extension): boolean => extension.isolate !== undefined;
+  const isKept = (extension: Extension): boolean =>
+    needsObjects || isolates(extension) || (needsAdvice && addsToBeans(extension));
   const kept = new Set(optional.filter(isKept).map(({ name }) => name));
   const requestContext = settings.requestContext || optional.some((one) => additionsOf(one).tracksRequests);
 
@@ -74,7 +76,7 @@ function makePlan({ options, base, maker, settings, config }: ThreadSource, comp
     maker,
     pooled,
     prototypeFactory: beanFactory === 'prototype',
-    rerunsBase: needsObjects || needsAdvice,
+    rerunsBase: needsObjects || needsAdvice || optional.some(isolates),
     skipped: optional.map(({ name }) => name).filter((name) => !kept.has(name)),
     advice,
   };

@@ -1,4 +1,4 @@
 import { addFeature } from '../registry.js';
 import { sentry } from './sentry.js';
 
-addFeature({ threads: 'if-needed', load: sentry });
+addFeature({ threads: 'always', load: sentry });

@@ -20,8 +20,25 @@ type Carrier = { readonly version?: string } & Readonly<Record<string, { readonl
 
 const globals = globalThis as { __SENTRY__?: Carrier };
 
+/** Scopes that a request or a call has made its own. */
+const taken = new WeakSet<SentryScope>();
+
 /** Undefined until the program has called `Sentry.init`. */
 export function sentryScopes(): SentryScopes | undefined {
   const carrier = globals.__SENTRY__;
   return carrier?.[carrier.version ?? '']?.acs;
+}
+
+/**
+ * Runs work in a scope of its own, so that the user and the breadcrumbs that it sets are seen by no other. Sentry does
+ * that only for the requests of `node:http`, and the scope that it has made for one is kept, since its span reads from it.
+ */
+export function inOwnScope<Result>(scopes: SentryScopes, work: () => Result): Result {
+  const run = (scope: SentryScope): Result => {
+    taken.add(scope);
+    return work();
+  };
+  const current = scopes.getIsolationScope();
+  const isFresh = !taken.has(current) && current.getScopeData().sdkProcessingMetadata.normalizedRequest !== undefined;
+  return isFresh ? run(current) : scopes.withIsolationScope(run);
 }

@@ -2,7 +2,7 @@ import { HttpError } from '../../base/index.js';
 import type { Extension, ExtensionContext } from '../../extension/index.js';
 import type { Filter, RequestContext } from '../../web/index.js';
 import { clientLeft } from '../client-left.js';
-import { sentryScopes, type SentryScopes } from './scopes.js';
+import { inOwnScope, sentryScopes, type SentryScopes } from './scopes.js';
 
 const MECHANISM = { type: 'auto.http.tymbal', handled: false };
 const FLUSH_TIME = 2000;
@@ -11,6 +11,11 @@ const FLUSH_TIME = 2000;
 export function sentry(): Extension {
   return {
     name: 'sentry',
+    isolate(proceed) {
+      const scopes = sentryScopes();
+      if (scopes === undefined) proceed();
+      else inOwnScope(scopes, proceed);
+    },
     start(app) {
       const scopes = sentryScopes();
       if (scopes !== undefined) app.addFilter(reporter(scopes, app.redaction));

@@ -20,7 +20,7 @@ import type { ErrorCodec } from './error-codec.js';
 import type { Call, Reply } from './messages.js';
 import { ignore } from '../../base/errors/ignore.js';
 import type { RemoteCall, RemoteReply } from '../../web/dispatch/calls.js';
-import { contained } from '../../base/detached.js';
+import type { Isolation } from '../../base/isolation.js';
 
 type Outcome = Pick<Reply, 'json' | 'value' | 'error'>;
 
@@ -66,10 +66,18 @@ export interface ServeCall {
 export class CallServer extends ContextHost<Context> {
   readonly #errors: ErrorCodec;
   readonly #filter: Filter | undefined;
+  readonly #isolated: Isolation;
   readonly #routes = new Map<string, { readonly route: WebDefinition; readonly run: Step }>();
 
-  constructor(log: Logger, settings: HostSettings, errors: ErrorCodec, filter: Filter | undefined) {
+  constructor(
+    log: Logger,
+    settings: HostSettings,
+    errors: ErrorCodec,
+    filter: Filter | undefined,
+    isolated: Isolation,
+  ) {
     super(log, settings);
+    this.#isolated = isolated;
     this.#filter = filter;
     this.#errors = errors;
   }
@@ -80,14 +88,15 @@ export class CallServer extends ContextHost<Context> {
   }
 
   serve(call: RemoteCall): ServedCall {
-    return contained(() => this.#serve(call));
+    return this.#isolated((failure) => this.#serve(call, failure));
   }
 
-  #serve(call: RemoteCall): ServedCall {
+  #serve(call: RemoteCall, failure: Error | undefined): ServedCall {
     let resolve!: (reply: Reply) => void;
     const reply = new Promise<Reply>((settle) => (resolve = settle));
     const ctx = new CallContext(call as Call, this, resolve);
     try {
+      if (failure !== undefined) throw failure;
       const target = this.#routes.get(call.route);
       if (target === undefined) throw new Error(`This worker has no route ${call.route}.`);
       ctx.route = target.route;

@@ -18,7 +18,7 @@ import type { PackedError } from './messages.js';
 import type { RemoteCall, RemoteReply } from '../../web/dispatch/calls.js';
 import { EVENT_LOOP } from '../../web/routing/web-definition.js';
 import { isWatched, UnitOfWork } from '../../base/unit-of-work.js';
-import { contained } from '../../base/detached.js';
+import type { Isolation } from '../../base/isolation.js';
 
 interface Target {
   readonly type: Class;
@@ -89,10 +89,13 @@ export class OffloadedMethods {
   }
 
   /** The far side. Undefined for a call that is a route's. */
-  serve(call: RemoteCall, container: Container, log: Logger): Promise<RemoteReply> | undefined {
+  serve(call: RemoteCall, container: Container, log: Logger, isolated: Isolation): Promise<RemoteReply> | undefined {
     if (!('target' in call)) return undefined;
     const run = (): Promise<RemoteReply> => this.#watch(call as MethodCall, container);
-    return contained(() => (call.trace === undefined ? run() : continueTrace(call.trace, log, run)));
+    return isolated((failure) => {
+      if (failure !== undefined) return Promise.resolve({ failed: true, error: this.#errors.pack(failure) });
+      return call.trace === undefined ? run() : continueTrace(call.trace, log, run);
+    });
   }
 
   async #watch(call: MethodCall, container: Container): Promise<MethodReply> {

@@ -8,7 +8,7 @@ import type { WebDefinition } from '../routing/web-definition.js';
 import type { InFlight } from './in-flight.js';
 import type { Responder } from './responder.js';
 import type { Step } from './step.js';
-import { contained } from '../../base/detached.js';
+import type { Isolation } from '../../base/isolation.js';
 
 interface CompiledRoute {
   readonly definition: WebDefinition;
@@ -23,9 +23,11 @@ export class Dispatcher {
   #unmatched: Step;
   readonly #responder: Responder;
   readonly #inFlight: InFlight;
+  readonly #isolated: Isolation;
 
   /** `filtered` puts the application's filters around a step. */
-  constructor(responder: Responder, inFlight: InFlight, filtered: (step: Step) => Step) {
+  constructor(responder: Responder, inFlight: InFlight, filtered: (step: Step) => Step, isolated: Isolation) {
+    this.#isolated = isolated;
     this.#responder = responder;
     this.#inFlight = inFlight;
     this.#unmatched = filtered((ctx) => this.#answerUnmatched(ctx));
@@ -64,7 +66,7 @@ export class Dispatcher {
   /** With a `failure`, answers a request that failed before it got here, which filters and exception handlers see. Never throws. */
   dispatch(exchange: Exchange, failure?: Error): void {
     // Requests share a connection, and behind a proxy so do users.
-    contained(() => this.#run(exchange, failure));
+    this.#isolated((fault) => this.#run(exchange, failure ?? fault));
   }
 
   #run(exchange: Exchange, failure: Error | undefined): void {
