@@ -5,24 +5,28 @@ import type { MethodMarker } from './method-marker.js';
 
 export type { MethodMarker };
 
-/** From outside in. They lie inside every aspect, so that a cache's hit cannot skip an aspect's check of permission. */
-const ORDER = ['CircuitBreaker', 'Retryable', 'CacheEvict', 'Cacheable', 'Transactional', 'innermost'] as const;
+/** They lie inside every aspect, so that a cache's hit cannot skip an aspect's check of permission. */
+const INSIDE_ASPECTS = 1_000_000;
 
 /** A decorator for async methods, whose value is checked at start-up. */
 export class AsyncAnnotation<Options extends object> {
   /** Until it is, its feature adds and imports nothing. */
   used = false;
   readonly annotation: Annotation<Options>;
-  readonly #name: (typeof ORDER)[number];
+  readonly #name: string;
+  readonly #depth: number;
   readonly #rules: { readonly [Key in keyof Options]-?: OptionRule };
 
+  /** Of two on one method, that with the greater `depth` is nearer to the method. */
   constructor(
-    name: (typeof ORDER)[number],
+    name: string,
+    depth: number,
     rules: { readonly [Key in keyof Options]-?: OptionRule },
     repeatable = false,
   ) {
     this.annotation = createAnnotation({ name, on: 'method', repeatable });
     this.#name = name;
+    this.#depth = depth;
     this.#rules = rules;
   }
 
@@ -32,10 +36,10 @@ export class AsyncAnnotation<Options extends object> {
     return (this.annotation as (...args: unknown[]) => MethodMarker)(options, ...stray);
   }
 
-  addTo(app: ExtensionSetup, advise: Advice<Options>['advise'], needs?: Advice['needs'], place = this.#name): void {
+  addTo(app: ExtensionSetup, advise: Advice<Options>['advise'], needs?: Advice['needs'], depth = this.#depth): void {
     app.addAdvice({
       decorator: this.annotation,
-      order: 1_000_000 + ORDER.indexOf(place),
+      order: INSIDE_ASPECTS + depth,
       needs,
       advise: (target) => {
         const { type, method, label } = target;

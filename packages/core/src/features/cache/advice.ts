@@ -4,7 +4,7 @@ import type { Advice, Token } from '../../beans/index.js';
 import type { ExtensionSetup } from '../../extension/index.js';
 import { ResponseEntity } from '../../web/index.js';
 import { Cache } from './cache.js';
-import { cacheable, declaredCaches, evicting, type CacheOptions, type CacheStore } from './decorators.js';
+import { cacheable, declaredCaches, DEPTHS, evicting, type CacheOptions, type CacheStore } from './decorators.js';
 import { Evictions } from './evictions.js';
 import { canMatch, declaredShape, shapeOf, type KeyShape } from './key-shape.js';
 import { keyOf, partsOf } from './key.js';
@@ -112,12 +112,12 @@ function adviseEvictions(app: ExtensionSetup, cacheOf: CacheOf, stores: readonly
   };
   // Inside the method's own transaction, so that its listeners find the cache evicted. But outside its own cache, whose
   // hit must not skip the eviction.
-  for (const place of ['CacheEvict', 'innermost'] as const) {
+  for (const depth of [DEPTHS.outerEviction, DEPTHS.innerEviction]) {
     const adviseHere: typeof advise = (target) => {
       const isCached = cacheable.annotation.has(target.type, target.method);
-      return isCached === (place === 'CacheEvict') ? advise(target) : (call) => call.proceed();
+      return isCached === (depth === DEPTHS.outerEviction) ? advise(target) : (call) => call.proceed();
     };
-    evicting.addTo(app, adviseHere, stores, place);
+    evicting.addTo(app, adviseHere, stores, depth);
   }
 }
 

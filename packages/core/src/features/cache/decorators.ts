@@ -30,7 +30,10 @@ export interface EvictOptions {
 
 const name = optionRules.text;
 
-export const cacheable = new AsyncAnnotation<CacheOptions & { readonly name: string }>('Cacheable', {
+/** A transaction lies between the last two. */
+export const DEPTHS = { outerEviction: 2, read: 3, innerEviction: 5 };
+
+export const cacheable = new AsyncAnnotation<CacheOptions & { readonly name: string }>('Cacheable', DEPTHS.read, {
   name,
   ttl: optionRules.wholeNumber(1),
   max: optionRules.wholeNumber(1),
@@ -44,6 +47,7 @@ export const cacheable = new AsyncAnnotation<CacheOptions & { readonly name: str
 });
 export const evicting = new AsyncAnnotation<EvictOptions & { readonly name: string }>(
   'CacheEvict',
+  DEPTHS.outerEviction,
   { name, key: optionRules.callback, all: optionRules.flag },
   true,
 );

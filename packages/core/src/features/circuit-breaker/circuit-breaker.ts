@@ -12,7 +12,10 @@ export interface BreakerOptions {
   readonly openFor?: number;
 }
 
-const breakers = new AsyncAnnotation<BreakerOptions>('CircuitBreaker', {
+/** Outermost, so that a call counts once however often it is tried. */
+const DEPTH = 0;
+
+const breakers = new AsyncAnnotation<BreakerOptions>('CircuitBreaker', DEPTH, {
   failures: optionRules.wholeNumber(1),
   openFor: optionRules.duration,
 });

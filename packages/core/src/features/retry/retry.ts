@@ -19,7 +19,10 @@ const LONGEST_WAIT = 30_000;
 /** Node takes a longer time for 1 ms. */
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-const retryable = new AsyncAnnotation<RetryOptions>('Retryable', {
+/** Inside a circuit breaker, and outside a transaction, so that each attempt has its own. */
+const DEPTH = 1;
+
+const retryable = new AsyncAnnotation<RetryOptions>('Retryable', DEPTH, {
   attempts: optionRules.wholeNumber(1),
   delay: optionRules.delay,
   on: [

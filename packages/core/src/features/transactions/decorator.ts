@@ -8,7 +8,10 @@ export interface TransactionalOptions extends Partial<Pick<Demand, 'propagation'
   readonly manager?: Class<TransactionManager>;
 }
 
-export const transactional = new AsyncAnnotation<TransactionalOptions>('Transactional', {
+/** Inside a cache, so that a hit begins no transaction. */
+const DEPTH = 4;
+
+export const transactional = new AsyncAnnotation<TransactionalOptions>('Transactional', DEPTH, {
   propagation: optionRules.oneOf('required', 'requiresNew', 'nested'),
   isolation: optionRules.oneOf(...ISOLATIONS),
   readOnly: optionRules.flag,
