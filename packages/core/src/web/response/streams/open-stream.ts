@@ -1,6 +1,7 @@
 import { ByteBuf } from '#http';
 import type { Context } from '../../request/context.js';
 import { JsonText, stringify } from '../../../base/text/stringify.js';
+import { isOpen, resultsOf } from '../../../schema/shape.js';
 import { Returns } from '../returns.js';
 import { StreamSource, type BodyStream } from './body-stream.js';
 import { firstOrIdle } from './opening.js';
@@ -64,6 +65,8 @@ export async function openStream(ctx: Context, source: StreamSource, eager: bool
 /** Whether `returns` has strings among other values, and no media type makes them pieces of a text. */
 function stringsAreValues({ route, responseHeaders, responseType }: Context): boolean {
   if (route?.returns === undefined || route.textual !== 'sometimes') return false;
+  // A schema that leaves its result open has not declared that there are other values.
+  if (resultsOf(route.returns).some(isOpen)) return false;
   const type = responseHeaders?.get('content-type') ?? responseType;
   return type === undefined || /^application\/x-ndjson\b/i.test(type);
 }
