@@ -14,17 +14,9 @@ const sources = readdirSync(packages).flatMap((name) =>
     })),
 );
 
-/** Files that have yet to ask the one reader. */
-const pending = [
-  'core/app/declarations/rules.ts',
-  'core/features/async-annotation.ts',
-  'core/offload/remote/method-call.ts',
-  'core/web/dispatch/interceptors/declaration-faults.ts',
-];
-
 function filesWith(pattern) {
   const files = sources.filter(({ text }) => pattern.test(text)).map(({ file }) => file);
-  return files.filter((file) => !pending.includes(file)).sort();
+  return files.sort();
 }
 
 it('one file reads the types that the compiler emits', () => {

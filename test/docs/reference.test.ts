@@ -43,7 +43,8 @@ it('gives every configuration key that the framework reads', () => {
     .map(source)
     .join('\n');
   // The fields of these two groups are held to their declarations above.
-  const keys = (text) => found(text, /[`'](server\.(?!limits|pool)[a-z.-]+|logging\.\w+|tymbal\.profiles)[`']/g);
+  const keys = (text) =>
+    found(text, /[`'](server\.(?!limits|pool)[a-z.-]+|logging\.\w+|tymbal\.(?:profiles|schedules))[`']/g);
   assert.deepEqual(keys(page('options')), keys(code));
 });
 

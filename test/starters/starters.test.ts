@@ -89,7 +89,7 @@ it('a starter that is listed twice, not called, or given a wrong option stops th
     await refusal({ extensions: [mail({ host }), { ...mail({ host }) }] }),
     /^The starter mail is listed twice[^\n]*$/,
   );
-  assert.match(await refusal({ extensions: [mail] }), /extensions\[0\] is a function/);
+  assert.match(await refusal({ extensions: [mail] }), /A function is listed in `extensions`/);
   assert.match(await refusal({ extensions: [mail('smtp')] }), /The options of the starter mail must be an object/);
   assert.equal(
     await refusal({ extensions: [mail({ host, hots: 'a', retry: { tims: 2 } })] }),

@@ -1,5 +1,6 @@
 import type { Diagnostics } from '../../base/errors/startup-error.js';
 import type { Config } from '../../config/config.js';
+import { interceptorOptions } from '../../web/dispatch/interceptors/interceptor.js';
 import type { WebDefinition } from '../../web/routing/web-definition.js';
 import type { Blueprint } from '../start/blueprint.js';
 import { checkCopies } from '../start/copies.js';
@@ -24,7 +25,8 @@ export function surveyStart(
   diagnostics: Diagnostics,
 ): void {
   const survey = review(app, { routes, wasRead, haveStarted: true }, diagnostics);
-  checkGuardHooks(survey.guards, app.blueprint.container, diagnostics);
+  const declared = [...survey.components].filter((type) => interceptorOptions.onClass(type).length > 0);
+  checkGuardHooks(new Set([...survey.guards, ...declared]), app.blueprint.container, diagnostics);
   // Again, for the classes of what @Bean methods have returned.
   checkCopies(survey.types, app.listed, diagnostics);
 }

@@ -103,13 +103,13 @@ export async function plan(
 
 /** `mail` written for `mail()` has a name and no hooks, so it would pass for an extension that does nothing. */
 function checkExtensions(extensions: AppOptions['extensions'], diagnostics: Diagnostics): void {
-  for (const [index, extension] of [...(extensions ?? [])].entries()) {
+  for (const extension of extensions ?? []) {
     const isUncalled =
       typeof extension === 'function' &&
       Object.keys(extension).length === 0 &&
       !('start' in extension || 'configure' in extension);
     if (isUncalled)
-      diagnostics.report('TYMBAL_INVALID_OPTION', `extensions[${index}] is a function. Call it, as in \`mail()\`.`);
+      diagnostics.report('TYMBAL_INVALID_OPTION', `A function is listed in \`extensions\`. Call it, as in \`mail()\`.`);
   }
 }
 

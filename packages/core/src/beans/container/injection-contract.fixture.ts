@@ -185,7 +185,9 @@ export function injectionContract(Factory: new () => BeanFactory) {
       constructor(readonly pool: Pool) {}
     }
     await started([Needy, Cash], new Factory(), { roots: [Cash] });
-    const container = await started([Needy, Cash], new Factory(), { values: [[Pool, new Pool('given')]] });
+    const container = await started([Needy, Cash], new Factory(), {
+      values: [{ token: Pool, value: new Pool('given') }],
+    });
     assert.equal(container.get(Needy).pool.url, 'given');
     assert.deepEqual(
       container.requiredBy([Needy]).map(({ label, source }) => `${label} ${source}`),

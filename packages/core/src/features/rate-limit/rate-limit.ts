@@ -37,7 +37,7 @@ const aWindow: OptionRule = [
   optionRules.duration[1],
 ];
 const rateRules = { limit: optionRules.wholeNumber(1), window: aWindow };
-export const rates = createAnnotation<RouteRate | false>({ name: 'RateLimit', on: 'route' });
+export const rates = createAnnotation<RouteRate | false>({ name: 'RateLimit', on: 'route', readBy: 'rateLimit' });
 let decorated = false;
 
 /**

@@ -52,7 +52,9 @@ export interface InterceptorOptions {
 }
 
 export const interceptorOptions = new Annotations<InterceptorOptions>('Interceptor');
-export const usedInterceptors = new Annotations<readonly Class<HandlerInterceptor>[]>('UseInterceptors');
+export const usedInterceptors = new Annotations<readonly Class<HandlerInterceptor>[]>('UseInterceptors', {
+  repeatable: true,
+});
 
 /**
  * Marks a bean that intercepts every route, or those under `path`.
