@@ -84,6 +84,8 @@ function withoutDisplaced(beans: ContainerOptions): readonly Class[] {
   if (!components.some((type) => optionsOf(type).fallback && isEntryPoint(type))) return components;
   const { displaced } = declaredBeans(beans, config.profiles, new Diagnostics());
   const gone = [...displaced].filter(({ definition }) => definition.source === 'class');
+  for (const { definition } of gone)
+    beans.log.info('%s is left out: it is a fallback, and another bean takes its place', definition.label);
   return components.filter((type) => !gone.some(({ definition }) => definition.type === type));
 }
 

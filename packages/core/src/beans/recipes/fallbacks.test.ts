@@ -5,6 +5,7 @@ import { assertProblems, check, started } from '../container/container.fixture.j
 import { Bean, Configuration } from '../declarations/configuration.js';
 import { Inject, InjectAll, Service } from '../declarations/decorators.js';
 import { Value } from '../declarations/value-decorators.js';
+import { PrototypeBeanFactory } from '../factories/prototype-factory.js';
 
 abstract class Transport {}
 
@@ -107,4 +108,36 @@ it('gives way to a subclass, and not to another fallback', async () => {
   @Service({ fallback: 'yes' })
   class Wrong {}
   assertProblems(check(Wrong), /fallback of Wrong is 'yes'/);
+});
+
+it("does not give way to a bean that shares only a distant ancestor, or one of Node's classes", async () => {
+  class Root {}
+  class Guard extends Root {}
+  for (const [Base, Shared] of [
+    [EventEmitter, EventEmitter],
+    [Map, Map],
+    [Guard, Root],
+  ]) {
+    @Service({ fallback: true })
+    class Kept extends Base {}
+    @Service()
+    class Unrelated extends Shared {}
+    assert.deepEqual(names(await started([Kept, Unrelated])), ['kept', 'unrelated']);
+  }
+  @Service({ fallback: true })
+  class Deep extends Guard {}
+  @Service()
+  class Rival extends Root {}
+  @Service()
+  class User {
+    constructor(readonly root: Root) {}
+  }
+  assert.deepEqual(names(await started([Deep, Rival, User])), ['rival', 'user']);
+});
+
+it("gives way to what the bean factory's own library has registered", async () => {
+  const describe = (token) => ({ providers: token === Transport ? [{ value: 'foreign' }] : [] });
+  const container = await started([Smtp, Mailer], Object.assign(new PrototypeBeanFactory(), { describe }));
+  assert.equal(container.get(Mailer).transport, 'foreign');
+  assert.ok(!names(container).includes('smtp'));
 });
