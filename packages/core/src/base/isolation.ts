@@ -13,7 +13,7 @@ interface Isolator {
 
 /** The first extension is the outermost. `onLate` hears of an error that one throws when the work has already begun. */
 export function isolationBy(extensions: readonly Isolator[], onLate: (error: Error) => void): Isolation {
-  const isolators = extensions.filter(({ isolate }) => isolate !== undefined);
+  const isolators = extensions.filter(({ isolate }) => typeof isolate === 'function');
 
   const enter = <Result>(index: number, work: Work<Result>): Result => {
     const isolator = isolators[index];

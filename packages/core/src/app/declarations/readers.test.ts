@@ -15,6 +15,7 @@ import {
   RestController,
   Service,
   UseInterceptors,
+  WebSocketEndpoint,
 } from '../../index.js';
 
 /** The problems that stop a start, or else its warnings. */
@@ -179,6 +180,38 @@ it('lists misplaced declarations beside the problems that stop the start sooner'
   const misplaced = ['TYMBAL_MISPLACED_GUARD'];
   assert.deepEqual(await codes([Misplaced, Needy]), ['TYMBAL_INVALID_BEAN', 'TYMBAL_MISSING_BEAN', ...misplaced]);
   assert.deepEqual(await codes([Misplaced, Failing]), ['TYMBAL_BEAN_FAILED', ...misplaced]);
+  @Interceptor()
+  class Hookless {}
+  @Interceptor()
+  class WithField {
+    before = () => true;
+  }
+  assert.match(
+    await reported([Hookless, WithField, Failing]),
+    /^TYMBAL_BEAN_FAILED.*\n.*Hookless would never run[^\n]*$/,
+  );
   const extensions = [{ name: 'broken', start: assert.fail }];
   assert.deepEqual(await codes([Misplaced], { extensions }), ['TYMBAL_EXTENSION_FAILED', ...misplaced]);
+});
+
+it('reports an async check, and a hook that is no function', async () => {
+  const Late = createAnnotation({ readBy: 'late', check: async () => assert.fail() });
+  @Service()
+  class Checked {
+    @Late() work() {}
+  }
+  assert.match(await reported([Checked], { extensions: [{ name: 'late' }] }), /Checked.work: .* cannot be async/);
+  assert.match(
+    await reported([], { extensions: [{ name: 'odd', ready: 'yes', lead: true }] }),
+    /^warning The `ready` of the extension odd/,
+  );
+});
+
+it("does not blame an endpoint's guard in a start that failed before the endpoint had its route", async () => {
+  @UseInterceptors(RoleGuard)
+  @WebSocketEndpoint('/chat')
+  class Chat {
+    constructor(readonly missing: Missing) {}
+  }
+  assert.match(await reported([Chat]), /^TYMBAL_MISSING_BEAN[^\n]*$/);
 });

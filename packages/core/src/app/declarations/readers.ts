@@ -2,6 +2,8 @@ import type { Use } from '../../base/metadata/annotations.js';
 import type { Class } from '../../base/metadata/class.js';
 import { annotationOptionsOf } from '../../beans/declarations/create-annotation.js';
 import { isClass } from '../../beans/recipes/define.js';
+import { starterOf } from '../../beans/declarations/registry.js';
+import { hasHookMethod } from '../../web/dispatch/interceptors/declaration-faults.js';
 import { interceptorOptions } from '../../web/dispatch/interceptors/interceptor.js';
 import { ON_THE_CLASS, type Complaint, type Rule } from './complaint.js';
 import type { Survey } from './survey.js';
@@ -48,14 +50,16 @@ function readersOf(readBy: () => Class | readonly Class[]): readonly unknown[] {
 function byClass(given: readonly unknown[], { key }: Use, type: Class, survey: Survey): Complaint | undefined {
   const readers = given.filter(isClass);
   if (readers.length === 0 || readers.length < given.length)
-    return { text: 'has a `readBy` that gives no class. Is an import circular?', refuses: true, isGeneral: true };
+    return { text: 'has a `readBy` that gives no class, as with a circular import', refuses: true, isGeneral: true };
   const names = readers.map(({ name }) => name).join(' or ');
   const isReader = (other: Class): boolean => readers.some((one) => other === one || other.prototype instanceof one);
   const present = [...survey.types, ...survey.guards].filter(isReader);
   if (present.length === 0) {
     // A profile leaves a class out on purpose.
     const refuses = readers.some((reader) => survey.isActive(reader));
-    return { text: `is read by ${names}, which is not among the components`, refuses, isGeneral: true };
+    const starter = readers.map(starterOf).find((name) => name !== undefined && !survey.has(name));
+    const hint = starter === undefined ? '' : `. It comes with the starter ${starter}, which is not in \`extensions\``;
+    return { text: `is read by ${names}, which is not among the components${hint}`, refuses, isGeneral: true };
   }
   if (!present.every((reader) => isInterceptor(reader, survey))) return undefined;
   const routes = survey.routesOf(type, key);
@@ -70,6 +74,5 @@ function byClass(given: readonly unknown[], { key }: Use, type: Class, survey: S
 }
 
 function isInterceptor(type: Class, survey: Survey): boolean {
-  const hasHook = ['before', 'around', 'after', 'complete'].some((hook) => hook in type.prototype);
-  return hasHook || survey.guards.has(type) || interceptorOptions.onClass(type).length > 0;
+  return hasHookMethod(type) || survey.guards.has(type) || interceptorOptions.onClass(type).length > 0;
 }

@@ -25,8 +25,6 @@ export function surveyStart(
   diagnostics: Diagnostics,
 ): void {
   const survey = review(app, { routes, wasRead, haveStarted: true }, diagnostics);
-  const declared = [...survey.components].filter((type) => interceptorOptions.onClass(type).length > 0);
-  checkGuardHooks(new Set([...survey.guards, ...declared]), app.blueprint.container, diagnostics);
   // Again, for the classes of what @Bean methods have returned.
   checkCopies(survey.types, app.listed, diagnostics);
 }
@@ -43,6 +41,8 @@ function review(
 ): Survey {
   const survey = new Survey({ ...progress, blueprint, extensions: extensions.all, profiles: config.profiles, listed });
   checkDeclarations(survey, diagnostics);
+  const declared = [...survey.components].filter((type) => interceptorOptions.onClass(type).length > 0);
+  checkGuardHooks(new Set([...survey.guards, ...declared]), blueprint.container, progress.haveStarted, diagnostics);
   checkSymbolKeys(survey, extensions.advice, diagnostics);
   return survey;
 }

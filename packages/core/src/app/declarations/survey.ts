@@ -6,6 +6,7 @@ import { annotationOptionsOf } from '../../beans/declarations/create-annotation.
 import { hooksOf } from '../../beans/declarations/lifecycle.js';
 import { activeComponents } from '../../beans/declarations/profiles.js';
 import type { Extension } from '../../extension/extension.js';
+import { HOOKS } from '../../web/dispatch/interceptors/declaration-faults.js';
 import { prefixes } from '../../web/routing/decorators.js';
 import type { WebDefinition } from '../../web/routing/web-definition.js';
 import type { Blueprint } from '../start/blueprint.js';
@@ -101,7 +102,7 @@ export class Survey {
     if (this.routesOf(type, key).length > 0) return 'route';
     const declared = usesOn(type).flatMap((use) => (use.key === key && use.rules.role) || []);
     if (declared.length > 0) return declared.includes('socket') ? 'socket' : 'callback';
-    if (this.guards.has(type) && ['before', 'around', 'after', 'complete'].includes(key as string)) return 'callback';
+    if (this.guards.has(type) && HOOKS.includes(key as string)) return 'callback';
     const { start, stop } = hooksOf(type);
     return start.includes(key) || stop.includes(key) || beanMethods.methods(type).has(key) ? 'hook' : 'plain';
   }

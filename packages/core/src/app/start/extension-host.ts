@@ -196,7 +196,8 @@ export class ExtensionHost {
   }
 
   lead(): void {
-    for (const extension of this.all) extension.lead?.();
+    // An extension may keep data under the name of a hook that it was written without.
+    for (const extension of this.all) if (typeof extension.lead === 'function') extension.lead();
   }
 
   async work(): Promise<void> {

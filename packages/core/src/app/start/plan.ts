@@ -11,6 +11,7 @@ import type { Class } from '../../base/metadata/class.js';
 import { isBundled } from '../../base/metadata/bundling.js';
 import { describeToken } from '../../beans/token.js';
 import { surveyFailedStart } from '../declarations/review.js';
+import { checkExtensions } from './extension-checks.js';
 import { Starters } from './starters.js';
 import { probeAddress, resolveAddress, type Address, type WantedAddress } from '../options/address.js';
 import { rootsOf, type Blueprint } from './blueprint.js';
@@ -99,18 +100,6 @@ export async function plan(
   if (diagnostics.any && resolved !== undefined) await probeAddress(resolved, diagnostics);
   diagnostics.throwIfAny();
   return checked;
-}
-
-/** `mail` written for `mail()` has a name and no hooks, so it would pass for an extension that does nothing. */
-function checkExtensions(extensions: AppOptions['extensions'], diagnostics: Diagnostics): void {
-  for (const extension of extensions ?? []) {
-    const isUncalled =
-      typeof extension === 'function' &&
-      Object.keys(extension).length === 0 &&
-      !('start' in extension || 'configure' in extension);
-    if (isUncalled)
-      diagnostics.report('TYMBAL_INVALID_OPTION', `A function is listed in \`extensions\`. Call it, as in \`mail()\`.`);
-  }
 }
 
 /** Adds the worker pool, if anything runs on it and nothing stands in for it. */

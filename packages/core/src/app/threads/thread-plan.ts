@@ -62,7 +62,7 @@ function makePlan({ options, base, maker, settings, config }: ThreadSource, comp
     const { advice, beans, components } = additionsOf(extension);
     return advice.length + beans.length + components.length > 0;
   };
-  const isolates = (extension: Extension): boolean => extension.isolate !== undefined;
+  const isolates = (extension: Extension): boolean => typeof extension.isolate === 'function';
   const isKept = (extension: Extension): boolean =>
     needsObjects || isolates(extension) || (needsAdvice && addsToBeans(extension));
   const kept = new Set(optional.filter(isKept).map(({ name }) => name));

@@ -1,5 +1,7 @@
 import { messageOf, StartupError, type Diagnostics } from '../../base/errors/startup-error.js';
 import { placeName, usesOn, type Use } from '../../base/metadata/annotations.js';
+import { ignore } from '../../base/errors/ignore.js';
+import { isThenable } from '../../base/thenable.js';
 import type { Class } from '../../base/metadata/class.js';
 
 /** Has each annotation on a bean's class check its own value and place. */
@@ -9,7 +11,10 @@ export function checkAnnotations(type: Class, isComponent: boolean, diagnostics:
     if (rules.check === undefined || (rules.needs === 'component' && !isComponent)) continue;
     const label = placeName(type, key);
     try {
-      rules.check(value as never, { type, method: key, label });
+      const result: unknown = rules.check(value as never, { type, method: key, label });
+      if (!isThenable(result)) continue;
+      result.then(undefined, ignore);
+      throw new Error("An annotation's `check` cannot be async.");
     } catch (error) {
       if (error instanceof StartupError) diagnostics.include(error);
       else diagnostics.report('TYMBAL_INVALID_BEAN', `${label}: ${messageOf(error)}`, error);

@@ -3,7 +3,7 @@ import { Annotations, type MemberKey } from '../../base/metadata/annotations.js'
 import type { Class } from '../../base/metadata/class.js';
 import { StartupError } from '../../base/errors/startup-error.js';
 import { misplaced } from '../../base/metadata/placement.js';
-import { checkOptions, optionRules } from '../../base/option-checks.js';
+import { checkOptions, optionFaults, optionRules } from '../../base/option-checks.js';
 import { registerComponent } from './registry.js';
 
 /** A controller's method, as `ctx.route` names it. */
@@ -57,6 +57,14 @@ const ruleRules = {
   check: optionRules.callback,
 };
 
+const allRules = {
+  ...ruleRules,
+  name: optionRules.text,
+  on: optionRules.oneOf('class', 'method', 'route'),
+  component: optionRules.flag,
+  repeatable: optionRules.flag,
+};
+
 const settings = new WeakMap<object, AnnotationOptions>();
 
 /** Undefined for a decorator that `createAnnotation` did not make. */
@@ -84,6 +92,9 @@ export function watchReads(): (annotation: object) => boolean {
 export function createAnnotation<T = void>(options: AnnotationOptions = {}): Annotation<T> {
   const { name, on, component, readBy, needs, role, check } = options;
   checkOptions('createAnnotation', { readBy, needs, role, check }, ruleRules);
+  // A released program may have a wrong one of the others, and must go on starting.
+  for (const fault of optionFaults((key) => `createAnnotation.${key}`, options, allRules).values())
+    process.emitWarning(fault, 'TymbalWarning');
   const subject = name === undefined ? 'An annotation' : `@${name}`;
   const read = (): unknown => lastReads.set(annotate, ++reads);
   const values = (place: Class | Route | undefined, method: MemberKey | undefined): T[] => {

@@ -10,6 +10,7 @@ type PinoLogger = ExtensionSetup['log'];
  */
 // oxlint-disable-next-line no-unsafe-declaration-merging -- the class is only a token for the interface
 export abstract class Logger {}
+// oxlint-disable-next-line no-unsafe-declaration-merging
 export interface Logger extends PinoLogger {}
 
 export function loggers(): Extension {

@@ -48,15 +48,10 @@ let decorated = false;
  * @RateLimit({ limit: 5, window: 60_000 })
  * @PostMapping('/login')
  * login() {}
- */
-export function RateLimit(rate: Rate | false): ClassDecorator & MethodDecorator;
-/**
- * The same, with a `key` of its own. With `afterGuards` it is a quota for each user or tenant.
  *
- * @example
+ * @example A quota for each user
  * @RateLimit({ limit: 100, window: 3_600_000, key: (ctx) => userOf(ctx).id, afterGuards: true })
  */
-export function RateLimit(rate: RouteRate): ClassDecorator & MethodDecorator;
 export function RateLimit(rate: RouteRate | false): ClassDecorator & MethodDecorator {
   if (typeof rate === 'function' || arguments.length > 1) {
     const { name } = typeof rate === 'function' ? rate : rate.constructor;

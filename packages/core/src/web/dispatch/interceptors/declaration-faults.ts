@@ -2,18 +2,18 @@ import type { Class } from '../../../base/metadata/class.js';
 import { methodsOf } from '../../../beans/aspects/pointcut.js';
 import type { InterceptorOptions } from './interceptor.js';
 
-const hooks = ['before', 'after', 'complete', 'around'];
+export const HOOKS = ['before', 'after', 'complete', 'around'];
 
 /** Continues a sentence about the class. */
-export const NO_HOOK = `would never run, because it has none of the methods ${hooks.join(', ')}`;
+export const NO_HOOK = `would never run, because it has none of the methods ${HOOKS.join(', ')}`;
 
 /** It runs no getter, since there is no instance to run one on. */
 export function hasHookMethod(type: Class): boolean {
-  return methodsOf(type).some((method) => hooks.includes(method));
+  return methodsOf(type).some((method) => HOOKS.includes(method));
 }
 
 export function hasHook(interceptor: object): boolean {
-  return hooks.some((hook) => typeof Reflect.get(interceptor, hook) === 'function');
+  return HOOKS.some((hook) => typeof Reflect.get(interceptor, hook) === 'function');
 }
 
 /** What is wrong with an `@Interceptor`'s options. Each fault continues a sentence about the class. */
