@@ -61,6 +61,7 @@ export class SingleProcess implements Role {
     });
     const drain = (): Promise<void> => server.drain(() => inFlight.endStreams(settings.limits.shutdownTimeout));
     this.#shutdown.add('connections', () => `${server.connections} open connections`, drain, server.abort);
+    await this.assembly!.extensions.listening();
     this.onListening({ ...address, port: server.port });
     return server.port;
   }

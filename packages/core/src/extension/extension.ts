@@ -37,8 +37,10 @@ export interface Extension {
   start?(app: ExtensionContext): unknown;
   /** Once `listen` or `start` has succeeded, and in only one process of a cluster: the time to begin timers. */
   lead?(): void;
+  /** Once the port is open, in every process that serves it. What it throws fails the start. */
+  listening?(app: ExtensionContext): unknown;
   /** Called by `app.work()`, after `start`: the time to begin taking calls from other processes. */
-  work?(): unknown;
+  work?(app: ExtensionContext): unknown;
   /**
    * Wraps each request, and each call that a thread or a worker serves, to give it an async context of its own. It must
    * call `proceed` at once, or that work fails. The pool's threads configure an extension that has it.
@@ -49,13 +51,13 @@ export interface Extension {
   /** Hears what any extension gives to `lockSchedules`. */
   lockWith?(open: () => Promise<ScheduleLock>): unknown;
   /** A check for the readiness probe of the `health` option: down if it throws, gives `false` or overruns. */
-  ready?(signal: AbortSignal): unknown;
+  ready?(signal: AbortSignal, app: ExtensionContext): unknown;
   /** First thing at shutdown, while everything still works: the time to have traffic sent elsewhere. */
-  withdraw?(): unknown;
+  withdraw?(app: ExtensionContext): unknown;
   /** Once all have withdrawn, while the port is still open. Called in reverse order. */
-  drain?(): unknown;
+  drain?(app: ExtensionContext): unknown;
   /** After the last request, and before the beans are destroyed. Called in reverse order, if `start` succeeded. */
-  stop?(): unknown;
+  stop?(app: ExtensionContext): unknown;
 }
 
 /** JSON, by the rules and limits of requests and responses. */
@@ -79,6 +81,8 @@ interface ExtensionBasics {
   readonly limits: Limits;
   /** The active profiles. */
   readonly profiles: readonly string[];
+  /** Whether the test kit has started the application. */
+  readonly isTest: boolean;
   /** Hides secrets in a request's path, query and headers, as all of Tymbal's own logs and traces do. */
   readonly redaction: Redaction;
   readonly json: JsonCodec;

@@ -31,6 +31,7 @@ const hookRules: Record<Exclude<keyof Extension, 'name'>, OptionRule> = {
   configure: callback,
   start: callback,
   lead: callback,
+  listening: callback,
   work: callback,
   isolate: callback,
   measured: callback,

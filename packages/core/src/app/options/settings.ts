@@ -15,6 +15,7 @@ export interface Settings {
   readonly etag: boolean | undefined;
   readonly executor: string;
   readonly requestContext: boolean;
+  readonly isTest: boolean;
   readonly checksResults: boolean;
   readonly cookieSecrets: readonly string[];
   readonly transport: AppOptions['transport'];
@@ -93,6 +94,7 @@ export function resolveSettings(
     versioning: options.versioning,
     etag: options.etag,
     requestContext: options.requestContext ?? false,
+    isTest: testing,
     // `tymbal dev` sets the variable.
     checksResults: testing || process.env['TYMBAL_DEV'] === '1',
     cookieSecrets: cookieSecretsOf(

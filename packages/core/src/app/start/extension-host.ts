@@ -65,6 +65,8 @@ export class ExtensionHost {
   readonly #settings: Settings;
   readonly #config: Config;
   readonly #log: Logger;
+  /** What each extension's `start` was given. Its later hooks get the same. */
+  readonly #contexts = new Map<Extension, ExtensionContext>();
   readonly #visitors: OnStarted[] = [];
   #container: Container | undefined;
 
@@ -156,8 +158,8 @@ export class ExtensionHost {
         this.routes.set(definition, route);
         routes.push(definition);
       };
-      await this.#run(extension, (add) =>
-        extension.start?.({
+      await this.#run(extension, (add) => {
+        const app: ExtensionContext = {
           ...this.#basics(extension),
           beans: container.definitions,
           routes,
@@ -182,17 +184,29 @@ export class ExtensionHost {
           lockSchedules: async (open) => {
             for (const each of this.all) await each.lockWith?.(open);
           },
-        } satisfies ExtensionContext),
-      );
+        };
+        this.#contexts.set(extension, app);
+        return extension.start?.(app);
+      });
       const name = `the extension ${extension.name}`;
-      if (extension.drain) shutdown.add('drain', name, () => extension.drain!());
-      if (extension.stop) shutdown.add('extensions', name, () => extension.stop!());
+      if (extension.drain) shutdown.add('drain', name, () => extension.drain!(this.#contexts.get(extension)!));
+      if (extension.stop) shutdown.add('extensions', name, () => extension.stop!(this.#contexts.get(extension)!));
     }
     // A start that fails has no traffic to send elsewhere.
     for (const extension of this.all) {
-      if (extension.withdraw) shutdown.add('withdraw', `the extension ${extension.name}`, () => extension.withdraw!());
+      if (extension.withdraw)
+        shutdown.add('withdraw', `the extension ${extension.name}`, () =>
+          extension.withdraw!(this.#contexts.get(extension)!),
+        );
     }
     blueprint.methods.filters = this.filters;
+  }
+
+  async listening(): Promise<void> {
+    for (const extension of this.all) {
+      if (typeof extension.listening === 'function')
+        await this.#run(extension, () => extension.listening!(this.#contexts.get(extension)!));
+    }
   }
 
   lead(): void {
@@ -205,7 +219,7 @@ export class ExtensionHost {
     if (working.length === 0) {
       throw StartupError.of('TYMBAL_INVALID_OPTION', '`work` needs an extension that brings calls, such as nats().');
     }
-    for (const extension of working) await this.#run(extension, () => extension.work!());
+    for (const extension of working) await this.#run(extension, () => extension.work!(this.#contexts.get(extension)!));
   }
 
   async #serveCalls(blueprint: Blueprint, executor: string): Promise<ServeCall> {
@@ -248,11 +262,14 @@ export class ExtensionHost {
     }
   }
 
-  #basics({ name }: Extension): Pick<ExtensionSetup, 'log' | 'limits' | 'profiles' | 'redaction' | 'json' | 'config'> {
+  #basics({
+    name,
+  }: Extension): Pick<ExtensionSetup, 'log' | 'limits' | 'profiles' | 'isTest' | 'redaction' | 'json' | 'config'> {
     return {
       log: this.#log,
       limits: this.#settings.limits,
       profiles: this.#config.profiles,
+      isTest: this.#settings.isTest,
       redaction: this.redaction,
       json: { stringify, reader: (schema) => jsonReader(schema, this.#settings.limits) },
       config: <Schema extends AnySchema>(key: string, schema: Schema) => {

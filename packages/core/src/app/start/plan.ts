@@ -121,7 +121,8 @@ async function addPool(
   const needed = blueprint.container.requiredBy(roots).filter(({ source }) => source === 'value');
   for (const { token, mainThreadOnly } of extensions.values) {
     if (!mainThreadOnly || !needed.some(({ tokens }) => tokens.includes(token))) continue;
-    const message = `Code on the pool depends on ${describeToken(token)}, which works only on the main thread.`;
+    const reason = mainThreadOnly === true ? 'works only on the main thread' : mainThreadOnly;
+    const message = `Code on the pool depends on ${describeToken(token)}, which ${reason}.`;
     diagnostics.report('TYMBAL_CANNOT_OFFLOAD', message);
   }
   const { PoolExecutor } = await import('../../offload/pool/pool-executor.js');

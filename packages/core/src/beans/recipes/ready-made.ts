@@ -8,8 +8,8 @@ import type { Annotation } from '../declarations/create-annotation.js';
 export interface AddedBeanOptions<T = unknown> {
   /** It calls the beans that have this annotation on a method. A thread that needs it then builds those too. */
   readonly uses?: Pick<Annotation<unknown>, 'methods'>;
-  /** A copy on a pool thread would be of no use, so offloaded code that needs it stops the start. */
-  readonly mainThreadOnly?: boolean;
+  /** A copy on a pool thread would be of no use, so offloaded code that needs it stops the start. A text ends that message. */
+  readonly mainThreadOnly?: boolean | string;
   /** Gives what one bean is injected with in its place, as a logger that names the bean. */
   readonly suit?: (asker: BeanDefinition) => T;
 }

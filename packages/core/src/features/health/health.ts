@@ -71,7 +71,7 @@ function checksOf(app: ExtensionContext, kind: 'live' | 'ready'): Check[] {
     }
   }
   for (const extension of kind === 'ready' ? app.extensions : []) {
-    if (extension.ready) checks.push({ name: extension.name, run: (signal) => extension.ready!(signal) });
+    if (extension.ready) checks.push({ name: extension.name, run: (signal) => extension.ready!(signal, app) });
   }
   return checks;
 }
