@@ -72,7 +72,8 @@ const bundle = await rollup({
   input: Object.fromEntries(entries.map((place) => [place.slice(0, -3), sourceOf(place)])),
   plugins: [{ name: 'starter', resolveId, load, renderChunk }],
   treeshake: false,
-  onwarn: (warning, warn) => warning.code === 'EMPTY_BUNDLE' || warn(warning),
+  // The compiler's decorator helpers ask a module's `this` for themselves.
+  onwarn: (warning, warn) => ['EMPTY_BUNDLE', 'THIS_IS_UNDEFINED'].includes(warning.code) || warn(warning),
 });
 await bundle.write({
   dir: starter,
