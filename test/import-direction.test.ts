@@ -118,7 +118,7 @@ it("only schema/ knows zod's insides", () => {
 });
 
 /** The packages that each may import at run time. */
-const allowed = { http: [], core: ['http'], ioc: [], cli: [], nats: ['core'], native: [] };
+const allowed = { http: [], core: ['http'], ioc: [], cli: [], nats: ['core'], postgres: ['core'], native: [] };
 
 for (const name of readdirSync(join(root, 'packages'))) {
   it(`the imports of ${name} point one way`, () => {

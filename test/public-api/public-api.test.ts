@@ -57,6 +57,7 @@ it('gives the same names through the starter', async () => {
     './testing': 'core/testing',
     './inspect': 'core/inspect',
     './nats': 'nats',
+    './postgres': 'postgres',
     './strict': 'core/strict',
   };
   assert.deepEqual(Object.keys(manifestOf('.').exports).sort(), [...Object.keys(twins), './package.json'].sort());

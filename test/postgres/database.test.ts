@@ -1,0 +1,4 @@
+import { backendOf } from './backend.fixture.js';
+import { databaseSuite } from './database.fixture.js';
+
+databaseSuite(backendOf());
