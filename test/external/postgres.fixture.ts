@@ -33,5 +33,11 @@ export async function postgres(t) {
   const start = ['-l', join(folder, 'log'), '-o', `-h 127.0.0.1 -p ${port} -k ${folder}`];
   await run('initdb', '--username=conduit', '--auth=trust', '--encoding=UTF8', '--no-locale', '--no-sync');
   await run('pg_ctl', 'start', ...start);
-  return { url: `postgres://conduit@127.0.0.1:${port}/postgres`, restart: () => run('pg_ctl', 'restart', ...start) };
+  return {
+    url: `postgres://conduit@127.0.0.1:${port}/postgres`,
+    restart: () => run('pg_ctl', 'restart', ...start),
+    /** As in a crash: the next start must recover. */
+    stop: () => run('pg_ctl', 'stop', '-m', 'immediate'),
+    start: () => run('pg_ctl', 'start', ...start),
+  };
 }
