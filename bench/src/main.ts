@@ -10,6 +10,7 @@ import { offload } from './measures/offload.js';
 import { remote } from './measures/remote.js';
 import { manyRoutes, startUp } from './measures/scale.js';
 import { peerNames, throughput, type ThroughputPlan } from './measures/throughput.js';
+import { transactions } from './measures/transactions.js';
 import { spread, stolenShares } from './rounds.js';
 import { workloads } from './workloads.js';
 
@@ -21,6 +22,7 @@ const measures: Readonly<Record<string, (plan: ThroughputPlan) => Promise<void>>
   offload,
   remote,
   channels,
+  transactions,
 };
 
 const { values, positionals } = parseArgs({
