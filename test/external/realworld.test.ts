@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
@@ -9,6 +10,7 @@ import { tryAll } from '../agreement/from-document.fixture.js';
 import { launch } from '../support/process.fixture.js';
 import { postgres } from './postgres.fixture.js';
 import { accepts, freePort, temporaryFolder } from './programs.fixture.js';
+import { released, writeReleasedFolder } from './realworld-format.fixture.js';
 import { client, freshCopy } from './realworld.fixture.js';
 
 const times = (count, action) => Promise.all(Array.from({ length: count }, (_, index) => action(index)));
@@ -36,6 +38,28 @@ test('the RealWorld example', async (t) => {
     npm.kill('SIGTERM');
     assert.deepEqual(await exited, [0, null], output);
     assert.equal(await accepts(port), false);
+  });
+
+  await t.test('opens the data of its first release, in the default folder and in a named one', async (t) => {
+    const cwd = join(copy, 'examples/realworld');
+    const folder = join(cwd, 'data');
+    rmSync(folder, { recursive: true });
+    await writeReleasedFolder(folder);
+    const unsigned = new SignJWT({ sub: '1' }).setProtectedHeader({ alg: 'HS256' }).setExpirationTime('1h');
+    const token = await unsigned.sign(Buffer.from(released.secret));
+    const check = async (DATABASE_FOLDER) => {
+      const env = { DATABASE_URL: undefined, JWT_SECRET: undefined, NODE_ENV: 'production', DATABASE_FOLDER };
+      const server = await launch(t, ['dist/main.js'], { cwd, env }).listening();
+      const call = client(() => server.port);
+      assert.deepEqual((await call(200, `GET /articles/${released.slug}`)).article.tagList, ['t']);
+      await call(200, 'POST /users/login', null, { user: released.user });
+      await call(201, 'POST /articles', { token }, draft());
+      server.child.kill();
+      assert.equal(await server.exited, 0);
+    };
+    await check(undefined);
+    renameSync(folder, join(copy, 'moved'));
+    await check(join(copy, 'moved'));
   });
 
   for (const kind of ['PGlite', 'PostgreSQL']) {

@@ -1,8 +1,7 @@
 import { sql, type Kysely } from 'kysely';
 import { Service, Transactional } from 'tymbal';
 import type { Viewer } from '../auth/token.guard.js';
-import type { Tables } from '../database/database.js';
-import { Transactions } from '../database/transactions.js';
+import { Conduit, type Tables } from '../database/database.js';
 import { holdArticle, holdOwnArticle, listArticles, readArticle } from './article.queries.js';
 import type { Article, ArticleChanges, ArticleList, NewArticle, Page, Search } from './article.schemas.js';
 import { slugFor } from './slug.js';
@@ -15,28 +14,28 @@ async function setTags(db: Kysely<Tables>, articleId: number, names: string[]): 
 
 @Service()
 export class ArticleService {
-  constructor(private readonly transactions: Transactions) {}
+  constructor(private readonly db: Conduit) {}
 
   search(viewer: Viewer, search: Search): Promise<ArticleList> {
-    return listArticles(this.transactions.db, viewer, search);
+    return listArticles(this.db, viewer, search);
   }
 
   feed(userId: number, page: Page): Promise<ArticleList> {
-    return listArticles(this.transactions.db, userId, { ...page, feed: true });
+    return listArticles(this.db, userId, { ...page, feed: true });
   }
 
   get(viewer: Viewer, slug: string): Promise<Article> {
-    return readArticle(this.transactions.db, viewer, slug);
+    return readArticle(this.db, viewer, slug);
   }
 
   async tags(): Promise<string[]> {
-    const rows = await this.transactions.db.selectFrom('tags').select('name').distinct().orderBy('name').execute();
+    const rows = await this.db.selectFrom('tags').select('name').distinct().orderBy('name').execute();
     return rows.map((row) => row.name);
   }
 
   @Transactional()
   async create(authorId: number, { tagList, ...fields }: NewArticle['article']): Promise<Article> {
-    const { db } = this.transactions;
+    const { db } = this;
     const { id, slug } = await db
       .insertInto('articles')
       .values({ ...fields, authorId, slug: slugFor(fields.title) })
@@ -48,7 +47,7 @@ export class ArticleService {
 
   @Transactional()
   async update(userId: number, slug: string, { tagList, ...fields }: ArticleChanges['article']): Promise<Article> {
-    const { db } = this.transactions;
+    const { db } = this;
     const { id, title } = await holdOwnArticle(db, userId, slug);
     const newSlug = fields.title === undefined || fields.title === title ? slug : slugFor(fields.title);
     await db
@@ -62,14 +61,14 @@ export class ArticleService {
 
   @Transactional()
   async delete(userId: number, slug: string): Promise<void> {
-    const { db } = this.transactions;
+    const { db } = this;
     const { id } = await holdOwnArticle(db, userId, slug);
     await db.deleteFrom('articles').where('id', '=', id).execute();
   }
 
   @Transactional()
   async favorite(userId: number, slug: string): Promise<Article> {
-    const { db } = this.transactions;
+    const { db } = this;
     const articleId = await holdArticle(db, slug);
     await db
       .insertInto('favorites')
@@ -81,7 +80,7 @@ export class ArticleService {
 
   @Transactional()
   async unfavorite(userId: number, slug: string): Promise<Article> {
-    const { db } = this.transactions;
+    const { db } = this;
     const articleId = await holdArticle(db, slug);
     await db.deleteFrom('favorites').where('articleId', '=', articleId).where('userId', '=', userId).execute();
     return readArticle(db, userId, slug);

@@ -6,7 +6,7 @@ import {
   SecurityScheme,
   type RequestContext,
 } from 'tymbal';
-import { Database } from '../database/database.js';
+import { Conduit } from '../database/database.js';
 import { Tokens } from './tokens.js';
 
 /** Opens a route to requests without a token. */
@@ -31,7 +31,7 @@ export function unauthorized(message: string): HttpError {
 export class TokenGuard {
   constructor(
     private readonly tokens: Tokens,
-    private readonly db: Database,
+    private readonly db: Conduit,
   ) {}
 
   async before(ctx: RequestContext): Promise<void> {

@@ -2,14 +2,14 @@ import { randomBytes } from 'node:crypto';
 import { errors, jwtVerify, SignJWT } from 'jose';
 import { PostConstruct, Service, Value } from 'tymbal';
 import { z } from 'zod';
-import { Database } from '../database/database.js';
+import { Conduit } from '../database/database.js';
 
 @Service()
 export class Tokens {
   #key!: Uint8Array;
 
   constructor(
-    private readonly db: Database,
+    private readonly db: Conduit,
     @Value('jwt.secret', z.string().min(32).optional()) private readonly secret: string | undefined,
     @Value('jwt.lifetime-seconds', z.int().positive()) private readonly lifetime: number,
   ) {}

@@ -2,8 +2,7 @@ import { sql, type Kysely, type SelectQueryBuilder } from 'kysely';
 import { HttpError, Service, Transactional } from 'tymbal';
 import { holdArticle } from '../articles/article.queries.js';
 import type { Viewer } from '../auth/token.guard.js';
-import type { Tables } from '../database/database.js';
-import { Transactions } from '../database/transactions.js';
+import { Conduit, type Tables } from '../database/database.js';
 import { notFound } from '../errors.js';
 import { profileFor } from '../profiles/profile.js';
 import type { Comment } from './comment.schemas.js';
@@ -17,20 +16,20 @@ function comments(db: Kysely<Tables>, viewer: Viewer): SelectQueryBuilder<Tables
 
 @Service()
 export class CommentService {
-  constructor(private readonly transactions: Transactions) {}
+  constructor(private readonly db: Conduit) {}
 
   async list(viewer: Viewer, slug: string): Promise<Comment[]> {
-    const { id } = await this.transactions.db
+    const { id } = await this.db
       .selectFrom('articles')
       .select('id')
       .where('slug', '=', slug)
       .executeTakeFirstOrThrow(() => notFound('article'));
-    return comments(this.transactions.db, viewer).where('articleId', '=', id).orderBy('comments.id').execute();
+    return comments(this.db, viewer).where('articleId', '=', id).orderBy('comments.id').execute();
   }
 
   @Transactional()
   async add(authorId: number, slug: string, body: string): Promise<Comment> {
-    const { db } = this.transactions;
+    const { db } = this;
     const articleId = await holdArticle(db, slug);
     const insert = db.insertInto('comments').values({ articleId, authorId, body });
     const { id } = await insert.returning('id').executeTakeFirstOrThrow();
@@ -39,7 +38,7 @@ export class CommentService {
 
   @Transactional()
   async delete(userId: number, slug: string, id: number): Promise<void> {
-    const { db } = this.transactions;
+    const { db } = this;
     const articleId = await holdArticle(db, slug);
     const { authorId } = await db
       .selectFrom('comments')

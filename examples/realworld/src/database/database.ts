@@ -30,7 +30,7 @@ export interface Tables {
 }
 
 /** A class, so that a constructor can ask for it by type. */
-export class Database extends Kysely<Tables> {}
+export class Conduit extends Kysely<Tables> {}
 
 /** The name of the constraint that a statement broke, if that is why it failed. */
 export function brokenConstraint(error: unknown): unknown {

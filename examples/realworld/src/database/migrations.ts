@@ -1,5 +1,5 @@
 import { Migrator, sql, type Migration } from 'kysely';
-import type { Database } from './database.js';
+import type { Conduit } from './database.js';
 
 function statements(...list: string[]): Migration {
   return {
@@ -65,7 +65,7 @@ const migrations: Record<string, Migration> = {
   ),
 };
 
-export async function migrate(db: Database): Promise<void> {
+export async function migrate(db: Conduit): Promise<void> {
   const { error } = await new Migrator({ db, provider: { getMigrations: async () => migrations } }).migrateToLatest();
   if (error) throw error;
 }

@@ -1,12 +1,12 @@
 import { Service } from 'tymbal';
 import type { Viewer } from '../auth/token.guard.js';
-import { Database } from '../database/database.js';
+import { Conduit } from '../database/database.js';
 import { notFound } from '../errors.js';
 import { profileFor, type Profile } from './profile.js';
 
 @Service()
 export class ProfileService {
-  constructor(private readonly db: Database) {}
+  constructor(private readonly db: Conduit) {}
 
   async get(viewer: Viewer, username: string): Promise<Profile> {
     return (await this.#find(viewer, username)).profile;

@@ -3,7 +3,7 @@ import { HttpError, Service } from 'tymbal';
 import { PasswordHasher } from '../auth/password-hasher.js';
 import { unauthorized } from '../auth/token.guard.js';
 import { Tokens } from '../auth/tokens.js';
-import { brokenConstraint, Database, type Tables } from '../database/database.js';
+import { brokenConstraint, Conduit, type Tables } from '../database/database.js';
 import type { Login, NewUser, User, UserChanges } from './user.schemas.js';
 
 /** The constraints decide what is taken: a look beforehand could lose a race. */
@@ -16,7 +16,7 @@ function explainTaken(error: unknown): never {
 @Service()
 export class UserService {
   constructor(
-    private readonly db: Database,
+    private readonly db: Conduit,
     private readonly hasher: PasswordHasher,
     private readonly tokens: Tokens,
   ) {}
