@@ -12,12 +12,13 @@ const runsEntry = { details: entry, takesArgument: true, passesOn: true };
 export const commands = new Map<string, Command>(
   Object.entries<Command>({
     new: {
-      usage: '<folder> [--from <source>] [--no-install]',
+      usage: '<folder> [--postgres] [--from <source>] [--no-install]',
       summary: 'Writes a project into a new or empty folder',
-      details: `  --from <source>  Where Tymbal comes from: a tarball, git URL, folder or version.
+      details: `  --postgres       Adds a PostgreSQL database, which needs no server until you name one.
+  --from <source>  Where Tymbal comes from: a tarball, git URL, folder or version.
                    The default is where this command came from.
   --no-install     Leaves out \`npm install\`.`,
-      options: { from: { type: 'string' }, 'no-install': { type: 'boolean' } },
+      options: { postgres: { type: 'boolean' }, from: { type: 'string' }, 'no-install': { type: 'boolean' } },
       takesArgument: true,
       run: createProject,
     },

@@ -4,6 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { UsageError, type Invocation } from '../command.js';
 import { ownPackage } from '../own-package.js';
 import { npm } from './npm.js';
+import { withPostgres } from './postgres-template.js';
 import { ownSource, parseSource, type Source } from './source.js';
 import { projectFiles } from './template.js';
 
@@ -18,7 +19,7 @@ export async function createProject({ argument, options }: Invocation): Promise<
     throw new Error(`${folder} exists and is not an empty folder.`);
   }
 
-  const files = projectFiles(packageName(folder), provide(source, folder));
+  const files = projectFiles(packageName(folder), provide(source, folder), options.postgres ? withPostgres : {});
   for (const [name, text] of Object.entries(files)) writeFileSync(prepare(join(folder, name)), text);
   const install = !options['no-install'];
   if (install && !npm(folder, ['install', '--include=dev', '--no-audit', '--no-fund'])) {

@@ -66,8 +66,17 @@ npm run -s client   # prints a typed client
 To deploy, run \`npm run build\`, and start it with \`node dist/main.js\`. Settings are in \`application.yaml\`.
 `;
 
+/** What an option adds to a new project. A source replaces the one of its name. */
+export interface Addition {
+  readonly dependencies?: Record<string, string>;
+  readonly devDependencies?: Record<string, string>;
+  readonly ignored?: string;
+  readonly readme?: string;
+  readonly sources?: Record<string, string>;
+}
+
 /** A new project's files, by path. `tymbal` is the specifier of that dependency. */
-export function projectFiles(name: string, tymbal: string): Record<string, string> {
+export function projectFiles(name: string, tymbal: string, added: Addition = {}): Record<string, string> {
   return {
     'package.json': json({
       name,
@@ -86,20 +95,21 @@ export function projectFiles(name: string, tymbal: string): Record<string, strin
         openapi: 'tymbal openapi',
         client: 'tymbal client',
       },
-      dependencies: { tymbal, zod: '^4.6.7' },
-      devDependencies: { '@types/node': '^20.19.43', typescript: '^7.1.2' },
+      dependencies: { ...added.dependencies, tymbal, zod: '^4.6.7' },
+      devDependencies: { '@types/node': '^20.19.43', ...added.devDependencies, typescript: '^7.1.2' },
       // swagger-ui-dist would report its installation.
       scarfSettings: { enabled: false },
     }),
     'tsconfig.json': json({ compilerOptions, include: ['src'] }),
     'application.yaml': 'server:\n  port: 3000\n',
-    '.gitignore': 'node_modules/\ndist/\n.env\n',
-    'README.md': `# ${name}\n${readme}`,
+    '.gitignore': `node_modules/\ndist/\n.env\n${added.ignored ?? ''}`,
+    'README.md': `# ${name}\n${readme}${added.readme ?? ''}`,
     // TypeScript 7 cannot read Yarn's Plug'n'Play archives.
     '.yarnrc.yml': 'nodeLinker: node-modules\n',
     'src/app.ts': app,
     'src/main.ts': main,
     'src/hello-controller.ts': controller,
     'src/hello-controller.test.ts': test,
+    ...added.sources,
   };
 }
