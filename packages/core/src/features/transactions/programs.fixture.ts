@@ -52,7 +52,7 @@ function planOf(program) {
 }
 
 /** The rules, with no time in them: which steps run, and which calls succeed. */
-function predict(roots) {
+function predict(roots, asksServer) {
   const ran = new Set();
   const succeeded = new Set();
   const call = (step, around) => {
@@ -64,7 +64,8 @@ function predict(roots) {
     if (step.fault === 'begin' || (step.role === 'nests' && around.isBroken)) return false;
     const own = {};
     const isWhole = step.steps.every((each) => run(each, own)) && !own.isDoomed && !own.isBroken;
-    return isWhole && (step.role === 'nests' || step.fault === 'none');
+    const commits = step.fault === 'none' || (asksServer && step.fault === 'lost after');
+    return isWhole && (step.role === 'nests' || commits);
   };
   const run = (step, around) => {
     if (step.branches) return step.branches.map((branch) => run(branch, around)).every(Boolean);
@@ -94,7 +95,7 @@ export function interpreterOf(tymbal, Manager, database) {
     ) {}
   }
 
-  @Service()
+  @Service({ primary: true })
   class Faulty extends Manager {
     begin(work, options) {
       if (calling.getStore().fault === 'begin') return Promise.reject(new Error('No connection'));
@@ -199,7 +200,10 @@ async function execute(interpreter, roots, scheduler) {
 
 const idsOf = (steps) => steps.map(({ id }) => id).sort((a, b) => a - b);
 
-/** Runs a program, and holds what was saved and heard to the model. Gives the kinds of case that it turned out to be. */
+/**
+ * Runs a program, and holds what was saved and heard to the model. Gives the kinds of case that it turned out to be.
+ * With `database.asksServer`, the manager finds out what became of a lost commit, so no call may end in doubt.
+ */
 export async function check(interpreter, database, program, scheduler) {
   const { roots, all } = planOf(program);
   await database.reset(scheduler);
@@ -212,6 +216,7 @@ export async function check(interpreter, database, program, scheduler) {
   const writes = all.filter(({ kind, id }) => kind === 'write' && run.ran.has(id));
   assert.deepEqual(await database.saved(), idsOf(writes.filter(({ scopes }) => scopes.every(isKept))));
   for (const call of all.filter(isInDoubt)) assert.ok(call.role === 'begins' && call.fault.startsWith('lost'));
+  if (database.asksServer) assert.deepEqual(idsOf(all.filter(isInDoubt)), []);
   await database.assertIdle();
 
   for (const transaction of all.filter(({ role }) => role === 'begins')) {
@@ -235,13 +240,14 @@ export async function check(interpreter, database, program, scheduler) {
   }
   const brokeBeside = all.some(({ kind, isBeside }) => kind === 'caught bad statement' && isBeside);
   const isExact = !overlapped && !brokeBeside && !run.leftEarly;
-  if (isExact) assert.deepEqual({ ran: run.ran, succeeded: run.succeeded }, predict(roots));
+  if (isExact) assert.deepEqual({ ran: run.ran, succeeded: run.succeeded }, predict(roots, database.asksServer));
 
   const kinds = {
     exact: isExact,
     overlapped,
     'left early': run.leftEarly,
     'in doubt': all.some(isInDoubt),
+    resolved: all.some((call) => call.role === 'begins' && call.fault === 'lost after' && succeeded(call)),
     heard: run.heard.length > 2,
   };
   return Object.keys(kinds).filter((kind) => kinds[kind]);
@@ -254,5 +260,6 @@ export async function checkMany(interpreter, database, numRuns) {
     for (const kind of await check(interpreter, database, program, scheduler)) seen.add(kind);
   });
   await fc.assert(property, { seed: 23, numRuns });
-  assert.deepEqual([...seen].sort(), ['exact', 'heard', 'in doubt', 'left early', 'overlapped']);
+  const lostCommit = database.asksServer ? 'resolved' : 'in doubt';
+  assert.deepEqual(seen, new Set(['exact', 'heard', lostCommit, 'left early', 'overlapped']));
 }
