@@ -1,2 +1,2 @@
-// oxlint-disable-next-line unicorn/require-module-specifiers
-export {};
+export { Job, type JobOptions } from './job.js';
+export { Jobs, type FailedJob } from './jobs.js';

@@ -1,0 +1,4 @@
+import { backendOf } from './backend.fixture.js';
+import { jobsSuite } from './jobs.fixture.js';
+
+jobsSuite(backendOf());
