@@ -10,6 +10,14 @@ export interface AnnotatedPlace {
   readonly label: string;
 }
 
+/** What an annotation adds to a route in the OpenAPI document and in the generated client. */
+export interface ContractAddition {
+  /** Request headers that its reader takes, by name. Each is a string. */
+  readonly headers?: Readonly<Record<string, { readonly required?: boolean; readonly description?: string }>>;
+  /** The statuses of the `HttpError`s that its reader throws. */
+  readonly errors?: readonly number[];
+}
+
 /** What start-up holds an annotation to. Tymbal's own annotations say it in the same way as yours. */
 export interface AnnotationRules {
   /** Whether several in one place all count, because their reader calls `all`. */
@@ -31,4 +39,6 @@ export interface AnnotationRules {
   readonly role?: 'callback' | 'socket';
   /** Called at start-up for each place, with the value. What it throws is listed among the problems. */
   check?(value: never, place: AnnotatedPlace): void;
+  /** Called with the nearest value, for each verb of each route that has the annotation. The verb is in capitals. */
+  contract?(value: never, verb: string): ContractAddition | undefined;
 }

@@ -45,6 +45,8 @@ export interface AnnotationOptions {
   readonly role?: AnnotationRules['role'];
   /** Called at start-up for each place, with the value. What it throws is listed among the problems. */
   readonly check?: AnnotationRules['check'];
+  /** The headers and the errors that it adds to a route in the OpenAPI document and in the generated client. */
+  readonly contract?: AnnotationRules['contract'];
 }
 
 const ruleRules = {
@@ -55,6 +57,7 @@ const ruleRules = {
   needs: optionRules.oneOf('component', 'declared bean', 'singleton', 'interceptor'),
   role: optionRules.oneOf('callback', 'socket'),
   check: optionRules.callback,
+  contract: optionRules.callback,
 };
 
 const allRules = {
@@ -90,8 +93,8 @@ export function watchReads(): (annotation: object) => boolean {
  * Retry.of(Mailer, 'send'); // 3
  */
 export function createAnnotation<T = void>(options: AnnotationOptions = {}): Annotation<T> {
-  const { name, on, component, readBy, needs, role, check } = options;
-  checkOptions('createAnnotation', { readBy, needs, role, check }, ruleRules);
+  const { name, on, component, readBy, needs, role, check, contract } = options;
+  checkOptions('createAnnotation', { readBy, needs, role, check, contract }, ruleRules);
   // A released program may have a wrong one of the others, and must go on starting.
   for (const fault of optionFaults((key) => `createAnnotation.${key}`, options, allRules).values())
     process.emitWarning(fault, 'TymbalWarning');

@@ -1,5 +1,6 @@
 import type { WebDefinition } from '../routing/web-definition.js';
 import type { ApiDescription, ApiOperation } from './api-description.js';
+import { additionsTo } from './additions.js';
 import { Components } from './components.js';
 import { operationsOf, type Operation } from './operations.js';
 import { describeRequest } from './request.js';
@@ -45,7 +46,8 @@ function describeOperation(
 ): ApiOperation['operation'] {
   const { parameters: bound = [], requestBody } = describeRequest(route, verb, variables, components);
   const isConditional = route.etag === true && (verb === 'get' || verb === 'head');
-  let parameters = bound;
+  const added = additionsTo(route, verb);
+  let parameters = added.headers.reduce<Json[]>(withHeader, bound);
   if (route.versions) parameters = withHeader(parameters, versionHeader(route.versions, versioning!));
   if (isConditional) parameters = withHeader(parameters, IF_NONE_MATCH);
   return {
@@ -59,7 +61,7 @@ function describeOperation(
     responses: mergeResponses([
       describeResults(route, components),
       isConditional ? { 304: { description: 'Not Modified' } } : {},
-      errors.of(route, requestBody !== undefined),
+      errors.of(route, requestBody !== undefined, added.errors),
     ]),
   };
 }

@@ -29,7 +29,8 @@ export class Errors {
     this.#problem = { 'application/problem+json': { schema: components.describe(Problem, 'output') } };
   }
 
-  of(route: WebDefinition, hasBody: boolean): Responses {
+  /** `added` are the statuses that the route's annotations refuse with. */
+  of(route: WebDefinition, hasBody: boolean, added: readonly number[]): Responses {
     // Of a handler that declares nothing, nothing is known.
     const declares = (handler: HandlerMethod | undefined): boolean =>
       (handler?.status ?? handler?.returns) !== undefined;
@@ -50,6 +51,7 @@ export class Errors {
       ...Object.entries(possible).flatMap<Responses>(([status, can]) =>
         can ? this.#thrown(status, status === '400' ? invalid : refused) : [],
       ),
+      ...added.flatMap((status) => this.#thrown(String(status), refused)),
       ...this.#handlers
         .reachable(route.controller)
         .filter(declares)

@@ -8,7 +8,7 @@ import { discard, unwrap } from '../response/unwrap.js';
 import { alreadyAnswered, Enclosure } from './enclosure.js';
 import { replace } from './intercept.js';
 import type { HandlerInterceptor, Proceed, Recording } from './interceptors/interceptor.js';
-import { record, replay } from './recording.js';
+import { finalise, record, replay, whole } from './recording.js';
 import { proceed, type Step, type ValueStep } from './step.js';
 
 type Work = () => Promise<unknown>;
@@ -31,7 +31,8 @@ export function aroundHooksStep(first: number, invoke: (next: ValueStep) => Step
   const enter = (ctx: Context, from: number): Promise<unknown> => {
     const index = nextAround(ctx, from);
     if (index === -1) return callMethod(ctx);
-    return new HookCall(ctx, ctx.interceptors![index]!, () => enter(ctx, index + 1)).run();
+    const isOutermost = from === first;
+    return new HookCall(ctx, ctx.interceptors![index]!, isOutermost, () => enter(ctx, index + 1)).run();
   };
 
   return (ctx) => {
@@ -60,15 +61,17 @@ function nextAround({ interceptors }: Context, from: number): number {
 class HookCall {
   readonly #ctx: Context;
   readonly #interceptor: HandlerInterceptor;
+  readonly #isOutermost: boolean;
   readonly #inside: Work;
   #started: Promise<unknown> | undefined;
   #hasReturned = false;
   /** Whether the inside failed while the hook could still hear of it. */
   #sawFailure = false;
 
-  constructor(ctx: Context, interceptor: HandlerInterceptor, inside: Work) {
+  constructor(ctx: Context, interceptor: HandlerInterceptor, isOutermost: boolean, inside: Work) {
     this.#ctx = ctx;
     this.#interceptor = interceptor;
+    this.#isOutermost = isOutermost;
     this.#inside = inside;
   }
 
@@ -102,9 +105,19 @@ class HookCall {
     const ctx = this.#ctx;
     const run: Work = () => this.#start(this.#inside);
     return Object.assign(run, {
-      record: () => handled(record(ctx, run)),
+      record: ({ final = false } = {}) => handled(final ? this.#recordFinal() : record(ctx, run)),
       replay: (recording: Recording) => this.#start(async () => replay(ctx, recording)),
     });
+  }
+
+  async #recordFinal(): Promise<Recording> {
+    const ctx = this.#ctx;
+    const isFinal = this.#isOutermost;
+    const work: Work = async () => {
+      const result = whole(ctx, await this.#inside());
+      return isFinal ? finalise(ctx, result) : result;
+    };
+    return { ...(await record(ctx, () => this.#start(work))), isFinal };
   }
 
   #start(work: Work): Promise<unknown> {

@@ -26,9 +26,10 @@ export interface Filter extends Pick<HandlerInterceptor, 'before' | 'complete'> 
   around?(ctx: RequestContext, proceed: () => void): void;
   /**
    * Asked once for each route, at start-up. The interceptor that it gives is the route's innermost: its `before` runs
-   * after all of the application's guards.
+   * after all of the application's guards. `annotations` are the route's, such as `Transactional`, by name and with
+   * their values.
    */
-  intercept?(route: WebDefinition): HandlerInterceptor | undefined;
+  intercept?(route: WebDefinition, annotations: ReadonlyMap<string, unknown>): HandlerInterceptor | undefined;
   /** May change any response, an error's too, and may be async. Filters get it in reverse order. */
   response?(ctx: RequestContext, answer: Answer): unknown;
   /** Wraps each call to a remote executor, such as the pool. It gives `proceed` the call, or a copy with a `trace`. */

@@ -1,5 +1,9 @@
 import type { Context } from '../request/context.js';
+import { render } from '../response/render.js';
+import { isStreamed } from '../response/streams/body-stream.js';
 import { unwrap } from '../response/unwrap.js';
+import { alreadyAnswered } from './enclosure.js';
+import { replace } from './intercept.js';
 import type { Recording } from './interceptors/interceptor.js';
 
 /** Runs `work`, and gives its result with the status and the headers that it set. */
@@ -16,8 +20,32 @@ export async function record(ctx: Context, work: () => Promise<unknown>): Promis
   return { result, status: ctx.chosenStatus || undefined, headers: Object.fromEntries(changed) };
 }
 
+/** Passes on a result that can be kept: one that is still to be sent, and is all there. */
+export function whole(ctx: Context, result: unknown): unknown {
+  if (ctx.state !== 'open') throw alreadyAnswered(ctx);
+  if (isStreamed(result)) throw new TypeError('A stream or a file cannot be recorded. Return a value, text or bytes.');
+  return result;
+}
+
+/** Takes a result the rest of its way out, through the `after` hooks, and gives the bytes to send. */
+export async function finalise(ctx: Context, given: unknown): Promise<Uint8Array | undefined> {
+  let result = given;
+  for (const interceptor of ctx.interceptors!.toReversed()) {
+    if (interceptor?.after === undefined) continue;
+    result = whole(ctx, replace(ctx, result, await interceptor.after(ctx, result)));
+  }
+  const { status, headers, body } = render(ctx, result);
+  const type = headers.get('content-type');
+  ctx.wantsValue = false;
+  ctx.setStatus(status);
+  if (result === undefined) return undefined;
+  if (type !== undefined && !ctx.responseHeaders?.has('content-type')) ctx.setHeader('content-type', type);
+  return typeof body === 'string' ? Buffer.from(body) : (body as Uint8Array);
+}
+
 /** Leaves the context as the recorded work did, and gives its result. */
-export function replay(ctx: Context, { result, status, headers }: Recording): unknown {
+export function replay(ctx: Context, { result, status, headers, isFinal }: Recording): unknown {
+  if (isFinal) ctx.wantsValue = false;
   if (status !== undefined) ctx.setStatus(status);
   for (const [name, values] of Object.entries(headers)) ctx.setHeader(name, values);
   return unwrap(ctx, result);

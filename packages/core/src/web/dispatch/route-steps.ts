@@ -1,5 +1,6 @@
 import { invalidOption } from '../../base/option-checks.js';
 import type { Container } from '../../beans/container/container.js';
+import { annotationsByName } from '../routing/route-annotations.js';
 import { routeKey, type WebDefinition } from '../routing/web-definition.js';
 import { aliasStep } from './alias-step.js';
 import { aroundHooksStep } from './around.js';
@@ -91,7 +92,7 @@ export class RouteSteps {
   /** The interceptors that filters give this route. */
   #innermostOf(route: WebDefinition): InterceptorSource[] {
     return this.#parts.filters.flatMap((filter) => {
-      const interceptor = filter.intercept?.(route);
+      const interceptor = filter.intercept?.(route, annotationsByName(route));
       if (interceptor === undefined) return [];
       if (hasHook(Object(interceptor))) return [() => interceptor];
       const name = `What a filter's intercept gave for ${routeKey(route)}`;

@@ -4,7 +4,7 @@ import { Annotations } from '../../../base/metadata/annotations.js';
 import type { Class } from '../../../base/metadata/class.js';
 import { onClass, rejectStandardDecorator, requireParentheses } from '../../../base/metadata/placement.js';
 
-/** What a method answered, before any `after` hook. */
+/** What a method answered. Unless it is final, no `after` hook has seen it. */
 export interface Recording {
   /** Filtered by `returns`. It is the body alone, also where the method gave a `ResponseEntity`. */
   readonly result: unknown;
@@ -12,14 +12,19 @@ export interface Recording {
   readonly status: number | undefined;
   /** Those that were set inside `proceed`, by lower-case name. */
   readonly headers: Readonly<Record<string, readonly string[]>>;
+  /** Whether the `after` hooks have run, and `result` is the bytes to send, if any. Its replay skips those hooks. */
+  readonly isFinal?: boolean;
 }
 
 /** How an `around` hook goes on. It may use one of the three forms, once. */
 export interface Proceed {
   /** Binds and calls the method, and gives its filtered result. It settles only when the method has ended. */
   (): Promise<unknown>;
-  /** The same, but gives the status and the headers too. The hook then returns nothing. */
-  record(): Promise<Recording>;
+  /**
+   * The same, but gives the status and the headers too. The hook then returns nothing. With `final`, a stream or a file is
+   * an error, and the recording is final unless another `around` hook lies outside this one and so needs the value.
+   */
+  record(options?: { readonly final?: boolean }): Promise<Recording>;
   /** Takes a recording for the method's answer. It does not call the method, or filter the result again. */
   replay(recording: Recording): Promise<unknown>;
 }
