@@ -1,0 +1,4 @@
+import { backendOf } from './backend.fixture.js';
+import { idempotentSuite } from './idempotent.fixture.js';
+
+idempotentSuite(backendOf());
