@@ -1,8 +1,8 @@
 import { checkOptions, optionRules, StartupError, type OptionRule } from '../../base/index.js';
-import { createAnnotation } from '../../beans/index.js';
-import type { Extension } from '../../extension/index.js';
+import { createAnnotation, type Token } from '../../beans/index.js';
+import type { Extension, ExtensionSetup } from '../../extension/index.js';
 import type { RequestContext } from '../../web/index.js';
-import type { RateLimitStore } from './store.js';
+import type { RateLimitBean, RateLimitStore } from './store.js';
 
 /** So many requests from one client in so much time. */
 export interface Rate {
@@ -25,8 +25,8 @@ export interface RateLimitOptions extends Partial<Rate> {
   readonly key?: (ctx: RequestContext) => string | undefined | Promise<string | undefined>;
   /** Return true for a request that is not to be counted. */
   readonly skip?: (ctx: RequestContext) => boolean | Promise<boolean>;
-  /** By default, this process's memory. */
-  readonly store?: RateLimitStore;
+  /** By default, this process's memory. It may be the token of a bean that is a store. */
+  readonly store?: RateLimitStore | Token<RateLimitBean>;
   /** What becomes of a request if the store fails or takes over a second: `allow` (the default), or `refuse` with 503. */
   readonly onStoreError?: 'allow' | 'refuse';
 }
@@ -65,17 +65,39 @@ export function RateLimit(rate: RouteRate | false): ClassDecorator & MethodDecor
   return rates(rate);
 }
 
+function isStore(value: unknown): value is RateLimitStore {
+  return typeof (value as RateLimitStore | null | undefined)?.hit === 'function';
+}
+
+/** A class with a static `hit` is a store itself. */
+function isToken(value: unknown): value is Token {
+  return ['function', 'string', 'symbol'].includes(typeof value) && !isStore(value);
+}
+
+function storeBean(token: Token, beans: ExtensionSetup['lookUp']): RateLimitBean {
+  const subject = `rateLimit.store is ${typeof token === 'function' ? token.name : String(token)}`;
+  if (!beans.has(token)) {
+    const remedy = 'Add its class to the components, or the extension that brings it.';
+    throw StartupError.of('TYMBAL_MISSING_BEAN', `${subject}, but there is no such bean. ${remedy}`);
+  }
+  const bean = beans.get(token);
+  if (isStore(bean)) return bean;
+  throw StartupError.of('TYMBAL_INVALID_OPTION', `${subject}, but that bean has no hit method.`);
+}
+
 /** Part of every application, since a decorator is enough to ask for it. Unused, it loads and adds nothing. */
 export function feature(option: RateLimitOptions | false | undefined): Extension {
   const options = option === undefined || option === false ? {} : option;
+  let beans: ExtensionSetup['lookUp'];
   return {
     name: 'rateLimit',
-    configure() {
+    configure(app) {
+      beans = app.lookUp;
       checkOptions('rateLimit', options, {
         ...rateRules,
         key: optionRules.callback,
         skip: optionRules.callback,
-        store: [(store) => typeof (store as RateLimitStore | null)?.hit === 'function', 'an object with a hit method'],
+        store: [(store) => isStore(store) || isToken(store), "an object with a hit method, or a bean's token"],
         onStoreError: optionRules.oneOf('allow', 'refuse'),
       });
       if ((options.limit === undefined) !== (options.window === undefined)) {
@@ -83,9 +105,12 @@ export function feature(option: RateLimitOptions | false | undefined): Extension
       }
     },
     async start(app) {
+      const bean = isToken(options.store) ? storeBean(options.store, beans) : undefined;
       if (options.limit === undefined && !decorated) return;
+      await bean?.prepare?.();
+      const store = bean ?? (options.store as RateLimitStore | undefined);
       const { rateLimiter } = await import('./rate-limiter.js');
-      app.addFilter(rateLimiter(options, rates, app.log));
+      app.addFilter(rateLimiter({ ...options, store }, rates, app.log));
     },
   };
 }

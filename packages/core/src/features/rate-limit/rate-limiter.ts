@@ -4,7 +4,7 @@ import { HttpError } from '../../base/index.js';
 import type { Annotation } from '../../beans/index.js';
 import type { Filter, RequestContext, WebDefinition } from '../../web/index.js';
 import { subscriberOf } from '../ip-address.js';
-import { MemoryStore, type RateLimitCount } from './store.js';
+import { MemoryStore, type RateLimitCount, type RateLimitStore } from './store.js';
 import type { RateLimitOptions, RouteRate } from './rate-limit.js';
 import { andThen, isPromised } from '../promised.js';
 
@@ -18,7 +18,11 @@ interface Policy extends RouteRate {
 const STORE_TIMEOUT = 1000;
 const LOG_INTERVAL = 10_000;
 
-export function rateLimiter(options: RateLimitOptions, rates: Annotation<RouteRate | false>, log: Logger): Filter {
+export function rateLimiter(
+  options: Omit<RateLimitOptions, 'store'> & { readonly store: RateLimitStore | undefined },
+  rates: Annotation<RouteRate | false>,
+  log: Logger,
+): Filter {
   const { limit, window, key, skip, onStoreError } = options;
   const general: Policy | false = limit !== undefined && { limit, window: window!, scope: '*' };
   const store = options.store ?? new MemoryStore();

@@ -12,6 +12,12 @@ export interface RateLimitStore {
   hit(key: string, window: number): RateLimitCount | Promise<RateLimitCount>;
 }
 
+/** A store that is a bean. */
+export interface RateLimitBean extends RateLimitStore {
+  /** Is awaited at the start, if anything is limited. What it throws stops the start. */
+  prepare?(): unknown;
+}
+
 interface Window {
   readonly key: string;
   count: number;
