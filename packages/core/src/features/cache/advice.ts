@@ -6,9 +6,11 @@ import { ResponseEntity } from '../../web/index.js';
 import { Cache } from './cache.js';
 import { cacheable, declaredCaches, DEPTHS, evicting, type CacheOptions, type CacheStore } from './decorators.js';
 import { Evictions } from './evictions.js';
+import { Fleet } from './fleet.js';
 import { canMatch, declaredShape, shapeOf, type KeyShape } from './key-shape.js';
 import { keyOf, partsOf } from './key.js';
 import { MemoryShelf } from './memory-shelf.js';
+import { CacheRelay } from './relay.js';
 import type { Shelf } from './shelf.js';
 import { StoreLink } from './store-link.js';
 import { StoreShelf } from './store-shelf.js';
@@ -18,18 +20,22 @@ const refuse = (message: string): StartupError => StartupError.of('TYMBAL_INVALI
 /** Gives the cache of a name, which the first call makes with the options that it is given. */
 type CacheOf = (name: string, options: CacheOptions) => Cache;
 
-export function adviseCaches(app: ExtensionSetup): void {
+/** Gives what must be started once the beans exist. */
+export function adviseCaches(app: ExtensionSetup): Fleet {
   const caches = new Map<string, Cache>();
-  let evictions: Evictions | undefined;
+  let opened: Evictions | undefined;
+  const evictions = (): Evictions => (opened ??= new Evictions(app.closing));
+  const fleet = new Fleet(app, evictions);
   const cacheOf: CacheOf = (name, options) => {
-    evictions ??= new Evictions(app.closing);
-    if (!caches.has(name)) caches.set(name, new Cache(name, shelfOf(app, name, options), evictions));
+    const ownFleet = options.store === undefined ? fleet : undefined;
+    if (!caches.has(name)) caches.set(name, new Cache(name, shelfOf(app, name, options), evictions(), ownFleet));
     return caches.get(name)!;
   };
   // A thread of the pool builds only the beans that it needs.
-  const stores = [...declaredCaches.values()].map(({ store }) => store).filter(isToken);
-  adviseReads(app, cacheOf, stores);
-  adviseEvictions(app, cacheOf, stores);
+  const needs = [...declaredCaches.values()].map(({ store }) => store ?? CacheRelay).filter(isToken);
+  adviseReads(app, cacheOf, needs, (name) => fleet.add(name));
+  adviseEvictions(app, cacheOf, needs);
+  return fleet;
 }
 
 function isToken(store: CacheOptions['store']): store is Token {
@@ -43,7 +49,12 @@ function shelfOf(app: ExtensionSetup, name: string, { store, max = 1000 }: Cache
   return new StoreShelf(name, new StoreLink(name, resolve, app.log), app);
 }
 
-function adviseReads(app: ExtensionSetup, cacheOf: CacheOf, stores: readonly Token[]): void {
+function adviseReads(
+  app: ExtensionSetup,
+  cacheOf: CacheOf,
+  needs: readonly Token[],
+  onMemory: (name: string) => void,
+): void {
   const firstOptions = new Map<string, CacheOptions>();
   const ids = new Set<string>();
   cacheable.addTo(
@@ -65,6 +76,7 @@ function adviseReads(app: ExtensionSetup, cacheOf: CacheOf, stores: readonly Tok
       const method = { id, label, ttl };
       const cache = cacheOf(name, annotation);
       cache.admit(method);
+      if (store === undefined) onMemory(name);
       const count = (result: 'hit' | 'miss'): void =>
         app.measure({
           name: result === 'hit' ? 'tymbal_cache_hits_total' : 'tymbal_cache_misses_total',
@@ -81,11 +93,11 @@ function adviseReads(app: ExtensionSetup, cacheOf: CacheOf, stores: readonly Tok
           proceed: async () => reusable(await proceed(), label),
         });
     },
-    stores,
+    needs,
   );
 }
 
-function adviseEvictions(app: ExtensionSetup, cacheOf: CacheOf, stores: readonly Token[]): void {
+function adviseEvictions(app: ExtensionSetup, cacheOf: CacheOf, needs: readonly Token[]): void {
   const advise: Advice<unknown>['advise'] = ({ type, method, label }) => {
     const targets = evicting.annotation.all(type, method).map(({ name, key, all }) => {
       if (!declaredCaches.has(name)) throw refuse(`${label} evicts from "${name}", which no @Cacheable names.`);
@@ -117,7 +129,7 @@ function adviseEvictions(app: ExtensionSetup, cacheOf: CacheOf, stores: readonly
       const isCached = cacheable.annotation.has(target.type, target.method);
       return isCached === (depth === DEPTHS.outerEviction) ? advise(target) : (call) => call.proceed();
     };
-    evicting.addTo(app, adviseHere, stores, depth);
+    evicting.addTo(app, adviseHere, needs, depth);
   }
 }
 

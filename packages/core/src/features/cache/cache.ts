@@ -3,6 +3,7 @@ import { hasUnknownCommit, reportDoubt } from '../doubt.js';
 import { isPromised } from '../promised.js';
 import { hasGivenUp, hasTimedOut, looksAborted, signalsOf } from './abandonment.js';
 import type { Evictions } from './evictions.js';
+import type { Fleet } from './fleet.js';
 import type { CachedMethod, Shelf, Vacancy } from './shelf.js';
 
 /** A call of a cached method. */
@@ -76,16 +77,19 @@ export class Cache {
   readonly #name: string;
   readonly #shelf: Shelf;
   readonly #evictions: Evictions;
+  /** Undefined with a store, which the instances share. */
+  readonly #fleet: Fleet | undefined;
   /** An eviction takes a round out. Its results are then neither kept, nor given to later callers. */
   readonly #rounds = new Map<string, Round>();
   /** The transactions that have evicted from it. */
   readonly #writers = new WeakSet<UnitOfWork>();
   #evictedAt = -Infinity;
 
-  constructor(name: string, shelf: Shelf, evictions: Evictions) {
+  constructor(name: string, shelf: Shelf, evictions: Evictions, fleet?: Fleet) {
     this.#name = name;
     this.#shelf = shelf;
     this.#evictions = evictions;
+    this.#fleet = fleet;
     evictions.listen(name, (key, lost) => {
       this.#forget(key);
       shelf.droppedElsewhere(key, lost);
@@ -101,7 +105,7 @@ export class Cache {
     if (unit !== undefined) return this.#getInside(unit, lookup);
     // An error's look is trusted once, or else all waiters would sit out a method's own timeout in turn.
     for (let isFirst = true; ; isFirst = false) {
-      if (!this.#evictions.catchUp()) return lookup.proceed();
+      if (!this.#isUpToDate()) return lookup.proceed();
       const { ending, isOwn } = await this.#getShared(lookup);
       const wasCutShort = 'error' in ending && (ending.abandoned || (isFirst && looksAborted(ending.error)));
       if (!isOwn && wasCutShort && !hasGivenUp(lookup.args)) continue;
@@ -112,7 +116,7 @@ export class Cache {
     }
   }
 
-  /** Resolves once the eviction holds in this process, and the store has confirmed it or failed. */
+  /** Resolves once the eviction holds in this process, and the store or the relay has confirmed it or failed. */
   async evict(key: string | undefined): Promise<void> {
     const unit = UnitOfWork.current;
     if (unit !== undefined) {
@@ -121,6 +125,11 @@ export class Cache {
       unit.onEnd((outcome) => outcome !== 'rolled back' && this.#drop(key));
     }
     await this.#drop(key);
+    await this.#fleet?.send(this.#name, key);
+  }
+
+  #isUpToDate(): boolean {
+    return this.#evictions.catchUp() && (this.#fleet?.isHeard ?? true);
   }
 
   async #drop(key: string | undefined): Promise<void> {
@@ -163,7 +172,7 @@ export class Cache {
 
   /** What a transaction reads may never be committed, so until it is, nobody else sees the result. */
   async #getInside(unit: UnitOfWork, { key, method, proceed, count }: Lookup): Promise<unknown> {
-    if (!this.#evictions.catchUp()) return proceed();
+    if (!this.#isUpToDate()) return proceed();
     // It must see its own writes, whatever others have cached since.
     if (this.#writers.has(unit.outermost)) {
       count('miss');
