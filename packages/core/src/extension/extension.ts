@@ -160,4 +160,6 @@ export interface ExtensionContext extends ExtensionBasics {
   serveCalls(executor: string): Promise<ServeCall>;
   /** Decides which instance runs each `exclusive` job. `open` is called only if there is such a job. */
   lockSchedules(open: () => Promise<ScheduleLock>): Promise<void>;
+  /** With `fallback`, it is opened once all extensions have started, and only if no other has given a lock. */
+  lockSchedules(open: () => Promise<ScheduleLock>, options: { readonly fallback?: boolean }): Promise<void>;
 }

@@ -152,6 +152,8 @@ export class ExtensionHost {
 
   async start(blueprint: Blueprint, routes: WebDefinition[], shutdown: Shutdown): Promise<void> {
     const { container } = blueprint;
+    let isLocked = false;
+    let lockByFallback: (() => Promise<void>) | undefined;
     for (const extension of this.all) {
       const addRoute = (route: ExtensionRoute): void => {
         const definition = describeExtensionRoute(extension.name, route, this.#settings.rootPath);
@@ -181,8 +183,13 @@ export class ExtensionHost {
               this.pipelineAuthor ??= extension.name;
             }),
           serveCalls: (executor) => this.#serveCalls(blueprint, executor),
-          lockSchedules: async (open) => {
-            for (const each of this.all) await each.lockWith?.(open);
+          lockSchedules: async (open, { fallback = false }: { readonly fallback?: boolean } = {}) => {
+            const lock = async (): Promise<void> => {
+              isLocked = true;
+              for (const each of this.all) await each.lockWith?.(open);
+            };
+            if (fallback) add(() => (lockByFallback ??= () => this.#run(extension, lock)));
+            else await lock();
           },
         };
         this.#contexts.set(extension, app);
@@ -192,6 +199,7 @@ export class ExtensionHost {
       if (extension.drain) shutdown.add('drain', name, () => extension.drain!(this.#contexts.get(extension)!));
       if (extension.stop) shutdown.add('extensions', name, () => extension.stop!(this.#contexts.get(extension)!));
     }
+    if (!isLocked) await lockByFallback?.();
     // A start that fails has no traffic to send elsewhere.
     for (const extension of this.all) {
       if (extension.withdraw)

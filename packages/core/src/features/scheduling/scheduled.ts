@@ -7,7 +7,7 @@ import { wantCron } from './trigger.js';
 export type Schedule = {
   /** The wait before the first run or, with `cron`, before the schedule begins. The default is none. */
   readonly initialDelay?: number;
-  /** Runs in one instance only, of all that share a NATS broker. With nothing to lock it, production warns. */
+  /** Runs in one instance only, of all that share a database or a NATS broker. With nothing to lock it, production warns. */
   readonly exclusive?: boolean;
 } & (
   | { readonly fixedRate: number; readonly fixedDelay?: never; readonly cron?: never; readonly timeZone?: never }

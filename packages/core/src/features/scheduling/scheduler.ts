@@ -9,7 +9,7 @@ type Methods = Record<string | symbol, () => unknown>;
 
 const UNLOCKED =
   'is exclusive, but nothing locks it, so every instance runs it. ' +
-  'Add the extension nats() and set its servers, or remove `exclusive` if there is only one instance.';
+  'Add the extension postgres(), or nats() with its servers set, or remove `exclusive` if there is only one instance.';
 
 /** Elsewhere a lone instance with no broker is the usual case. */
 function inProduction(profiles: readonly string[]): boolean {
