@@ -1,0 +1,4 @@
+import { backendOf } from './backend.fixture.js';
+import { fleetSuite } from './fleet.fixture.js';
+
+fleetSuite(backendOf());
