@@ -21,6 +21,10 @@ class WatchedOptions {
     const { unread } = this;
     if (parent === undefined && isolation) unread.add('isolation');
     if (parent === undefined && readOnly) unread.add('readOnly');
+    if (unread.size === 0) {
+      this.given = { parent: parent?.handle, isolation, readOnly };
+      return;
+    }
     this.given = {
       parent: parent?.handle,
       get isolation() {
@@ -43,8 +47,7 @@ export async function begin(demand: Demand, caller: TransactionalCall | undefine
   const since = performance.now();
   let last: Attempt | undefined;
 
-  // Bound, since a pool of connections may call back in the context of whoever released one.
-  const work = AsyncResource.bind(async (handle: unknown) => {
+  const attemptWith = async (handle: unknown): Promise<unknown> => {
     if (last !== undefined) await end(last, 'rolled back', demand);
     for (const option of options.unread) demand.onIgnored(option);
     const transaction = new Transaction({ label, managerClass: manager.constructor, handle, isolation, parent });
@@ -58,7 +61,10 @@ export async function begin(demand: Demand, caller: TransactionalCall | undefine
       attempt.ending = { error };
       throw error;
     }
-  });
+  };
+  // A pool of connections may call back in the context of whoever released one. `AsyncResource.bind` is far slower.
+  const context = new AsyncResource('tymbal.transaction');
+  const work = (handle: unknown): Promise<unknown> => context.runInAsyncScope(attemptWith, undefined, handle);
 
   try {
     await manager['begin'](work, options.given);
