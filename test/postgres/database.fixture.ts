@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, before, beforeEach, describe, it } from 'node:test';
 import { setImmediate as turn } from 'node:timers/promises';
+import fc from 'fast-check';
 import { afterCommit, GetMapping, RestController, Service, Transactional } from 'tymbal';
 import { Database } from 'tymbal/postgres';
 
@@ -134,6 +135,61 @@ export function databaseSuite(backend) {
         /still open/,
       );
       assert.deepEqual(await saved(), []);
+    });
+
+    it("saves what its callers were told, however libraries' transactions and ours interleave", async () => {
+      const { steps } = fc.letrec((tie) => ({
+        steps: fc.array(tie('step'), { minLength: 1, maxLength: 3 }),
+        step: fc.oneof(
+          { maxDepth: 2 },
+          fc.constantFrom('write', 'write', 'write', 'write', 'caught bad statement'),
+          fc.record({
+            kind: fc.constantFrom('library', 'library', 'nested'),
+            fails: fc.constantFrom(false, false, true),
+            isBeside: fc.boolean(),
+            steps: tie('steps'),
+          }),
+        ),
+      }));
+      const outcomes = new Set();
+      const property = fc.asyncProperty(steps, fc.boolean(), fc.scheduler(), async (program, isBeside, scheduler) => {
+        await db.query('delete from notes');
+        let serial = 0;
+        /** Gives the rows that its caller may take for written. */
+        const runAll = async (list, sideBySide, through) => {
+          if (sideBySide) return (await Promise.all(list.map((step) => run(step, through)))).flat();
+          const written = [];
+          for (const step of list) written.push(...(await run(step, through)));
+          return written;
+        };
+        const run = async (step, through) => {
+          await scheduler.schedule(Promise.resolve());
+          const id = ++serial;
+          if (step === 'write')
+            return write(id, through).then(
+              () => [id],
+              () => [],
+            );
+          if (step === 'caught bad statement') return through.query('select 1 / 0').catch(() => []);
+          let written;
+          const body = async (client = db) => {
+            written = await runAll(step.steps, step.isBeside, client);
+            if (step.fails) await fail();
+          };
+          return (step.kind === 'nested' ? runs.nested(body) : ormTransaction(body)).then(
+            () => written,
+            () => [],
+          );
+        };
+        const told = await scheduler.waitFor(runs.required(() => runAll(program, isBeside, db)).catch(() => undefined));
+        outcomes.add(told === undefined ? 'failed' : told.length > 2 && 'saved several');
+        assert.deepEqual(
+          await saved(),
+          (told ?? []).sort((a, b) => a - b),
+        );
+      });
+      await fc.assert(property, { seed: 25, numRuns: 400 });
+      assert.ok(outcomes.has('failed') && outcomes.has('saved several'));
     });
 
     it('lets nothing end the transaction, or use its connection afterwards', async () => {

@@ -43,14 +43,18 @@ export class BorrowedClient extends EventEmitter {
     return undefined;
   }
 
-  async send(query: string | pg.QueryConfig, values?: readonly unknown[]): Promise<pg.QueryResult> {
-    const control = controlOf(typeof query === 'string' ? query : (query.text ?? ''));
-    this.#hasBegun ||= control?.kind === 'begin';
-    // A library that cleans up after a failure must get through.
-    if (control?.kind !== 'rollback' && control?.kind !== 'rollback to') this.#noteUse();
-    if (control === undefined) return this.#session.send(this, (client) => client.query(query, values as unknown[]));
-    await this.#control(control);
-    return { command: control.kind.split(' ')[0]!.toUpperCase(), rowCount: null, oid: 0, rows: [], fields: [] };
+  send(query: string | pg.QueryConfig, values?: readonly unknown[]): Promise<pg.QueryResult> {
+    try {
+      const control = controlOf(typeof query === 'string' ? query : (query.text ?? ''));
+      this.#hasBegun ||= control?.kind === 'begin';
+      // A library that cleans up after a failure must get through.
+      if (control?.kind !== 'rollback' && control?.kind !== 'rollback to') this.#noteUse();
+      if (control === undefined) return this.#session.send(this, (client) => client.query(query, values as unknown[]));
+      const command = control.kind.split(' ')[0]!.toUpperCase();
+      return this.#control(control).then(() => ({ command, rowCount: null, oid: 0, rows: [], fields: [] }));
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   /** As on a real connection, a transaction that is left open is rolled back. */

@@ -126,11 +126,16 @@ export class Database extends TransactionManager {
     return new BorrowedClient(session, () => this.current, this.#driver);
   }
 
-  async #send(query: string | pg.QueryConfig, values: readonly unknown[] | undefined): Promise<pg.QueryResult> {
-    const handle = this.#handle();
-    if (handle === undefined) return this.#connections.query(query, values);
-    handle.own ??= this.#borrow(handle);
-    return handle.own.send(query, values);
+  /** Not `async`, like the steps below it: on Node 20 each promise inside a transaction has a price. */
+  #send(query: string | pg.QueryConfig, values: readonly unknown[] | undefined): Promise<pg.QueryResult> {
+    try {
+      const handle = this.#handle();
+      if (handle === undefined) return this.#connections.query(query, values);
+      handle.own ??= this.#borrow(handle);
+      return handle.own.send(query, values);
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 }
 
