@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { StartupError, type ExtensionSetup } from '#core';
+import { StartupError, type ExtensionContext, type ExtensionSetup } from '#core';
 import { job } from './job.js';
 
 /** Just inside `@Transactional`, so that the completion joins whichever transaction the method declares. */
@@ -7,6 +7,7 @@ const ORDER = 1_000_005;
 
 interface Wrapper {
   readonly name: string;
+  readonly label: string;
   around(proceed: () => unknown): unknown;
 }
 
@@ -33,6 +34,16 @@ export function adviseJobs(app: ExtensionSetup): void {
         // If the method calls itself, that is an ordinary call.
         return wrapper.around(() => wrappers.run(undefined, () => call.proceed()));
       };
+    },
+  });
+}
+
+/** On another thread the method's transaction could not complete the job, and its rows might be written twice. */
+export function keepJobsHere(app: ExtensionContext): void {
+  app.addFilter({
+    call(call, _executor, proceed) {
+      if (call.route !== wrappers.getStore()?.label) return proceed(call);
+      return Promise.reject(new Error(`The job ${call.route} cannot have @Offload. Offload a method that it calls.`));
     },
   });
 }

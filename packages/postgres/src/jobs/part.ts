@@ -1,7 +1,7 @@
 import type { ExtensionContext } from '#core';
 import { PostgresHost } from '../host.js';
 import type { Part } from '../part.js';
-import { adviseJobs } from './advice.js';
+import { adviseJobs, keepJobsHere } from './advice.js';
 import { Boss } from './boss.js';
 import { Heartbeats } from './heartbeats.js';
 import { isAnyJobDeclared, job, termsOf } from './job.js';
@@ -17,6 +17,7 @@ function handlersOf(app: ExtensionContext): Handler[] {
   return beans.flatMap(({ type, get }) =>
     Array.from(job.methods(type), ([method, declaration]) => ({
       ...termsOf(declaration, `${type.name}.${String(method)}`),
+      label: `${type.name}.${String(method)}`,
       call(args: unknown[]): unknown {
         const bean = get();
         return Reflect.apply(Reflect.get(bean, method) as Function, bean, args);
@@ -39,6 +40,7 @@ export const jobs: Part = {
     await app.get(Heartbeats).prepare();
     await loadTracing();
     nameJobsIn(app.log);
+    keepJobsHere(app);
     const isMeasured = app.extensions.some(({ measured }) => measured !== undefined);
     app.get(Worker).prepare(handlers, isMeasured);
   },

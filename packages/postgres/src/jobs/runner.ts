@@ -12,6 +12,8 @@ import { FORMAT, Queues, type Claim, type Fetched } from './queues.js';
 
 /** A method of this application that has `@Job`. */
 export interface Handler extends Terms {
+  /** As `Mailer.confirm`. */
+  readonly label: string;
   call(args: unknown[]): unknown;
   /** What `@Transactional` opens around it, which its first run shows. */
   transaction?: 'none' | 'read only' | 'read write';
@@ -76,7 +78,7 @@ export class Runner {
 
   /** Gives whether the job's own transaction has completed it. */
   async #attempt(handler: Handler, fetched: Fetched): Promise<boolean> {
-    const { name, timeout } = handler;
+    const { name, label, timeout } = handler;
     const args = readArguments(fetched.data.args);
     let overrun: Error | undefined;
     let timer: NodeJS.Timeout | undefined;
@@ -97,7 +99,7 @@ export class Runner {
       return result;
     };
     try {
-      await Promise.race([withInnermost({ name, around }, () => handler.call(args)), deadline]);
+      await Promise.race([withInnermost({ name, label, around }, () => handler.call(args)), deadline]);
     } finally {
       clearTimeout(timer);
     }

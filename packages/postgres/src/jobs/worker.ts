@@ -31,6 +31,9 @@ export class Worker {
   readonly #timers = new Set<NodeJS.Timeout>();
   /** A job must not run in the request, or the transaction, that happened to wake the worker. */
   readonly #apart = new AsyncResource('tymbal.jobs');
+  /** How many transactional jobs run at a time. The rest of the pool is kept for requests. */
+  readonly #share: number;
+  readonly #capped = new Set<Handler>();
   #isMeasured = false;
   #isStarted = false;
   #isBeating = false;
@@ -52,8 +55,9 @@ export class Worker {
     this.#heartbeats = heartbeats;
     this.#runner = runner;
     this.#metrics = metrics;
+    this.#share = connections.isEmbedded ? 1 : Math.max(1, Math.floor(host.settings.connections / 2));
     this.#dispatcher = new Dispatcher({
-      share: connections.isEmbedded ? 1 : Math.max(1, Math.floor(host.settings.connections / 2)),
+      share: this.#share,
       // Any job may query, so while callers wait for a connection all of them count.
       needsConnection: ({ transaction }) => transaction !== 'none' || connections.gate.waiting > 0,
       fetch: ({ name }, count) => queues.fetch(name, count),
@@ -115,7 +119,19 @@ export class Worker {
       );
     });
     waitUntil(running, `the job ${handler.name}`);
-    return running;
+    return running.then(() => this.#reportCap(handler));
+  }
+
+  #reportCap(handler: Handler): void {
+    const { name, concurrency, transaction = 'none' } = handler;
+    if (transaction === 'none' || concurrency <= this.#share || this.#capped.has(handler)) return;
+    this.#capped.add(handler);
+    this.#host.app.log.warn(
+      'The job %s has a concurrency of %d, but transactional jobs run %d at a time: half of postgres.connections, or one on the embedded database',
+      name,
+      concurrency,
+      this.#share,
+    );
   }
 
   #keepBeating(): void {
