@@ -19,7 +19,7 @@ import {
   Transactional,
   TransactionManager,
 } from 'tymbal';
-import { Database, Idempotent } from 'tymbal/postgres';
+import { Database, Idempotent, Job, Jobs } from 'tymbal/postgres';
 import { z } from 'zod';
 import { backendOf } from '../postgres/backend.fixture.js';
 import {
@@ -111,6 +111,24 @@ describe('@Idempotent on a server', () => {
       assert.deepEqual([script.calls, await one.rows()], [30, 31]);
     });
   }
+
+  it('commits a job with its reply, and none without', async (t) => {
+    const mailed = [];
+    @Service()
+    class Mailer {
+      @Job('confirm') async confirm(call: number) {
+        mailed.push(call);
+      }
+    }
+    const { app } = await instance(t, { schema, jobs: false }, [Mailer]);
+    script.next = async () => {
+      await app.get(Jobs).of(Mailer).confirm(script.calls);
+      return script.calls === 1 ? 'x'.repeat(2 ** 20) : 'placed';
+    };
+    for (const status of [500, 201, 201]) assert.equal((await send(app, '/plain/1', key)).status, status);
+    await app.get(Jobs).drain();
+    assert.deepEqual(mailed, [2]);
+  });
 
   it('makes no conflict between serializable requests with different keys', async (t) => {
     const { app } = await instance(t, { schema });

@@ -279,6 +279,18 @@ export function idempotentSuite(backend) {
       assert.equal((await afterConflicts(() => post('/timed'))).status, 200);
     });
 
+    it('frees the key at a timeout that passes after the client has left', async (t) => {
+      const { reached, release } = hold();
+      t.after(() => release());
+      const leaving = new AbortController();
+      const first = post('/timed', { signal: leaving.signal }).catch(() => {});
+      await reached;
+      leaving.abort();
+      await first;
+      assert.equal((await afterConflicts(() => post('/timed'))).status, 200);
+      assert.equal(await rows(), 1);
+    });
+
     it('saves the reply for a client that has left', async () => {
       const { reached, release } = hold();
       const leaving = new AbortController();
