@@ -17,6 +17,11 @@ class Bank {
   heard = 0;
   constructor(readonly db: Database) {}
 
+  @Transactional()
+  async once(faults) {
+    await this.move(faults);
+  }
+
   /** Each attempt takes the next fault. */
   @Retryable({ delay: 0 })
   @Transactional()
@@ -44,7 +49,7 @@ it('finds out what became of a commit whose answer was lost', async (t) => {
   await bank.move(['lost after']);
   await bank.move(['lost before', 'second try']);
   relay.chance = (moment) => moment === 'begin' && relay.cuts < 3;
-  await bank.move(['after a lost BEGIN']);
+  await bank.once(['after a lost BEGIN']);
   assert.deepEqual([await moves(), bank.heard, relay.cuts], [['lost after', 'second try', 'after a lost BEGIN'], 3, 3]);
 });
 

@@ -192,6 +192,32 @@ export function databaseSuite(backend) {
       assert.ok(outcomes.has('failed') && outcomes.has('saved several'));
     });
 
+    it('takes a borrowed connection back as a real pool would', async () => {
+      await runs.required(async () => {
+        for (const text of ['savepoint mine', 'insert into notes values (1)', 'rollback to mine']) await db.query(text);
+        const client = await db.pool.connect();
+        await client.query('begin').then(() => write(2, client));
+        client.release();
+        await write(3);
+      });
+      const leftOpen = () =>
+        runs.nested(() =>
+          db.pool
+            .connect()
+            .then((client) => client.query('begin'))
+            .then(fail),
+        );
+      await assert.rejects(
+        runs.required(() => leftOpen().catch(() => write(4))),
+        /other queries ran beside it/,
+      );
+      const own = await db.pool.connect();
+      own.release();
+      own.release();
+      assert.equal(app.get('postgresConnections').gate.inUse, 0);
+      assert.deepEqual(await saved(), [3]);
+    });
+
     it('lets nothing end the transaction, or use its connection afterwards', async () => {
       await assert.rejects(
         runs.required(() => write(1).then(() => db.query('commit'))),

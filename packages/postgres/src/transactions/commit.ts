@@ -47,6 +47,7 @@ export async function commit(
   connections: Connections,
 ): Promise<void> {
   try {
+    // After a failed statement, PostgreSQL answers a commit with a rollback and no error.
     const { command } = await client.query('commit');
     client.release();
     if (command === 'COMMIT') return;
