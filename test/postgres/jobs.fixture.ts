@@ -30,6 +30,9 @@ export class Chores {
   @Job('patient', { delay: 60_000 }) async patient() {
     return this.act();
   }
+  @Job('wide', { concurrency: 3 }) async wide() {
+    return this.act();
+  }
   @Transactional() async together(work) {
     return work();
   }
@@ -193,6 +196,13 @@ export function jobsSuite(backend) {
       assert.deepEqual(await written(), []);
     });
 
+    it('leaves a job alone when a run fails after it has been taken over', async () => {
+      chores.act = () => db.query(`update ${table} set retry_count = retry_count + 1`).then(fail);
+      await jobs.of(Chores).plain();
+      await jobs.drain();
+      assert.deepEqual(await states(), ['active']);
+    });
+
     it('rolls back a run that takes too long, and what it does afterwards', async () => {
       const [go, late] = [signal(), signal()];
       chores.act = () =>
@@ -217,7 +227,7 @@ export function jobsSuite(backend) {
 
     it('runs as many as its concurrency, holding no connection, and leaves half the pool to requests', async () => {
       for (const [method, expected] of [
-        ['plain', 3],
+        ['wide', 3],
         ['atomic', backend.isEmbedded ? 1 : 2],
       ]) {
         const go = signal();
@@ -226,7 +236,7 @@ export function jobsSuite(backend) {
         for (let n = 0; n < 6; n++) await jobs.of(Chores)[method]();
         const drained = jobs.drain();
         await until(() => calls.length >= expected);
-        if (method === 'plain' || !backend.isEmbedded) await db.query('select 1');
+        if (method === 'wide' || !backend.isEmbedded) await db.query('select 1');
         await pause(100);
         const most = calls.length;
         go.give();

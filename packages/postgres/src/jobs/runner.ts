@@ -39,12 +39,12 @@ export class Runner {
   }
 
   /** Rejects only if the end could not be recorded. The job is then taken for one whose instance is gone. */
-  async run(handler: Handler, fetched: Fetched): Promise<void> {
+  async run(handler: Handler, fetched: Fetched, onBegun: () => void): Promise<void> {
     if (fetched.data?.format > FORMAT) return this.#queues.leave(fetched);
     await continueFrom(fetched.data ?? {}, fetched, async (markFailed) => {
       let isCompleted: boolean;
       try {
-        isCompleted = await this.#attempt(handler, fetched);
+        isCompleted = await this.#attempt(handler, fetched, onBegun);
       } catch (thrown) {
         const error = thrown instanceof Error ? thrown : new Error(inspect(thrown));
         markFailed(error);
@@ -77,7 +77,7 @@ export class Runner {
   }
 
   /** Gives whether the job's own transaction has completed it. */
-  async #attempt(handler: Handler, fetched: Fetched): Promise<boolean> {
+  async #attempt(handler: Handler, fetched: Fetched, onBegun: () => void): Promise<boolean> {
     const { name, label, timeout } = handler;
     const args = readArguments(fetched.data.args);
     let overrun: Error | undefined;
@@ -89,6 +89,7 @@ export class Runner {
     let completion: UnitOfWork | undefined;
     const around = async (proceed: () => unknown): Promise<unknown> => {
       handler.transaction ??= await this.#currentTransaction();
+      onBegun();
       if (overrun !== undefined) throw overrun;
       // Raced here as well, so that an overrun rolls the transaction back and frees its connection.
       const result = await Promise.race([proceed(), deadline]);

@@ -111,7 +111,9 @@ export class Worker {
 
   #run(handler: Handler, fetched: Fetched): Promise<void> {
     const { log, waitUntil } = this.#host.app;
-    const running = this.#runner.run(handler, fetched).catch((err: unknown) => {
+    // A first run may show that the job needs no connection, which makes room for more.
+    const onBegun = handler.transaction === undefined ? () => this.#wake([]) : () => {};
+    const running = this.#runner.run(handler, fetched, onBegun).catch((err: unknown) => {
       log.error(
         { err, jobId: fetched.id },
         'The end of the job %s could not be recorded, so it may run again',
