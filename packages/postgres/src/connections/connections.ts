@@ -136,12 +136,16 @@ export class Connections {
       giveBack(fault || statusOf(client) !== 'I');
       this.gate.leave(isHolder);
     };
-    return (fault) => {
+    const release = (fault?: Error | boolean): void => {
       if (isReleased) return;
       isReleased = true;
+      client.off('error', release);
       if (fault || isSettled(client)) finish(fault);
       else void settled(client).then(() => finish(undefined));
     };
+    // Drizzle never releases a connection that is lost at its BEGIN, and each would take a place in the pool for ever.
+    client.on('error', release);
+    return release;
   }
 
   #abandon(error: Error): void {
