@@ -5,7 +5,6 @@ await createApp({
   scan: ['.'],
   rootPath: '/api',
   cors: true,
-  // DATABASE_URL chooses a server instead of this folder.
-  extensions: [postgres({ folder: process.env.DATABASE_FOLDER || 'data' })],
+  extensions: [postgres()],
   openapi: { title: 'Conduit', version: '1.1.0' },
 }).listen();

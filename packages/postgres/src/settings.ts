@@ -6,7 +6,7 @@ import { z } from 'zod';
 export interface PostgresOptions {
   /** The server, as `postgres://user:password@host/database`; by default `DATABASE_URL`. With neither, the database is embedded. */
   readonly url?: string;
-  /** Where the embedded database keeps its files; `.data/postgres` by default. Production must name it. */
+  /** Where the embedded database keeps its files; by default `DATABASE_FOLDER`, or `.data/postgres`. Production must name it. */
   readonly folder?: string;
   /** How many connections the pool holds; 10 by default. */
   readonly connections?: number;
@@ -54,7 +54,7 @@ export function readSettings(app: ExtensionSetup): Settings {
   if (address) return { ...rest, location: { kind: 'server', url: checkedUrl(address) } };
   if (app.isTest) return { ...rest, location: { kind: 'memory' } };
   if (folder?.includes('://')) throw invalidOption('postgres.folder', 'a URL', 'a path. Give a server as `url`');
-  const named = folder?.trim();
+  const named = folder?.trim() || app.config('database.folder', z.string().optional())?.trim();
   return { ...rest, location: { kind: 'folder', folder: resolve(named || DEFAULT_FOLDER), isDefault: !named } };
 }
 
