@@ -5,6 +5,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { beforeAndAfter } from './measures/before.js';
 import { channels } from './measures/channels.js';
+import { jobs } from './measures/jobs.js';
 import { lighterLoad } from './measures/lighter-load.js';
 import { offload } from './measures/offload.js';
 import { remote } from './measures/remote.js';
@@ -23,6 +24,7 @@ const measures: Readonly<Record<string, (plan: ThroughputPlan) => Promise<void>>
   remote,
   channels,
   transactions,
+  jobs,
 };
 
 const { values, positionals } = parseArgs({
