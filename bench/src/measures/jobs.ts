@@ -73,7 +73,7 @@ export async function jobs(plan: Plan): Promise<void> {
     (['added', 'run'] as const).map((what) => {
       const [ours, bare] = SIDES.map((side) => results[side]!.map((result) => result[what]));
       const figures = `${formatRate(spread(ours!).median)} and ${formatRate(spread(bare!).median)}`;
-      return { title: `Jobs ${what} a second ÷ bare pg-boss (target 0.8)`, figures, ratio: ratio(ours!, bare!) };
+      return { title: `Jobs ${what} a second ÷ bare pg-boss`, figures, ratio: ratio(ours!, bare!) };
     }),
   );
 
@@ -87,6 +87,6 @@ export async function jobs(plan: Plan): Promise<void> {
     waits.push((await begun) - committed);
   }
   await worker.close();
-  const row = ['From a commit until an idle worker begins (target 50 ms)', `${spread(waits).median.toFixed(1)} ms`];
+  const row = ['From a commit until an idle worker begins', `${spread(waits).median.toFixed(1)} ms`];
   printTable(['Measure', 'Median'], [row]);
 }

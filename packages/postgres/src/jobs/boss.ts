@@ -9,7 +9,7 @@ import { Database } from '../transactions/database.js';
 type Execute = (text: string, values?: unknown[]) => Promise<pg.QueryResult>;
 
 /** Nothing is dropped for its age: a job waits for an instance that knows it, and a failed one for a person. */
-const QUEUE = { policy: 'short', notify: true, retentionSeconds: 2 ** 31 - 1, deleteAfterSeconds: 0 } as const;
+const QUEUE = { policy: 'short', retentionSeconds: 2 ** 31 - 1, deleteAfterSeconds: 0 } as const;
 
 /** Loads pg-boss, and makes its schema and queues, when they are first needed. */
 @Service({ name: 'postgresBoss', scope: 'singleton' })

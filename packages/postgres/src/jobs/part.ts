@@ -2,6 +2,7 @@ import type { ExtensionContext } from '#core';
 import { PostgresHost } from '../host.js';
 import type { Part } from '../part.js';
 import { adviseJobs, keepJobsHere } from './advice.js';
+import { Announcer } from './announcer.js';
 import { Boss } from './boss.js';
 import { Heartbeats } from './heartbeats.js';
 import { isAnyJobDeclared, job, termsOf } from './job.js';
@@ -27,7 +28,7 @@ function handlersOf(app: ExtensionContext): Handler[] {
 }
 
 export const jobs: Part = {
-  components: [Boss, Queues, Heartbeats, JobMetrics, Runner, Worker, Jobs],
+  components: [Announcer, Boss, Queues, Heartbeats, JobMetrics, Runner, Worker, Jobs],
   configure(app) {
     if (!isAnyJobDeclared()) return;
     adviseJobs(app);

@@ -2,6 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { Service } from '#core';
 import { Database } from '../transactions/database.js';
 import { Transactions } from '../transactions/transactions.js';
+import { Announcer } from './announcer.js';
 import { Boss } from './boss.js';
 import type { Terms } from './job.js';
 import { currentOrigin, type Origin } from './origin.js';
@@ -48,16 +49,15 @@ const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 export class Queues {
   /** pg-boss's table, quoted. */
   readonly table: string;
-  /** Where pg-boss announces a job that is due, by its name. */
-  readonly channel: string;
+  readonly #announcer: Announcer;
   readonly #boss: Boss;
   readonly #database: Database;
   readonly #transactions: Transactions;
   readonly #db = { executeSql: (text: string, values?: unknown[]) => this.#database.query(text, values) };
 
-  constructor(boss: Boss, database: Database, transactions: Transactions) {
+  constructor(boss: Boss, database: Database, transactions: Transactions, announcer: Announcer) {
     this.table = `"${boss.schema}".job`;
-    this.channel = `pgboss_${createHash('sha224').update(boss.schema).digest('hex').slice(0, 24)}`;
+    this.#announcer = announcer;
     this.#boss = boss;
     this.#database = database;
     this.#transactions = transactions;
@@ -78,7 +78,9 @@ export class Queues {
     for (;;) {
       const id = (await boss.send(name, payload, options)) ?? (await this.#holdWaiting(name, options.singletonKey));
       // Otherwise the waiting job began between the two statements.
-      if (id !== undefined) return id;
+      if (id === undefined) continue;
+      if (delay === 0) this.#announcer.announce(name);
+      return id;
     }
   }
 
@@ -132,23 +134,20 @@ export class Queues {
   async retry(id: string): Promise<boolean> {
     if (!UUID.test(id)) return false;
     await this.#boss.open();
-    const { rows } = await this.#database.query(
-      `with retried as (
-         update ${this.table} set state = 'retry', retry_limit = retry_count + 1, completed_on = null
-         where id = $1 and state = 'failed' returning name
-       ) select pg_notify($2, name) from retried`,
-      [id, this.channel],
+    const { rows } = await this.#database.query<{ name: string }>(
+      `update ${this.table} set state = 'retry', retry_limit = retry_count + 1, completed_on = null
+       where id = $1 and state = 'failed' returning name`,
+      [id],
     );
+    for (const { name } of rows) this.#announcer.announce(name);
     return rows.length > 0;
   }
 
   /** The lock keeps the job from beginning before this transaction ends, so that it sees the rows for which it was added. */
   async #holdWaiting(name: string, key: string): Promise<string | undefined> {
     const { rows } = await this.#database.query<{ id: string }>(
-      `with held as (
-         select id from ${this.table} where name = $1 and singleton_key = $2 and state = 'created' for share
-       ) select id, pg_notify($3, $1) from held`,
-      [name, key, this.channel],
+      `select id from ${this.table} where name = $1 and singleton_key = $2 and state = 'created' for share`,
+      [name, key],
     );
     return rows[0]?.id;
   }

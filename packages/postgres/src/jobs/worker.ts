@@ -4,6 +4,7 @@ import { Connections } from '../connections/connections.js';
 import { Notifications } from '../connections/notifications.js';
 import { PostgresHost } from '../host.js';
 import { clearTimeout, setTimeout } from '../timers.js';
+import { Announcer } from './announcer.js';
 import { Dispatcher } from './dispatcher.js';
 import { Heartbeats } from './heartbeats.js';
 import { JobMetrics } from './metrics.js';
@@ -22,7 +23,7 @@ const GRACE = 5000;
 export class Worker {
   readonly #host: PostgresHost;
   readonly #notifications: Notifications;
-  readonly #queues: Queues;
+  readonly #channel: string;
   readonly #heartbeats: Heartbeats;
   readonly #runner: Runner;
   readonly #metrics: JobMetrics;
@@ -48,10 +49,11 @@ export class Worker {
     heartbeats: Heartbeats,
     runner: Runner,
     metrics: JobMetrics,
+    announcer: Announcer,
   ) {
+    this.#channel = announcer.channel;
     this.#host = host;
     this.#notifications = notifications;
-    this.#queues = queues;
     this.#heartbeats = heartbeats;
     this.#runner = runner;
     this.#metrics = metrics;
@@ -81,7 +83,7 @@ export class Worker {
       const handler = this.#handlers.get(name);
       if (handler !== undefined) this.#wake([handler]);
     };
-    await this.#notifications.listen(this.#queues.channel, { onMessage, onListening: wakeAll });
+    await this.#notifications.listen(this.#channel, { onMessage, onListening: wakeAll });
     // Nothing announces a job that comes due later.
     this.#every(POLL, async () => wakeAll());
     this.#keepBeating();
