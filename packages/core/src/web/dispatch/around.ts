@@ -8,7 +8,7 @@ import { discard, unwrap } from '../response/unwrap.js';
 import { alreadyAnswered, Enclosure } from './enclosure.js';
 import { replace } from './intercept.js';
 import type { HandlerInterceptor, Proceed, Recording } from './interceptors/interceptor.js';
-import { finalise, record, replay, whole } from './recording.js';
+import { finalise, record, replay, replayable, whole } from './recording.js';
 import { proceed, type Step, type ValueStep } from './step.js';
 
 type Work = () => Promise<unknown>;
@@ -115,7 +115,7 @@ class HookCall {
     const isFinal = this.#isOutermost;
     const work: Work = async () => {
       const result = whole(ctx, await this.#inside());
-      return isFinal ? finalise(ctx, result) : result;
+      return isFinal ? finalise(ctx, result) : replayable(ctx, result);
     };
     return { ...(await record(ctx, () => this.#start(work))), isFinal };
   }

@@ -23,8 +23,33 @@ export async function record(ctx: Context, work: () => Promise<unknown>): Promis
 /** Passes on a result that can be kept: one that is still to be sent, and is all there. */
 export function whole(ctx: Context, result: unknown): unknown {
   if (ctx.state !== 'open') throw alreadyAnswered(ctx);
-  if (isStreamed(result)) throw new TypeError('A stream or a file cannot be recorded. Return a value, text or bytes.');
+  if (isStreamed(result))
+    throw new TypeError('A stream, a file or a web Response cannot be recorded. Return a value, text or bytes.');
   return result;
+}
+
+/**
+ * Passes on a value that `after` hooks will meet again as plain data. One that hides fields by their owner's class would
+ * send them all on a replay.
+ */
+export function replayable(ctx: Context, result: unknown): unknown {
+  const hasAfter = ctx.interceptors!.some((interceptor) => interceptor?.after !== undefined);
+  const instance = hasAfter ? instanceIn(result) : undefined;
+  if (instance === undefined) return result;
+  throw new TypeError(
+    `The result holds an instance of ${instance.constructor.name}, which the \`after\` hooks would not know on a replay. ` +
+      'Give the route `returns`, or return plain data.',
+  );
+}
+
+function instanceIn(result: unknown): object | undefined {
+  const values = new Set([result]);
+  for (const value of values) {
+    if (typeof value !== 'object' || value === null || value instanceof Date || value instanceof Uint8Array) continue;
+    if (![Object.prototype, Array.prototype, null].includes(Object.getPrototypeOf(value))) return value;
+    for (const member of Object.values(value)) values.add(member);
+  }
+  return undefined;
 }
 
 /** Takes a result the rest of its way out, through the `after` hooks, and gives the bytes to send. */
