@@ -43,7 +43,7 @@ it('takes no jobs after start, or with jobs: false, and announces them', async (
   const started = await createApp({ components: [Chores], logger: false, extensions: [extension(settings)] }).start();
   t.after(() => started.close());
   await listening(t, settings, [Chores]).then(async ({ app }) => {
-    const { rows } = await db.query(`select query from pg_stat_activity where query like 'listen "pgboss%'`);
+    const { rows } = await db.query(`select query from pg_stat_activity where query like 'listen "tymbal_jobs%'`);
     await app.close();
     const client = await db.pool.connect();
     await client.query(rows.at(-1).query);

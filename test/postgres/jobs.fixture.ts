@@ -124,7 +124,7 @@ export function jobsSuite(backend) {
         /Argument 1 of Chores.plain.to is an instance of URL/,
       );
       await assert.rejects(jobs.of(Chores).together(), /Chores.together has no @Job/);
-      assert.throws(() => jobs.of(Chores, { delay: -1 }), /jobs.of.delay is -1/);
+      assert.throws(() => jobs.of(Chores, { delay: -1 }), /^TypeError: jobs.of.delay is -1/);
       await jobs.drain();
       assert.deepEqual(calls, [args]);
     });

@@ -1,4 +1,4 @@
-import { checkOptions, optionRules, Service, type Class, type OptionRule } from '#core';
+import { checkOptions, optionRules, Service, StartupError, type Class, type OptionRule } from '#core';
 import { Database } from '../transactions/database.js';
 import { readArguments, writeArguments } from './arguments.js';
 import { job, termsOf } from './job.js';
@@ -57,7 +57,7 @@ export class Jobs {
 
   /** Calling a `@Job` method on the result adds that job, and gives its id. */
   of<Bean extends object>(type: abstract new (...args: never) => Bean, options: AddOptions = {}): Adders<Bean> {
-    checkOptions('jobs.of', options, addRules);
+    checkArgument('jobs.of', options, addRules);
     const adder = (method: string) => {
       return async (...args: unknown[]): Promise<string> => {
         const label = `${type.name}.${method}`;
@@ -76,7 +76,7 @@ export class Jobs {
 
   /** The jobs that have used up their attempts, the latest first; 100 of them by default. */
   async failed(options: { readonly limit?: number } = {}): Promise<FailedJob[]> {
-    const { limit = 100 } = checkOptions('jobs.failed', options, { limit: optionRules.wholeNumber(1) });
+    const { limit = 100 } = checkArgument('jobs.failed', options, { limit: optionRules.wholeNumber(1) });
     const rows = await this.#queues.failed(limit);
     return rows.map(({ data, failedAt, ...rest }) => ({
       ...rest,
@@ -106,3 +106,12 @@ function argumentsOf(payload: Payload): unknown[] | undefined {
     return undefined;
   }
 }
+
+/** The application is running, so a wrong option is an ordinary error. */
+const checkArgument: typeof checkOptions = (...args) => {
+  try {
+    return checkOptions(...args);
+  } catch (error) {
+    throw error instanceof StartupError ? new TypeError(error.problems.map(({ message }) => message).join(' ')) : error;
+  }
+};
