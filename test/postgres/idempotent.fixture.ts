@@ -316,7 +316,10 @@ export function idempotentSuite(backend) {
         assert.equal(await statusOf(path), status);
       }
       assert.equal(await rows(), 0);
-      assert.match(JSON.stringify(logs), /saves a reply of up to[^]*A stream or a file cannot be recorded/);
+      assert.match(
+        JSON.stringify(logs),
+        /saves a reply of up to[^]*A stream, a file or a web Response cannot be recorded/,
+      );
     });
 
     it('knows an upload again under another boundary', async () => {
