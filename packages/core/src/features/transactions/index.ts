@@ -1,5 +1,5 @@
 import { addFeature } from '../registry.js';
-import { transactions } from './transactional.js';
+import { transactions } from './extension.js';
 
 export { TransactionManager, type TransactionOptions } from './transaction-manager.js';
 export { Transactional } from './decorator.js';
