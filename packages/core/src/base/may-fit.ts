@@ -64,6 +64,14 @@ type MembersMayFit<Given, Wanted, Key, Depth extends unknown[]> = false extends 
   ? false
   : true;
 
+type SettledKindOf<T> = KindOf<Present<Awaited<T>>>;
+
+/** A route may reply with text or with an object, whichever the real method does, and types do not show which methods are routes. */
+type ResultMayFit<Given, Wanted, Depth extends unknown[]> = 'string' | 'object' extends
+  SettledKindOf<Given> | SettledKindOf<Wanted>
+  ? true
+  : MayFit<Given, Wanted, Depth>;
+
 /** Only the last of several overloads can be seen, so a function that has more to it than that one is let through. */
 type CallMayFit<Given, Wanted, Depth extends unknown[]> = [Given, Wanted] extends [
   (...args: infer GivenArgs) => infer GivenResult,
@@ -71,7 +79,7 @@ type CallMayFit<Given, Wanted, Depth extends unknown[]> = [Given, Wanted] extend
 ]
   ? ((...args: WantedArgs) => WantedResult) extends Wanted
     ? false extends
-        | MayFit<GivenResult, WantedResult, Depth>
+        | ResultMayFit<GivenResult, WantedResult, Depth>
         | MembersMayFit<WantedArgs, GivenArgs, `${0 | 1 | 2 | 3 | 4 | 5}`, Depth>
       ? false
       : true
