@@ -88,10 +88,16 @@ export class Connections {
     if (this.#pool === undefined) throw new Error('The database is closed.');
     if (this.isEmbedded) return;
     if (this.gate.inUse < this.#host.settings.connections) return void (await this.query('select 1'));
-    const client = new this.#host.driver.Client({ ...this.clientConfig, query_timeout: this.#host.settings.wait });
+    const client = await this.connectApart({ query_timeout: this.#host.settings.wait });
+    await client.query('select 1').finally(() => client.end());
+  }
+
+  /** A connection to the server outside the pool, which the caller must end. Its loss shows as a failed statement. */
+  async connectApart(config?: pg.ClientConfig): Promise<pg.Client> {
+    const client = new this.#host.driver.Client({ ...this.clientConfig, ...config });
     client.on('error', () => {});
     await client.connect();
-    await client.query('select 1').finally(() => client.end());
+    return client;
   }
 
   onConnect(listener: (client: pg.PoolClient) => void): void {

@@ -92,9 +92,7 @@ export class Boss {
   /** The transactions that wait for this work may hold every connection of the pool. */
   async #outsidePool(work: () => Promise<void>): Promise<void> {
     if (this.#connections.isEmbedded) return work();
-    const client = new this.#host.driver.Client(this.#connections.clientConfig);
-    client.on('error', () => {});
-    await client.connect();
+    const client = await this.#connections.connectApart();
     let last: Promise<unknown> = Promise.resolve();
     this.#apart = (text, values) => {
       const result = last.then(() => client.query(text, values));
